@@ -34,8 +34,9 @@ export default tseslint.config(
   { files: ["test/**"], languageOptions: { globals: globals.mocha } },
   forbidImports("cli", outsideProduct),
   forbidImports("host-sim", ["cli", ...outsideProduct]),
-  forbidImports("hal", ["host-sim", "cli", ...outsideProduct]),
-  forbidImports("src", ["hal", "host-sim", "cli", ...outsideProduct], {
+  forbidImports("tools", ["host-sim", "cli", ...outsideProduct]),
+  forbidImports("hal", ["tools", "host-sim", "cli", ...outsideProduct]),
+  forbidImports("src", ["hal", "tools", "host-sim", "cli", ...outsideProduct], {
     regex: "^[^.]",
     message: "The core has no dependencies.",
   }),

@@ -1,5 +1,5 @@
 import { CheckedPacket, UncheckedPacket } from "xs-gdbstub";
-import type { VirtualPico } from "../host-sim/boards/pico/virtual-pico.js";
+import type { VirtualPico } from "../host-sim/platforms/pico/virtual-pico.js";
 
 const TIMEOUT_NANOS = 5e9;
 

@@ -1,10 +1,10 @@
 // The firmware's figures, in the virtual Pico's time. They do not depend on this computer's speed.
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import { readPicoImage } from "../hal/pico/image.js";
-import { RAM_START } from "../hal/pico/memory-map.js";
-import { buildFirmware } from "../hal/xs/builder/firmware.js";
-import { type Via, VirtualPico } from "../host-sim/boards/pico/virtual-pico.js";
+import { readPicoImage } from "../tools/formats/pico-image.js";
+import { RAM_START } from "../hal/boards/pico/memory-map.js";
+import { buildFirmware } from "../tools/firmware/firmware.js";
+import { type Via, VirtualPico } from "../host-sim/platforms/pico/virtual-pico.js";
 import { BoardClient } from "./board-client.js";
 
 const SECOND = 1e9;

@@ -6,7 +6,7 @@ export async function imageFor(
   path: string | undefined,
 ): Promise<{ bytes: Uint8Array; name: string }> {
   if (path !== undefined) return { bytes: readInputFile(path), name: path };
-  const { buildFirmware } = await import("../hal/xs/builder/firmware.js");
+  const { buildFirmware } = await import("../tools/firmware/firmware.js");
   const { image } = await buildFirmware({ board, onProgress: (text) => console.error(text) });
   return { bytes: image, name: "the default firmware" };
 }

@@ -2,9 +2,9 @@ import { Argument, Option } from "commander";
 import { InputError } from "../hal/node/input-error.js";
 import { readInputFile } from "../hal/node/input-file.js";
 import type { Line } from "../hal/node/line.js";
-import { readPicoImage } from "../hal/pico/image.js";
-import { BoardFailure } from "../host-sim/boards/board-failure.js";
-import type { Via } from "../host-sim/boards/pico/virtual-pico.js";
+import { readPicoImage } from "../tools/formats/pico-image.js";
+import { BoardFailure } from "../host-sim/platforms/board-failure.js";
+import type { Via } from "../host-sim/platforms/pico/virtual-pico.js";
 import { imageFor } from "./board-image.js";
 import { defineCommand } from "./command.js";
 import { addLineFlags, announce, type LineFlags, openLine } from "./line-flags.js";
@@ -19,8 +19,8 @@ interface BoardFlags extends LineFlags {
 type Serve = (line: Line) => Promise<void>;
 
 async function preparePico({ image, bootrom, via = "usb" }: BoardFlags): Promise<Serve> {
-  const { checkBootrom, VirtualPico } = await import("../host-sim/boards/pico/virtual-pico.js");
-  const { servePico } = await import("../host-sim/boards/serve-pico.js");
+  const { checkBootrom, VirtualPico } = await import("../host-sim/platforms/pico/virtual-pico.js");
+  const { servePico } = await import("../host-sim/platforms/pico/serve-pico.js");
   const rom = bootrom === undefined ? undefined : checkBootrom(readInputFile(bootrom), bootrom);
   const { bytes, name } = await imageFor("pico", image);
   const pico = new VirtualPico(readPicoImage(bytes, name), via, rom);
@@ -30,7 +30,7 @@ async function preparePico({ image, bootrom, via = "usb" }: BoardFlags): Promise
 async function prepareMps2({ image, bootrom, via }: BoardFlags): Promise<Serve> {
   if (bootrom !== undefined) throw new InputError("mps2 has no boot ROM. Leave out --bootrom.");
   if (via === "usb") throw new InputError("mps2 has only a UART. Leave out --via.");
-  const { checkMps2Image, serveMps2 } = await import("../host-sim/boards/serve-mps2.js");
+  const { checkMps2Image, serveMps2 } = await import("../host-sim/platforms/mps2/serve-mps2.js");
   const { bytes, name } = await imageFor("mps2", image);
   checkMps2Image(bytes, name);
   return (line) => serveMps2(bytes, line, () => announce(line, "The virtual mps2"));

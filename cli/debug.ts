@@ -35,7 +35,7 @@ async function debugSimulated(path: string, flags: DebugFlags, gdb: GdbStarter):
 }
 
 async function debugBoard(path: string, flags: DebugFlags, gdb: GdbStarter): Promise<number> {
-  const { readElf } = await import("../host-sim/loaders/elf.js");
+  const { readElf } = await import("../tools/formats/elf.js");
   const { cpu } = readElf(readInputFile(path), path);
   if (cpu && !cpu.cortexM) {
     throw new InputError(

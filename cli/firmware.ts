@@ -27,7 +27,7 @@ async function writeFirmware(board: string, { app, baud, output }: Flags): Promi
   if (app !== undefined && output !== undefined && resolve(app) === resolve(output)) {
     throw new InputError(`the image would replace the app, ${app}. Give -o another name.`);
   }
-  const { buildFirmware } = await import("../hal/xs/builder/firmware.js");
+  const { buildFirmware } = await import("../tools/firmware/firmware.js");
   const built = await buildFirmware({ board, app, baud, onProgress: console.error });
   const path = output ?? `${basename(resolve(board))}.${built.imageExtension}`;
   await writeFile(path, built.image).catch((error) => {

@@ -1,5 +1,5 @@
-import { checkDrive, copyToDrive, findDrive } from "../hal/pico/boot-drive.js";
-import { readPicoImage } from "../hal/pico/image.js";
+import { checkDrive, copyToDrive, findDrive } from "../tools/flashing/boot-drive.js";
+import { readPicoImage } from "../tools/formats/pico-image.js";
 import { imageFor } from "./board-image.js";
 import { defineCommand } from "./command.js";
 

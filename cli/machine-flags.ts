@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError } from "commander";
 import type { Line } from "../hal/node/line.js";
-import type { Computer } from "../host-sim/computer.js";
+import type { Computer } from "../host-sim/platforms/computer.js";
 import type { DebuggeeOptions } from "../host-sim/debug/debuggee.js";
 import type { Terminal } from "../host-sim/host/console.js";
-import type { MemoryRegion } from "../host-sim/layout.js";
+import type { MemoryRegion } from "../host-sim/platforms/layout.js";
 
 /** The values of the flags that `addMachineFlags` defines. */
 export interface MachineFlags {
@@ -86,8 +86,8 @@ export async function buildComputer(
   terminal: Terminal,
 ): Promise<Computer> {
   const [{ Computer }, { loadProgram }] = await Promise.all([
-    import("../host-sim/computer.js"),
-    import("../host-sim/loaders/program.js"),
+    import("../host-sim/platforms/computer.js"),
+    import("../tools/formats/program.js"),
   ]);
   const regions = [flags.ram, flags.rom, flags.flash].flatMap((each) => each ?? []);
   return new Computer({

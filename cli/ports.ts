@@ -1,4 +1,4 @@
-import { formatPorts, listPorts } from "../hal/pico/ports.js";
+import { formatPorts, listPorts } from "../tools/flashing/ports.js";
 import { defineCommand } from "./command.js";
 
 export const portsCommand = defineCommand(

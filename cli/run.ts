@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { ProcessTerminal } from "../host-sim/host/process-terminal.js";
-import type { Limits } from "../host-sim/run-to-end.js";
+import type { Limits } from "../host-sim/api/run-to-end.js";
 import { defineCommand } from "./command.js";
 import { addMachineFlags, buildComputer, type MachineFlags, parseCount } from "./machine-flags.js";
 
@@ -12,7 +12,7 @@ function parseSeconds(text: string): number {
 async function run(path: string, args: string[], flags: MachineFlags & Limits): Promise<void> {
   const terminal = new ProcessTerminal({ stdin: true, stdout: true });
   const computer = await buildComputer(path, args, flags, terminal);
-  const { runToEnd } = await import("../host-sim/run-to-end.js");
+  const { runToEnd } = await import("../host-sim/api/run-to-end.js");
   const { status, report } = await runToEnd(computer, flags);
   terminal.close();
   if (report) console.error(`xs-gdbstub: ${report}`);

@@ -1,4 +1,9 @@
 export type { Device } from "./devices/user-devices.js";
-export { type RunOptions, SimulationError } from "./driver.js";
-export type { MemoryRegion } from "./layout.js";
-export { type Location, type RegisterName, Simulator, type SimulatorOptions } from "./simulator.js";
+export { type RunOptions, SimulationError } from "./api/driver.js";
+export type { MemoryRegion } from "./platforms/layout.js";
+export {
+  type Location,
+  type RegisterName,
+  Simulator,
+  type SimulatorOptions,
+} from "./api/simulator.js";

@@ -1,4 +1,4 @@
-import type { Region } from "../../src/cortex-m/region.js";
+import type { Region } from "../../src/targets/native/region.js";
 
 /** The linker's output. */
 export interface LinkedFirmware {

@@ -1,4 +1,4 @@
-import type { Chip } from "../../src/cortex-m/chip.js";
+import type { Chip } from "../../src/targets/native/chip.js";
 
 declare function native(name: string): never;
 

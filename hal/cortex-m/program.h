@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-// r0 to r12 have their own numbers. The order is that of src/cortex-m/chip.ts.
+// r0 to r12 have their own numbers. The order is that of src/targets/native/chip.ts.
 enum { SP = 13, LR, PC, XPSR, MSP, PSP, PRIMASK, CONTROL, REGISTER_COUNT };
 
 // What program_run returns besides an exception's number.

@@ -5,8 +5,8 @@ import { Errno, Failure, NO_THREAD, type Outcome } from "../../src/stub/failure.
 import { multiThread, type RunControl } from "../../src/stub/run/run-control.js";
 import type { MultiThreadTarget, ThreadAction } from "../../src/stub/run/targets.js";
 import { Signal } from "../../src/stub/signal.js";
-import type { Cpu } from "../cpu/cpu.js";
-import type { Crash } from "../fault-report.js";
+import type { Cpu } from "../cpu/classic/cpu.js";
+import type { Crash } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import type { Action } from "../machine/machine.js";
 import { DebuggerInput } from "./debugger-input.js";

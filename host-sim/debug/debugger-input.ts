@@ -1,6 +1,6 @@
 import { fileIo } from "../../src/ext/file-io.js";
 import { Address } from "../../src/stub/address.js";
-import type { Computer } from "../computer.js";
+import type { Computer } from "../platforms/computer.js";
 
 const LONGEST_READ = 1024;
 const GDB_STDIN = 0;

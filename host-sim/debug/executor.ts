@@ -1,6 +1,6 @@
-import { type Cpu, LR } from "../cpu/cpu.js";
-import { Mode, MODE_MASK } from "../cpu/psr.js";
-import { type Crash, crashOf } from "../fault-report.js";
+import { type Cpu, LR } from "../cpu/classic/cpu.js";
+import { Mode, MODE_MASK } from "../cpu/classic/psr.js";
+import { type Crash, crashOf } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import { type Job, Traveller } from "../history/traveller.js";
 import type { Action } from "../machine/machine.js";

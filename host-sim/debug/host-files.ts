@@ -12,7 +12,7 @@ import type { ByteView } from "../../src/bytes/byte-view.js";
 import { decodeText } from "../../src/bytes/text.js";
 import { type FileStatus, type HostIoTarget, OpenFlag } from "../../src/ext/host-io.js";
 import { Errno, Failure, type Outcome } from "../../src/stub/failure.js";
-import type { Computer } from "../computer.js";
+import type { Computer } from "../platforms/computer.js";
 import { systemErrorCode } from "../host/root.js";
 import { bytesOf } from "./target.js";
 

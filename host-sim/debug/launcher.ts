@@ -1,7 +1,7 @@
 import { InputError } from "../../hal/node/input-error.js";
-import type { Computer } from "../computer.js";
+import type { Computer } from "../platforms/computer.js";
 import { systemErrorCode } from "../host/root.js";
-import { loadProgram, type Program, reloadIfChanged } from "../loaders/program.js";
+import { loadProgram, type Program, reloadIfChanged } from "../../tools/formats/program.js";
 
 /** What gdb's `run` asks for. An empty part stands for the one that the machine started with. */
 export interface Launch {

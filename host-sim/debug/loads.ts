@@ -1,5 +1,5 @@
-import type { Computer } from "../computer.js";
-import { covers, endOf } from "../layout.js";
+import type { Computer } from "../platforms/computer.js";
+import { covers, endOf } from "../platforms/layout.js";
 
 /**
  * Notices that a debugger has loaded a program, so that a reset starts that one. The protocol does

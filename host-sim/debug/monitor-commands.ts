@@ -1,6 +1,6 @@
 import { decodeText } from "../../src/bytes/text.js";
 import type { MonitorCommand } from "../../src/ext/monitor.js";
-import { hex } from "../hex.js";
+import { hex } from "../../tools/formats/hex.js";
 import type { Debuggee } from "./debuggee.js";
 
 /** What IDEs send to the servers that they know. They are not listed in `monitor help`. */

@@ -3,10 +3,10 @@ import type { ByteView } from "../../src/bytes/byte-view.js";
 import type { Address } from "../../src/stub/address.js";
 import { BAD_ADDRESS, type Failure, type Outcome } from "../../src/stub/failure.js";
 import type { Target } from "../../src/stub/target.js";
-import { PC } from "../cpu/cpu.js";
-import { readRegister, writeRegister } from "../registers.js";
+import { PC } from "../cpu/classic/cpu.js";
+import { readRegister, writeRegister } from "../cpu/classic/registers.js";
 import type { History } from "../history/history.js";
-import { covers } from "../layout.js";
+import { covers } from "../platforms/layout.js";
 import type { DebuggerInput } from "./debugger-input.js";
 import type { Loads } from "./loads.js";
 

@@ -1,5 +1,5 @@
-import type { Cpu } from "../cpu/cpu.js";
-import { readRegister, REGISTER_NAMES } from "../registers.js";
+import type { Cpu } from "../cpu/classic/cpu.js";
+import { readRegister, REGISTER_NAMES } from "../cpu/classic/registers.js";
 
 interface Departure {
   readonly time: number;

@@ -1,4 +1,4 @@
-import type { Computer } from "../computer.js";
+import type { Computer } from "../platforms/computer.js";
 import type { Action } from "../machine/machine.js";
 import type { Stop } from "../machine/stop.js";
 import { Checkpoints } from "./checkpoints.js";

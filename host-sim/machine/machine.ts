@@ -1,6 +1,6 @@
-import { Cpu, type CpuState, type Semihost } from "../cpu/cpu.js";
-import { takeAbort, takeInterrupt } from "../cpu/exceptions.js";
-import { execute } from "../cpu/execute.js";
+import { Cpu, type CpuState, type Semihost } from "../cpu/classic/cpu.js";
+import { takeAbort, takeInterrupt } from "../cpu/classic/exceptions.js";
+import { execute } from "../cpu/classic/execute.js";
 import type { Region } from "../memory/backing.js";
 import { Abort, Bus } from "../memory/bus.js";
 import { Memory } from "../memory/memory.js";

@@ -1,5 +1,5 @@
-import type { Cpu } from "../cpu/cpu.js";
-import type { Fault } from "../cpu/exceptions.js";
+import type { Cpu } from "../cpu/classic/cpu.js";
+import type { Fault } from "../cpu/classic/exceptions.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
 
 /** Why `Machine.run` returned. */

@@ -1,5 +1,5 @@
 import { InputError } from "../../hal/node/input-error.js";
-import { hex } from "../hex.js";
+import { hex } from "../../tools/formats/hex.js";
 import { type WasmMemory, WebAssembly } from "./webassembly.js";
 
 /** The unit of dirty tracking. */

@@ -1,6 +1,6 @@
 // Works backwards through a graph to fill in what each node says about the code after it.
 
-import { ALWAYS } from "../cpu/psr.js";
+import { ALWAYS } from "../cpu/classic/psr.js";
 import { readsOf } from "./expression.js";
 import { conditionHolds } from "./flags.js";
 import { fallsThrough, type Node } from "./flow-graph.js";

@@ -1,6 +1,6 @@
 // Writes one graph as a WebAssembly function. Blocks and loops nest as the dominator tree does.
 
-import { ALWAYS } from "../cpu/psr.js";
+import { ALWAYS } from "../cpu/classic/psr.js";
 import { observedAfter } from "./analysis.js";
 import { CodeWriter } from "./code-writer.js";
 import { binary, type Expression, not, readsOf, select, subtract, variable } from "./expression.js";

@@ -1,6 +1,6 @@
 // How conditions are worked out from the flag variables of layout.ts.
 
-import { C, N, V, Z } from "../cpu/psr.js";
+import { C, N, V, Z } from "../cpu/classic/psr.js";
 import {
   and,
   binary,

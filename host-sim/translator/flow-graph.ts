@@ -1,6 +1,6 @@
 // The instructions that one translated function covers, and the structure that WebAssembly needs.
 
-import { ALWAYS } from "../cpu/psr.js";
+import { ALWAYS } from "../cpu/classic/psr.js";
 import type { Instruction } from "./instruction.js";
 
 export class Node {

@@ -1,7 +1,7 @@
 // A guest instruction in the form that the emitter takes: statements, and where control goes next.
 
-import { ALWAYS } from "../cpu/psr.js";
-import { PC } from "../cpu/cpu.js";
+import { ALWAYS } from "../cpu/classic/psr.js";
+import { PC } from "../cpu/classic/cpu.js";
 import { and, type Expression, or, readsOf, variable } from "./expression.js";
 import { TARGET } from "./layout.js";
 

@@ -1,9 +1,9 @@
 // Data processing and multiplies, as statements.
 
-import { ASR, LSL, LSR, ROR, rotateRight } from "../cpu/alu.js";
-import * as arm from "../cpu/arm-encoding.js";
-import { rdOf, rmOf, rnOf, rsOf } from "../cpu/arm-encoding.js";
-import { PC } from "../cpu/cpu.js";
+import { ASR, LSL, LSR, ROR, rotateRight } from "../cpu/classic/alu.js";
+import * as arm from "../cpu/classic/arm-encoding.js";
+import { rdOf, rmOf, rnOf, rsOf } from "../cpu/classic/arm-encoding.js";
+import { PC } from "../cpu/classic/cpu.js";
 import {
   add,
   and,

@@ -1,8 +1,8 @@
 // Loads and stores, as statements. The odd cases are left to the interpreter.
 
-import * as arm from "../cpu/arm-encoding.js";
-import { rdOf, rmOf, rnOf } from "../cpu/arm-encoding.js";
-import { PC } from "../cpu/cpu.js";
+import * as arm from "../cpu/classic/arm-encoding.js";
+import { rdOf, rmOf, rnOf } from "../cpu/classic/arm-encoding.js";
+import { PC } from "../cpu/classic/cpu.js";
 import type { Addressing } from "./addressing.js";
 import { add, type Expression, load, subtract } from "./expression.js";
 import type { Instruction } from "./instruction.js";

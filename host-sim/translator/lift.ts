@@ -1,9 +1,9 @@
 // Reads guest code into `Instruction`s.
 
-import * as arm from "../cpu/arm-encoding.js";
-import { LR } from "../cpu/cpu.js";
-import { NEVER } from "../cpu/psr.js";
-import * as thumb from "../cpu/thumb-encoding.js";
+import * as arm from "../cpu/classic/arm-encoding.js";
+import { LR } from "../cpu/classic/cpu.js";
+import { NEVER } from "../cpu/classic/psr.js";
+import * as thumb from "../cpu/classic/thumb-encoding.js";
 import { VECTORS_END } from "../memory/bus.js";
 import type { Addressing } from "./addressing.js";
 import { Instruction } from "./instruction.js";

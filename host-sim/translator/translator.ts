@@ -1,4 +1,4 @@
-import { type Cpu, PC } from "../cpu/cpu.js";
+import { type Cpu, PC } from "../cpu/classic/cpu.js";
 import type { Breakpoints } from "../machine/breakpoints.js";
 import type { Memory } from "../memory/memory.js";
 import { Addressing, fillFrameTable } from "./addressing.js";

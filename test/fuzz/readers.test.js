@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { readElf } from "../../host-sim/loaders/elf.ts";
-import { buildSplit } from "../sim/support.js";
+import { readElf } from "../../tools/formats/elf.ts";
+import { buildSplit } from "../support/simulator.js";
 
 describe("An ELF file with thousands of segments", () => {
   async function withSegments(count, size) {

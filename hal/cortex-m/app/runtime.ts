@@ -1,4 +1,4 @@
-import type { AddressSpace } from "../../../src/cortex-m/address-space.js";
+import type { AddressSpace } from "../../../src/targets/native/address-space.js";
 import type { ConsoleOutput } from "../../../src/ext/console-output.js";
 import type { MonitorCommand } from "../../../src/ext/monitor.js";
 

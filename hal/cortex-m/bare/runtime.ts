@@ -1,7 +1,7 @@
 // The first script that a board runs. It serves gdb whatever becomes of the app, which runs next.
 
 import { TextBuffer, type TextWriter } from "../../../src/bytes/text-buffer.js";
-import { createChipDebugger } from "../../../src/cortex-m/debugger.js";
+import { createChipDebugger } from "../../../src/targets/native/debugger.js";
 import type { Uart, UartListener } from "../../../src/stub/uart.js";
 import type { Runtime } from "../app/runtime.js";
 import { chip } from "../chip.js";

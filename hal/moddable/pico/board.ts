@@ -1,8 +1,8 @@
 import Timer from "timer";
-import { createChipDebugger } from "../../../src/cortex-m/debugger.js";
+import { createChipDebugger } from "../../../src/targets/native/debugger.js";
 import type { Uart, UartListener } from "../../../src/stub/uart.js";
 import { chip } from "../../cortex-m/chip.js";
-import { MEMORY } from "../../pico/memory-map.js";
+import { MEMORY } from "../../boards/pico/memory-map.js";
 import { type BoardOptions, debugBoard as debugLiveBoard } from "../live-board.js";
 import { openSerial } from "../serial.js";
 import { UsbOrSerial, type UsbPort } from "./usb-or-serial.js";

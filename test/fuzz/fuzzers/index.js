@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { build, buildSplit } from "../../sim/support.js";
+import { build, buildSplit } from "../../support/simulator.js";
 import { tempFolder } from "../../support/cleanup.js";
 import { fixture } from "../../support/compile.js";
 import { runOrThrow } from "../../support/process.js";
@@ -23,9 +23,9 @@ const MODULES = [
 const READERS = [
   "hal/node/input-error.ts",
   "hal/node/text-decoder.ts",
-  "hal/pico/image.ts",
-  "host-sim/loaders/elf.ts",
-  "host-sim/loaders/intel-hex.ts",
+  "tools/formats/pico-image.ts",
+  "tools/formats/elf.ts",
+  "tools/formats/intel-hex.ts",
   "cli/decode/capture.ts",
 ];
 

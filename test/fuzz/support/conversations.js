@@ -1,4 +1,4 @@
-// Reads test/xs/conversations, which README.md there describes.
+// Reads test/end-to-end/xs/conversations, which README.md there describes.
 
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";

@@ -1,0 +1,12 @@
+import type { Board } from "../../cortex-m/board.js";
+import { writePicoImage } from "../../../tools/formats/pico-image.js";
+import { MEMORY } from "./memory-map.js";
+
+export const board: Board = {
+  memory: MEMORY,
+  // GP0 and GP1 are the UART's.
+  pins: Array.from({ length: 28 }, (_, index) => index + 2),
+  ledPin: 25,
+  imageExtension: "uf2",
+  makeImage: ({ flash }) => writePicoImage(flash),
+};

@@ -1,0 +1,94 @@
+import { InputError } from "../../hal/node/input-error.js";
+import type { Cpu } from "../cpu/classic/cpu.js";
+import { crashOf, describeCrash, describePlace } from "../reports/fault-report.js";
+import type { History } from "../history/history.js";
+import type { Stop } from "../machine/stop.js";
+
+/** The bound of one run or call. */
+export interface RunOptions {
+  /** Throws a `SimulationError` rather than run more instructions than this. */
+  maxInstructions?: number;
+}
+
+/** The program did not get where it was meant to. The machine stays as it was at that moment. */
+export class SimulationError extends Error {
+  override readonly name = "SimulationError";
+
+  /** @param reason It crashed, reached the bound, exited, or waits for input that was not sent. */
+  constructor(
+    readonly reason: "crash" | "limit" | "exit" | "input",
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+const DEFAULT_BOUND = 100_000_000;
+const CONDITION_INTERVAL = 1000;
+
+/** Runs a machine to a goal without giving the event loop a turn. */
+export class Driver {
+  constructor(
+    private readonly history: History,
+    private readonly bound = DEFAULT_BOUND,
+  ) {}
+
+  runToExit(options?: RunOptions): number {
+    this.#run("its end", (stop) => stop.reason === "exit", options);
+    return this.history.computer.semihosting.exitCode as number;
+  }
+
+  runTo(address: number, goal: string, counts: (core: Cpu) => boolean, options?: RunOptions): void {
+    const { breakpoints, hooks } = this.history.computer.machine;
+    const start = this.history.now;
+    hooks.breakpoint = (core) => this.history.now > start && counts(core);
+    breakpoints.add(address);
+    try {
+      this.#run(goal, (stop) => stop.reason === "breakpoint", options);
+    } finally {
+      breakpoints.delete(address);
+    }
+  }
+
+  runFor(count: number): void {
+    const end = this.history.now + count;
+    const goal = `${count} more instructions`;
+    this.#run(goal, () => this.history.now === end, { maxInstructions: count });
+  }
+
+  runUntil(condition: () => boolean, options?: RunOptions): void {
+    if (!condition()) this.#run("the condition", condition, options, CONDITION_INTERVAL);
+  }
+
+  #run(
+    goal: string,
+    reached: (stop: Stop) => boolean,
+    options?: RunOptions,
+    slice = Infinity,
+  ): void {
+    const { history } = this;
+    const { computer } = history;
+    const bound = options?.maxInstructions ?? this.bound;
+    if (!(bound >= 0) || Math.floor(bound) !== bound) {
+      throw new InputError(`cannot run ${bound} instructions; give a whole number`);
+    }
+    const actions = computer.machine.cores.map(() => "run" as const);
+    for (const end = history.now + bound; ;) {
+      const stop = history.run(actions, Math.min(slice, end - history.now));
+      const crash = crashOf(computer, stop);
+      if (crash) throw new SimulationError("crash", describeCrash(computer, crash));
+      if (reached(stop)) return;
+      if (stop.reason === "exit") {
+        this.#miss(goal, "exit", `exited with code ${computer.semihosting.exitCode}`);
+      }
+      if (stop.reason === "blocked") this.#miss(goal, "input", "waits for input");
+      if (history.now >= end) this.#miss(goal, "limit", `ran ${bound} instructions`);
+    }
+  }
+
+  #miss(goal: string, reason: SimulationError["reason"], what: string): never {
+    const { computer, now } = this.history;
+    const place = describePlace(computer, computer.machine.coreAt(now) as Cpu);
+    throw new SimulationError(reason, `Before reaching ${goal}, the program ${what}, ${place}.`);
+  }
+}

@@ -1,0 +1,63 @@
+import { setImmediate } from "node:timers/promises";
+import type { Computer } from "../platforms/computer.js";
+import { crashOf, describeCrash, describePlace } from "../reports/fault-report.js";
+import { History } from "../history/history.js";
+import type { Cpu } from "../cpu/classic/cpu.js";
+
+/** As `timeout` of coreutils exits. */
+const LIMIT_STATUS = 124;
+const SIGNAL_STATUS = 128;
+/** How long the event loop, which brings input and signals, may have to wait. */
+const TURN_MS = 5;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+export interface Limits {
+  /** In seconds of the host's time. */
+  readonly timeout?: number;
+  readonly maxInstructions?: number;
+}
+
+export interface Ending {
+  /** For the process to exit with. */
+  readonly status: number;
+  /** Why, unless the program exited by itself. */
+  readonly report?: string;
+}
+
+/** Runs the program with no debugger and no history. */
+export async function runToEnd(computer: Computer, limits: Limits): Promise<Ending> {
+  const { timeout = Infinity, maxInstructions = Infinity } = limits;
+  const { machine } = computer;
+  const history = new History(computer, 0);
+  const actions = machine.cores.map(() => "run" as const);
+  const deadline = performance.now() + timeout * 1000;
+  const atLimit = (limit: string): Ending => {
+    const place = describePlace(computer, machine.coreAt(history.now) as Cpu);
+    return { status: LIMIT_STATUS, report: `stopped at the limit of ${limit}, ${place}` };
+  };
+  for (let turnEnd = 0; ;) {
+    const stop = history.run(actions, maxInstructions - history.now);
+    const crash = crashOf(computer, stop);
+    if (crash) {
+      return { status: SIGNAL_STATUS + crash.number, report: describeCrash(computer, crash) };
+    }
+    if (stop.reason === "exit") return { status: computer.semihosting.exitCode as number };
+    if (history.now >= maxInstructions) return atLimit(`${maxInstructions} instructions`);
+    if (stop.reason === "blocked") await inputOrDeadline(computer, deadline);
+    else if (performance.now() >= turnEnd) {
+      await setImmediate();
+      turnEnd = performance.now() + TURN_MS;
+    }
+    if (performance.now() >= deadline) return atLimit(`${timeout} s`);
+  }
+}
+
+function inputOrDeadline({ console }: Computer, deadline: number): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, Math.min(deadline - performance.now(), LONGEST_TIMER_MS));
+    console.onInput = () => {
+      clearTimeout(timer);
+      resolve();
+    };
+  });
+}

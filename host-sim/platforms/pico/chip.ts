@@ -1,0 +1,90 @@
+import { GPIOPinState, RP2040, type Simulator } from "rp2040js";
+import { BOOT2_SIZE } from "../../../tools/formats/pico-image.js";
+import { RAM_SIZE, RAM_START } from "../../../hal/boards/pico/memory-map.js";
+import { connectBus } from "./bus.js";
+import type { HostPort } from "./link.js";
+import type { Memory } from "./memory.js";
+import { Mpu } from "./mpu.js";
+import { Processor } from "./processor.js";
+import { PacedUart } from "./uart.js";
+import { UsbController } from "./usb-controller.js";
+import { UsbHost } from "./usb-host.js";
+
+const SSI = 0x18000;
+const UART0 = 0x40034;
+const WATCHDOG = 0x40058;
+const USB_REGISTERS = 0x50110;
+const NVIC_CLEAR_PENDING = 0x280;
+const AIRCR = 0xd0c;
+const RESET_REQUEST = 0x05fa0004;
+const FLASH_QUAD_ENABLED = 2;
+
+/** The SCR, the SHCSR and the debug registers, none of which rp2040js has. */
+function isUnmodelled(offset: number): boolean {
+  return offset === 0xd10 || offset >= 0xd24;
+}
+
+/** With nothing wired to it, a pad reads what drives or pulls it. A floating one keeps its level. */
+function loopBack(pin: RP2040["gpio"][number]): void {
+  pin.addListener((state) => {
+    if (state === GPIOPinState.Input || state === GPIOPinState.InputBusKeeper) return;
+    pin.setInputValue(state === GPIOPinState.High || state === GPIOPinState.InputPullUp);
+  });
+}
+
+/** An RP2040 and its two cables, from one reset to the next. */
+export class Chip {
+  readonly rp2040 = new RP2040();
+  readonly clock = this.rp2040.clock as Simulator["clock"];
+  readonly processor: Processor;
+  readonly uart: PacedUart;
+  readonly usb: UsbHost;
+  resetRequested = false;
+  /** The simulated time for which the core was awake. */
+  awakeNanos = 0;
+
+  constructor(memory: Memory, uartPort: HostPort, usbPort: HostPort) {
+    const { rp2040 } = this;
+    const { core, peripherals, ppb } = rp2040;
+    this.processor = new Processor(rp2040, memory);
+    connectBus(rp2040, memory, this.processor);
+    rp2040.gpio.forEach(loopBack);
+    const controller = new UsbController(rp2040);
+    peripherals[USB_REGISTERS] = controller;
+    peripherals[UART0] = this.uart = new PacedUart(rp2040, uartPort);
+    this.usb = new UsbHost(controller, usbPort, this.clock);
+    // What the flash answers when a second stage asks for its status.
+    Object.assign(peripherals[SSI], { dr0: FLASH_QUAD_ENABLED });
+    Object.assign(peripherals[WATCHDOG], { onWatchdogTrigger: () => (this.resetRequested = true) });
+
+    const [read, write] = [ppb.readUint32.bind(ppb), ppb.writeUint32.bind(ppb)];
+    const { interrupts, mpu } = this.processor;
+    ppb.readUint32 = (offset) => {
+      if (Mpu.owns(offset)) return mpu.read(offset);
+      return isUnmodelled(offset) ? 0 : read(offset);
+    };
+    ppb.writeUint32 = (offset, value) => {
+      if (Mpu.owns(offset)) mpu.write(offset, value);
+      else if (offset === NVIC_CLEAR_PENDING) interrupts.clearPending(value);
+      else if (offset === AIRCR) this.resetRequested ||= value === RESET_REQUEST;
+      else write(offset, value);
+    };
+
+    // The boot ROM's last step: it runs the second stage from the top of RAM, with lr zero.
+    memory.ram.set(memory.flash.subarray(0, BOOT2_SIZE), RAM_SIZE - BOOT2_SIZE);
+    core.PC = core.SP = RAM_START + RAM_SIZE - BOOT2_SIZE;
+  }
+
+  /** Runs to the next event or for `nanos`, whichever is less, and returns the time taken. */
+  step(nanos: number): number {
+    const span = Math.min(nanos, this.clock.nanosToNextAlarm || nanos);
+    let taken = span;
+    if (!this.processor.asleep) {
+      const cycleNanos = 1e9 / this.rp2040.clkSys;
+      const budget = Math.min(Math.ceil(span / cycleNanos), 1e6) | 0;
+      this.awakeNanos += taken = this.processor.run(budget) * cycleNanos;
+    }
+    this.clock.tick(taken);
+    return taken;
+  }
+}

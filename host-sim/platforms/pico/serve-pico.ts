@@ -1,0 +1,98 @@
+import type { Line } from "../../../hal/node/line.js";
+import { hex } from "../../../tools/formats/hex.js";
+import { BoardFailure } from "../board-failure.js";
+import { HostPort } from "./link.js";
+import type { VirtualPico } from "./virtual-pico.js";
+
+const MILLISECOND = 1e6;
+/** How much simulated time passes between looks at the line. */
+const SLICE_NANOS = MILLISECOND;
+/** Timers that come sooner are served in batches, to spare the host. */
+const SHORTEST_SLEEP_MS = 10;
+const LONGEST_SLEEP_MS = 1000;
+const LONGEST_START_NANOS = 1000 * MILLISECOND;
+
+function checkHealth({ chip, hasBootrom }: VirtualPico): void {
+  const { lockedUpAt } = chip.processor;
+  if (lockedUpAt !== undefined) {
+    const remedy = hasBootrom ? "" : " If the image calls the boot ROM, add --bootrom FILE.";
+    throw new BoardFailure(`the Pico locked up: a fault at ${hex(lockedUpAt)}.${remedy}`);
+  }
+  if (chip.usb.failure) throw new BoardFailure(`the Pico's USB failed: ${chip.usb.failure}.`);
+}
+
+/**
+ * Runs a Pico with its port joined to `line`, until the line closes. While the chip works or bytes
+ * are on their way, it runs as fast as it can. Otherwise its time follows the wall clock.
+ * `onReady` comes when the firmware has started and first sleeps, or has had time enough to.
+ */
+export function servePico(pico: VirtualPico, line: Line, onReady: () => void): Promise<void> {
+  const { port } = pico;
+  const buffer = new Uint8Array(HostPort.CAPACITY);
+  let sleep: { timer: NodeJS.Timeout; since: number; ms: number } | undefined;
+  let ready = false;
+  let ended = false;
+
+  function exchange(): void {
+    const count = line.read(buffer, 0, Math.max(0, buffer.length - port.toBoard.length));
+    // A client's first byte stands for its opening of the port.
+    port.open ||= count > 0;
+    port.toBoard.push(...buffer.subarray(0, count));
+    const bytes = Uint8Array.from(port.fromBoard);
+    const written = bytes.length && line.write(bytes, 0, bytes.length);
+    port.fromBoard.splice(0, written);
+    if (count > 0 || written > 0) pico.link.poll();
+  }
+
+  return new Promise((resolve, reject) => {
+    function work(): void {
+      if (ended) return;
+      exchange();
+      pico.run(SLICE_NANOS, () => pico.idle);
+      exchange();
+      try {
+        checkHealth(pico);
+      } catch (error) {
+        return reject(error);
+      }
+      if (!ready && (pico.idle || pico.nanos > LONGEST_START_NANOS)) {
+        ready = true;
+        onReady();
+      }
+      if (!pico.idle) setImmediate(work);
+      else fallAsleep();
+    }
+
+    function fallAsleep(): void {
+      const untilAlarm = pico.chip.clock.nanosToNextAlarm / MILLISECOND || Infinity;
+      const ms = Math.min(Math.max(Math.ceil(untilAlarm), SHORTEST_SLEEP_MS), LONGEST_SLEEP_MS);
+      sleep = { timer: setTimeout(wake, ms), since: performance.now(), ms };
+    }
+
+    function wake(): void {
+      if (!sleep) return;
+      const { timer, since, ms } = sleep;
+      sleep = undefined;
+      clearTimeout(timer);
+      pico.run(Math.min(performance.now() - since, ms) * MILLISECOND);
+      work();
+    }
+
+    line.listen({
+      // At once, because a hang-up may follow before the next slice.
+      onReadable: () => (sleep ? wake() : exchange()),
+      onWritable: wake,
+      onHangup() {
+        port.close();
+        wake();
+      },
+      onQuiet() {},
+    });
+    void line.closed.then(() => {
+      ended = true;
+      clearTimeout(sleep?.timer);
+      resolve();
+    });
+    work();
+  });
+}

@@ -1,0 +1,101 @@
+import { agentExpressions } from "../../ext/agent/agent-expressions.js";
+import { binaryReads } from "../../ext/binary-reads.js";
+import { hardwareBreakpoints, softwareBreakpoints, watchpoints } from "../../ext/breakpoints.js";
+import { consoleOutput, type ConsoleOutput } from "../../ext/console-output.js";
+import { errorText } from "../../ext/error-text.js";
+import { lldbInfo } from "../../ext/lldb-info.js";
+import { memoryMap, type MemoryRegion } from "../../ext/memory-map.js";
+import { memoryCrc, memorySearch } from "../../ext/memory-scans.js";
+import { monitor, type MonitorCommand } from "../../ext/monitor.js";
+import { rangeStepping } from "../../ext/range-stepping.js";
+import { GdbStub } from "../../stub/gdb-stub.js";
+import { Signal } from "../../stub/signal.js";
+import type { Uart } from "../../stub/uart.js";
+import { AddressSpace, isWritable } from "./address-space.js";
+import type { Chip } from "./chip.js";
+import { Mode, Program } from "./program.js";
+import type { Region } from "./region.js";
+import { chipTarget } from "./target.js";
+import { BREAKPOINT_CAPACITY } from "./traps.js";
+import { WATCHPOINT_CAPACITY } from "./watches.js";
+
+export interface ChipDebuggerOptions {
+  uart: Uart;
+  chip: Chip;
+  /** The board's memory, with one `program` region. */
+  regions: readonly Region[];
+}
+
+/** A stub whose target is the chip that it runs on. */
+export interface ChipDebugger {
+  /**
+   * Gives the CPU to the native program, if it is running, until the runtime has work. Call this
+   * after every event on the line, and again for as long as it returns true.
+   */
+  runSlice(): boolean;
+  readonly console: ConsoleOutput;
+  /** The `monitor` commands. Push more. */
+  readonly commands: MonitorCommand[];
+  readonly space: AddressSpace;
+}
+
+/** line.h's LINE_PACKET_SIZE. Twice this would take 15 KB from the app. */
+const PACKET_SIZE = 2048;
+/** About a second's work, which gdb waits for. It reads a longer range by itself. */
+const LONGEST_SCAN = 2 << 20;
+
+function toMemoryRegion(region: Region): MemoryRegion {
+  return { ...region, kind: isWritable(region) ? "ram" : "rom" };
+}
+
+export function createChipDebugger({ uart, chip, regions }: ChipDebuggerOptions): ChipDebugger {
+  const space = new AddressSpace(regions);
+  const console = consoleOutput();
+  const agent = agentExpressions({
+    print: (text) => void console.write(text),
+    capacity: 16,
+    bytecodeCapacity: 1024,
+  });
+  const program = new Program(chip, space, console, agent);
+  const { traps, watches, run } = program;
+
+  function reset(): void {
+    program.reset();
+    run.stopped(Signal.TRAP);
+  }
+  const commands: MonitorCommand[] = [
+    { name: "reset", help: "Halt the program at its first instruction. RAM is kept", run: reset },
+    // IDEs send this. The program is halted whenever a command can be typed.
+    { name: "halt", run() {} },
+  ];
+
+  const breakpoints = { capacity: BREAKPOINT_CAPACITY };
+  const scans = { maxLength: LONGEST_SCAN };
+  new GdbStub({
+    uart,
+    target: chipTarget(chip, space, traps),
+    run,
+    packetSize: PACKET_SIZE,
+    extensions: [
+      softwareBreakpoints(traps.target("software"), breakpoints),
+      hardwareBreakpoints(traps.target("hardware"), breakpoints),
+      watchpoints(watches, { capacity: WATCHPOINT_CAPACITY }),
+      rangeStepping(program),
+      agent,
+      memoryMap(space.regions.map(toMemoryRegion)),
+      memoryCrc(scans),
+      memorySearch(scans),
+      binaryReads(),
+      lldbInfo(),
+      errorText(),
+      console,
+      monitor(commands, { capacity: 1024 }),
+    ],
+  });
+  return {
+    runSlice: () => program.mode !== Mode.Halted && program.runSlice(),
+    console,
+    commands,
+    space,
+  };
+}

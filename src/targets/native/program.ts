@@ -1,0 +1,264 @@
+import { TextBuffer } from "../../bytes/text-buffer.js";
+import type { AgentExpressions } from "../../ext/agent/agent-expressions.js";
+import type { ConsoleOutput } from "../../ext/console-output.js";
+import { Address } from "../../stub/address.js";
+import { singleThread, type RunControl } from "../../stub/run/run-control.js";
+import type { SingleThreadTarget } from "../../stub/run/targets.js";
+import { Signal } from "../../stub/signal.js";
+import type { AddressSpace } from "./address-space.js";
+import { Cause, Reg, type Chip } from "./chip.js";
+import { explainFault } from "./faults.js";
+import { Instruction, Thumb } from "./instruction.js";
+import { Semihosting, Served } from "./semihosting.js";
+import { Traps } from "./traps.js";
+import { Watches } from "./watches.js";
+
+export const enum Mode {
+  Halted,
+  Continuing,
+  Stepping,
+}
+
+const enum Limit {
+  /** No instruction has this address, which is odd. */
+  Nowhere = 1,
+  /** Traps handled in one slice, which bounds the time that the runtime's other work waits. */
+  TrapsPerSlice = 16,
+  LongestMessage = 128,
+  LongestPrintf = 512,
+}
+
+/**
+ * Runs the native program. ARMv6-M gives it no debug hardware, so a step is a trap at the computed
+ * next pc, and a watchpoint makes it run step by step.
+ */
+export class Program implements SingleThreadTarget {
+  // XS finds a property by walking them in order, so the busiest come first.
+  mode = Mode.Halted;
+  readonly #chip: Chip;
+  readonly traps: Traps;
+  /** The instruction of the step under way, and the trap that ends it. */
+  #stepFrom: number = Limit.Nowhere;
+  #stepTo: number = Limit.Nowhere;
+  /** Whether the pc is at a breakpoint whose condition was false. */
+  #passing = false;
+  /** Whether a semihosting call waits for room in the console. */
+  #blocked = false;
+  #rangeEnd = 0;
+  readonly watches = new Watches();
+  readonly #instruction: Instruction;
+  readonly #space: AddressSpace;
+  #rangeStart = 0;
+  /** Where the program has stopped at a `BKPT` of its own. */
+  #ownBreakpoint: number = Limit.Nowhere;
+  readonly run: RunControl = singleThread(this);
+  readonly #agent: AgentExpressions;
+  readonly #address = new Address();
+  readonly #console: ConsoleOutput;
+  readonly #semihosting: Semihosting;
+  readonly #message = new TextBuffer(Limit.LongestMessage);
+
+  constructor(chip: Chip, space: AddressSpace, console: ConsoleOutput, agent: AgentExpressions) {
+    this.#chip = chip;
+    this.#space = space;
+    this.#console = console;
+    this.#agent = agent;
+    this.#instruction = new Instruction(chip);
+    this.#semihosting = new Semihosting(chip, space, console);
+    this.traps = new Traps(chip, space);
+  }
+
+  /** Gives the CPU to the program for a while. Returns whether it wants another turn. */
+  runSlice(): boolean {
+    for (let turn = 0; turn < Limit.TrapsPerSlice; turn++) {
+      if (this.mode === Mode.Halted) return false;
+      // The next `dprintf` would find no room.
+      const console = this.#console;
+      if (this.#passing && console.room < Limit.LongestPrintf && console.flowing) return false;
+      if (this.#blocked) {
+        this.#serveCall();
+        if (this.#blocked) return false;
+      } else if (!this.#advance()) break;
+    }
+    return this.mode !== Mode.Halted;
+  }
+
+  step(): void {
+    this.mode = Mode.Stepping;
+    if (this.#skipOwnBreakpoint()) this.#arrive(this.#chip.register(Reg.Pc));
+    // Most steps end here, which spares the stub a second pass.
+    else this.#advance();
+  }
+
+  resume(): void {
+    this.mode = Mode.Continuing;
+    this.#skipOwnBreakpoint();
+  }
+
+  /** Makes the next step go on for as long as the pc is in this range. */
+  setRange(start: Address, end: Address): void {
+    this.#rangeStart = start.low;
+    this.#rangeEnd = end.low;
+  }
+
+  interrupt(): void {
+    this.#stop(Signal.INT);
+  }
+
+  onKill(): void {
+    this.reset();
+  }
+
+  /** Halts the program at its first instruction, and tells nobody. */
+  reset(): void {
+    this.#halt();
+    this.#ownBreakpoint = Limit.Nowhere;
+    this.#semihosting.reset();
+    this.#chip.reset();
+  }
+
+  #skipOwnBreakpoint(): boolean {
+    const at = this.#ownBreakpoint;
+    if (at === Limit.Nowhere) return false;
+    this.#ownBreakpoint = Limit.Nowhere;
+    const isThere = this.#chip.register(Reg.Pc) === at;
+    if (isThere) this.#chip.setRegister(Reg.Pc, at + 2);
+    return isThere;
+  }
+
+  #halt(): void {
+    this.mode = Mode.Halted;
+    this.#stepFrom = Limit.Nowhere;
+    this.#rangeEnd = 0;
+    this.#passing = this.#blocked = false;
+    this.traps.lift();
+  }
+
+  #stop(signal: number): void {
+    this.#halt();
+    this.run.stopped(signal);
+  }
+
+  #stopWithMessage(signal: number): void {
+    this.#console.write(this.#message.line());
+    this.#message.clear();
+    this.#stop(signal);
+  }
+
+  /** Runs to the next trap and deals with it. False if the runtime has work to do first. */
+  #advance(): boolean {
+    const chip = this.#chip;
+    const traps = this.traps;
+    if (traps.count > 0) traps.plant();
+    if (this.#stepFrom === Limit.Nowhere) {
+      const mustStep =
+        this.mode === Mode.Stepping ||
+        this.#passing ||
+        (this.watches.count > 0 && traps.indexOf(chip.register(Reg.Pc)) < 0);
+      if (mustStep && !this.#planStep()) return true;
+    }
+    const from = this.#stepFrom;
+    const to = from === Limit.Nowhere ? from : this.#stepTo;
+
+    const isCovered = traps.count > 0 && traps.indexOf(from) >= 0;
+    if (isCovered) chip.exchange(from, traps.originalAt(from));
+    const original = to === Limit.Nowhere ? 0 : chip.exchange(to, Thumb.Breakpoint);
+    const cause = chip.run();
+    if (to !== Limit.Nowhere) traps.liftAt(to, original);
+    if (isCovered) chip.exchange(from, Thumb.Breakpoint);
+
+    if (cause === Cause.Interrupted) return false;
+    const pc = chip.register(Reg.Pc);
+    if (cause === Cause.HardFault && (pc === to || (pc !== from && traps.indexOf(pc) >= 0))) {
+      this.#arrive(pc);
+    } else this.#onOwnTrap(cause, pc);
+    return true;
+  }
+
+  /** Sets `stepFrom` and `stepTo`. False if the step has come to its end without running. */
+  #planStep(): boolean {
+    const pc = this.#chip.register(Reg.Pc);
+    const space = this.#space;
+    const instruction = this.#fetch(pc);
+    const watch = this.watches.count > 0 && this.watches.hitBy(instruction);
+    if (watch) {
+      this.#halt();
+      this.run.hitWatchpoint(watch, this.watches.address);
+      return false;
+    }
+    if (instruction.isBeyondArmV6M()) {
+      this.#onOwnTrap(Cause.HardFault, pc);
+      return false;
+    }
+    let next = instruction.next();
+    if (next === pc + Thumb.Bit) {
+      // The trap would take this very instruction's place. A plain endless loop needs none.
+      const isOneStep = this.mode === Mode.Stepping && this.#rangeEnd === 0;
+      if (instruction.applyWithoutBranching() || isOneStep) {
+        this.#arrive(pc);
+        return false;
+      }
+      next = 0;
+    } else if (next & Thumb.Bit && !space.inRam(next)) {
+      // An `svc` that has no handler comes straight back to the runtime.
+      const wouldEscape = space.isFixedCode(next) && instruction.opcode >> 8 !== 0xdf;
+      next = space.inRam(instruction.returnAddress) ? instruction.returnAddress : 0;
+      if (wouldEscape && next === 0) {
+        this.#message.text("Cannot step outside the program's RAM. Continue with no watchpoint.");
+        this.#stopWithMessage(Signal.STOP);
+        return false;
+      }
+    }
+    this.#stepFrom = pc;
+    // A branch to anywhere else faults, which ends the step as well as a trap does.
+    this.#stepTo = next & Thumb.Bit ? next - Thumb.Bit : Limit.Nowhere;
+    return true;
+  }
+
+  /** The program's own instruction, even under a breakpoint. */
+  #fetch(pc: number): Instruction {
+    const instruction = this.#instruction.fetch(pc);
+    if (instruction.opcode === Thumb.Breakpoint) instruction.opcode = this.traps.originalAt(pc);
+    return instruction;
+  }
+
+  /** The program has come to `pc` by a step, or is at a breakpoint there. */
+  #arrive(pc: number): void {
+    this.#stepFrom = Limit.Nowhere;
+    const kind = this.traps.count > 0 ? this.traps.kindAt(pc) : undefined;
+    this.#passing = kind !== undefined;
+    if (kind && this.#agent.shouldStop(kind, this.#address.set(pc))) {
+      this.#halt();
+      this.run.hitBreakpoint(kind);
+    } else if (this.mode === Mode.Stepping && (pc >= this.#rangeEnd || pc < this.#rangeStart)) {
+      this.#stop(Signal.TRAP);
+    }
+  }
+
+  /** A fault, or a `BKPT` that is part of the program. */
+  #onOwnTrap(cause: Cause, pc: number): void {
+    const instruction = this.#fetch(pc);
+    if (cause !== Cause.HardFault || (instruction.opcode & 0xff00) !== Thumb.Breakpoint) {
+      this.#stopWithMessage(
+        explainFault(cause, instruction, this.#chip, this.#space, this.#message),
+      );
+    } else if (instruction.opcode === Thumb.SemihostingCall) this.#serveCall();
+    else {
+      this.#ownBreakpoint = pc;
+      this.#stop(Signal.TRAP);
+    }
+  }
+
+  #serveCall(): void {
+    const served = this.#semihosting.serve();
+    this.#blocked = served === Served.Blocked;
+    if (served === Served.Exited) {
+      this.reset();
+      this.run.exited(this.#semihosting.exitCode);
+    } else if (served === Served.Done) {
+      const pc = this.#chip.register(Reg.Pc);
+      this.#chip.setRegister(Reg.Pc, pc + 2);
+      if (pc === this.#stepFrom) this.#arrive(pc + 2);
+    }
+  }
+}

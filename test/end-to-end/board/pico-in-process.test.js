@@ -1,0 +1,143 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { readPicoImage } from "../../../tools/formats/pico-image.ts";
+import { buildFirmware } from "../../../tools/firmware/firmware.ts";
+import { Chip } from "../../../host-sim/platforms/pico/chip.ts";
+import { HostPort } from "../../../host-sim/platforms/pico/link.ts";
+import { Memory } from "../../../host-sim/platforms/pico/memory.ts";
+import { VirtualPico } from "../../../host-sim/platforms/pico/virtual-pico.ts";
+import { decodeBody, frame } from "../../support/rsp-client.js";
+import { bootPico, BUILD_TIMEOUT, EXAMPLES } from "../../support/firmware-images.js";
+
+const SECOND = 1e9;
+const hex = (text) => Buffer.from(text).toString("hex");
+
+/** Sends bytes, acks each packet that comes, and returns the final reply with any text before it. */
+function exchange(pico, bytes) {
+  const { port } = pico;
+  port.open = true;
+  port.toBoard.push(...Buffer.from(bytes, "latin1"));
+  let [received, text, reply] = ["", "", undefined];
+  const answered = pico.run(5 * SECOND, () => {
+    if (port.fromBoard.length === 0) return false;
+    received += Buffer.from(port.fromBoard.splice(0)).toString("latin1");
+    const packet = /\$([^#]*)#..$/.exec(received);
+    if (!packet) return received === "-";
+    received = "";
+    port.toBoard.push("+".charCodeAt(0));
+    pico.link.poll();
+    const data = decodeBody(packet[1]);
+    if (/^O([\da-f]{2})+$/.test(data)) text += Buffer.from(data.slice(1), "hex");
+    else reply = data;
+    return reply !== undefined;
+  });
+  assert.ok(answered, `no answer to ${bytes}`);
+  return text + (reply ?? received);
+}
+
+const request = (pico, data) => exchange(pico, frame(data));
+
+// adds r0, #1; str r0, [r1]; b .-4; then udf; and bkpt 0xab, twice.
+const PROGRAM = "01300860fce700deabbeabbe";
+
+/** Requests of every kind that the board serves, failures included, with what each must answer. */
+const ROUND = [
+  ["qSupported:swbreak+;hwbreak+;error-message+", /PacketSize/],
+  [`qRcmd,${hex("reset")}`, /^OK$/],
+  ["?", /^T05/],
+  ["qXfer:features:read:target.xml:0,80", /^m<\?xml/],
+  ["qXfer:memory-map:read::0,80", /^m<\?xml/],
+  [`M20000000,c:${PROGRAM}`, /^OK$/],
+  ["X20001000,4:a#\0\0", /^OK$/],
+  ["m20001000,4", /^61230000$/],
+  ["x20001000,2", /^ba#$/],
+  ["m40050010,4", /^\w{8}$/],
+  ["m70000000,4", /^E/],
+  ["M20012000,1:00", /^E/],
+  ["P1=00100020", /^OK$/],
+  ["p1", /^00100020$/],
+  ["vCont;s:1", /^T05.*0f:02000020/],
+  ["vCont;r20000002,20000006:1", /^T05.*0f:00000020/],
+  ["Z0,20000002,2;X7,2600002203132", /^E/],
+  ["Z0,20000002,2;X7,26000022031327", /^OK$/],
+  ["c", /swbreak/],
+  ["z0,20000002,2", /^OK$/],
+  ["Z1,10000100,2", /^E/],
+  ["Z2,20001000,4", /^OK$/],
+  ["c", /watch:20001000/],
+  ["z2,20001000,4", /^OK$/],
+  ["c20000006", /cannot run.*\nT04/],
+  ["P0=04000000", /^OK$/],
+  ["s20000008", /^.T05/],
+  ["P0=18000000", /^OK$/],
+  ["c", /^W01$/],
+  ["?", /^[TW]/],
+  ["qCRC:20000000,40", /^C\w{8}$/],
+  ["qSearch:memory:20000000;40;\xfc\xe7", /^1,20000004$/],
+  ["qHostInfo", /^triple/],
+  ["qNoSuchPacket", /^$/],
+  ["mxyz", /^E/],
+].map(([data, reply]) => [frame(data), reply]);
+ROUND.push(["$m20000000,4#00", /^-$/]);
+
+describe("a Pico's firmware, in simulated time", () => {
+  let plain, blink;
+  before(async function () {
+    this.timeout(BUILD_TIMEOUT);
+    plain = await buildFirmware({ board: "pico" });
+    blink = await buildFirmware({ board: "pico", app: join(EXAMPLES, "blink.ts") });
+  });
+
+  it("does not move its heap over 10,000 mixed requests", function () {
+    this.timeout(BUILD_TIMEOUT);
+    const pico = bootPico(plain.image, "usb");
+    const heap = () => request(pico, `qRcmd,${hex("heap")}`);
+    const first = heap();
+    assert.match(first, /XS heap: \d+ slots/);
+    for (let sent = 0; sent < 10_000; sent += ROUND.length) {
+      for (const [bytes, reply] of ROUND) assert.match(exchange(pico, bytes), reply, bytes);
+      // Often enough that a collection could not bring the figures back unseen.
+      if (sent % (10 * ROUND.length) === 0) assert.equal(heap(), first);
+    }
+    assert.equal(heap(), first);
+  });
+
+  it("shows in those figures what an app allocates", () => {
+    const pico = bootPico(blink.image, "usb");
+    const before = request(pico, `qRcmd,${hex("log")}`) && request(pico, `qRcmd,${hex("heap")}`);
+    assert.equal(request(pico, `qRcmd,${hex("led on")}`), "LED: on\nOK");
+    assert.notEqual(request(pico, `qRcmd,${hex("heap")}`), before);
+  });
+
+  it("goes to the line that brings a good packet, and not to one that brings noise", () => {
+    const [memory, cable] = [new Memory(), new HostPort()];
+    memory.flash.set(readPicoImage(plain.image, "the firmware"));
+    const pico = new VirtualPico(memory.flash, "usb");
+    pico.chip = new Chip(memory, cable, pico.port);
+    const uart = {
+      port: cable,
+      link: pico.chip.uart,
+      run: (...args) => (uart.link.poll(), pico.run(...args)),
+    };
+
+    assert.equal(request(pico, "Z0,20000002,2"), "OK");
+    cable.open = true;
+    cable.toBoard.push(...Buffer.from("\x03$k#00$$D#4x+$half"));
+    uart.run(SECOND / 10);
+    assert.match(request(pico, "c"), /^T05/, "the breakpoint is still set");
+    assert.deepEqual(cable.fromBoard, []);
+
+    assert.doesNotMatch(request(uart, "qSupported"), /QStartNoAckMode/);
+    assert.match(request(pico, "qSupported"), /QStartNoAckMode/);
+  });
+
+  it("blinks with no debugger, and puts nothing on the line", () => {
+    const pico = bootPico(blink.image, "uart");
+    const changes = [];
+    pico.chip.rp2040.gpio[25].addListener(() => changes.push(pico.nanos));
+    pico.run(2.2 * SECOND);
+    const gaps = changes.slice(1).map((time, index) => Math.round((time - changes[index]) / 1e7));
+    assert.deepEqual(gaps, [50, 50, 50]);
+    assert.deepEqual(pico.port.fromBoard, []);
+  });
+});

@@ -1,0 +1,109 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import * as stub from "xs-gdbstub";
+import * as ext from "../../../src/ext/index.ts";
+import { Session } from "../../../src/stub/session.ts";
+import { projectRoot } from "../../support/process.js";
+import { registerBank } from "./serve.js";
+
+const FACTORIES = Object.keys(ext).filter((name) => typeof ext[name] === "function");
+const USERS = { simulator: "host-sim/debug", board: "src/targets/native" };
+
+/** A target with every optional method. */
+const anyTarget = new Proxy({}, { get: () => () => {} });
+const ARGUMENTS = {
+  agentExpressions: [{ print() {} }],
+  consoleOutput: [],
+  descriptionOverride: [{ "target.xml": "" }],
+  flashMemoryMap: [[], anyTarget],
+  lldbInfo: [],
+  lldbRegisterInfo: [],
+  memoryCrc: [],
+  memoryMap: [[]],
+  memorySearch: [],
+  monitor: [[]],
+};
+
+const codeIn = (text) => [...text.matchAll(/`([^`]+)`/g)].map((match) => match[1]);
+
+function readTable() {
+  const page = readFileSync(join(projectRoot, "docs/protocol.md"), "utf8");
+  const [table] = /^\| Packets .*(\n\|.*)+/m.exec(page);
+  return table
+    .split("\n")
+    .slice(2)
+    .map((line) => {
+      const [packets, extension, , available] = line.split("|").slice(1);
+      return {
+        requests: codeIn(packets.split(/\balso\b/i)[0]),
+        extensions: codeIn(extension),
+        available: available.trim(),
+      };
+    });
+}
+
+/** The names of the requests that a stub with these options sets a handler for, in order. */
+function handledBy(options) {
+  const names = [];
+  const { on } = Session.prototype;
+  Session.prototype.on = function (name, ...rest) {
+    names.push(name.replace(/(?<=.)[:;,]$/, ""));
+    on.call(this, name, ...rest);
+  };
+  try {
+    new stub.GdbStub({
+      uart: new stub.BufferedUart(),
+      target: registerBank(stub.armv4t()),
+      ...options,
+    });
+  } finally {
+    Session.prototype.on = on;
+  }
+  return names;
+}
+
+function sourceOf(folder) {
+  const names = readdirSync(join(projectRoot, folder));
+  return names.map((name) => readFileSync(join(projectRoot, folder, name), "utf8")).join("");
+}
+
+const sorted = (names) => [...new Set(names)].sort();
+
+describe("the table in docs/protocol.md", () => {
+  const rows = readTable();
+  const listedFor = (name) => rows.filter((row) => row.extensions.includes(name));
+  const requestsOf = (list) => sorted(list.flatMap((row) => row.requests));
+  const withRun = (...extensions) => handledBy({ run: stub.multiThread(anyTarget), extensions });
+
+  it("lists the requests of the bare stub, and those that run control adds", () => {
+    const bare = handledBy({});
+    assert.deepEqual(requestsOf(listedFor("GdbStub")), sorted(bare));
+    assert.deepEqual(requestsOf(listedFor("multiThread")), sorted(withRun().slice(bare.length)));
+  });
+
+  it("names every extension, and no other", () => {
+    const named = sorted(rows.flatMap((row) => row.extensions));
+    assert.deepEqual(named, sorted([...FACTORIES, "GdbStub", "singleThread", "multiThread"]));
+  });
+
+  it("lists exactly the requests that each extension handles", () => {
+    const own = (name) =>
+      withRun(ext[name](...(ARGUMENTS[name] ?? [anyTarget]))).slice(withRun().length);
+    const byFactory = (list) => Object.fromEntries(FACTORIES.map((name) => [name, list(name)]));
+    assert.deepEqual(
+      byFactory((name) => requestsOf(listedFor(name))),
+      byFactory((name) => sorted(own(name))),
+    );
+  });
+
+  it("says where each is available", () => {
+    const sources = Object.entries(USERS).map(([user, folder]) => [user, sourceOf(folder)]);
+    for (const { extensions, available } of rows) {
+      const names = `(${extensions.join("|")})`;
+      const use = new RegExp(String.raw`\bext\.${names}\(|^import \{[^}]*\b${names}\b`, "m");
+      const users = sources.filter(([, source]) => use.test(source)).map(([user]) => user);
+      assert.equal(available, ["library", ...users].join(", "), extensions.join());
+    }
+  });
+});

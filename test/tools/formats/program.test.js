@@ -1,0 +1,174 @@
+import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { InputError } from "xs-gdbstub/node";
+import { Simulator } from "xs-gdbstub/sim";
+import { readIntelHex } from "../../../tools/formats/intel-hex.ts";
+import { loadProgram } from "../../../tools/formats/program.ts";
+import { tempFolder } from "../../support/cleanup.js";
+import { compile } from "../../support/compile.js";
+import { runOrThrow } from "../../support/process.js";
+import { build, buildSplit } from "../../support/simulator.js";
+
+function save(name, contents) {
+  const path = join(tempFolder(), name);
+  writeFileSync(path, contents);
+  return path;
+}
+
+async function objcopy(elf, name, ...flags) {
+  const path = join(tempFolder(), name);
+  await runOrThrow("arm-none-eabi-objcopy", [...flags, elf, path]);
+  return path;
+}
+
+function assertRunsSplit(path, options) {
+  const sim = new Simulator(path, options);
+  assert.deepEqual([sim.run(), sim.stdout], [5, "copied to RAM\n"]);
+}
+
+function assertRefused(path, pattern, options) {
+  assert.throws(
+    () => new Simulator(path, options),
+    (error) => {
+      assert.ok(error instanceof InputError, error);
+      assert.match(error.message, pattern);
+      return error.message.includes(path) && !error.message.includes("\n");
+    },
+  );
+}
+
+function record(type, address, ...data) {
+  const bytes = [data.length, address >> 8, address & 0xff, type, ...data];
+  return `:${Buffer.from([...bytes, -bytes.reduce((a, b) => a + b)]).toString("hex")}\n`;
+}
+
+const END = record(1, 0);
+const SPLIT_MEMORY = [
+  { kind: "rom", start: 0x30000000, size: 0x10000 },
+  { kind: "ram", start: 0x40000000, size: 0x4000 },
+];
+
+describe("ELF files", () => {
+  it("load where the load and run addresses differ, with RAM added or a map given", async () => {
+    assertRunsSplit(await buildSplit());
+    assertRunsSplit(await buildSplit(), { memory: SPLIT_MEMORY });
+  });
+
+  it("load when stripped", async () => {
+    assertRunsSplit(await objcopy(await buildSplit(), "stripped", "--strip-all"));
+  });
+
+  it("load with 1 GiB of .bss, which costs no memory", async () => {
+    const program = await build("huge-bss", { bare: true });
+    const before = process.memoryUsage.rss();
+    assert.equal(new Simulator(program).run(), 6);
+    assert.ok(process.memoryUsage.rss() - before < 100 << 20);
+  });
+
+  for (const [what, options, pattern] of [
+    ["Cortex-M0", { cpu: "cortex-m0plus", thumb: true }, /Cortex-M \(ARMv6-M\).*-mcpu=arm7tdmi/],
+    ["Cortex-M3", { cpu: "cortex-m3", thumb: true }, /Cortex-M \(ARMv7-M\)/],
+    ["ARM926", { cpu: "arm926ej-s" }, /built for ARMv5TEJ.*-mcpu=arm7tdmi/],
+    ["Cortex-A9", { cpu: "cortex-a9" }, /built for ARMv7-A/],
+    ["big-endian", { flags: ["-mbig-endian"] }, /big-endian.*-mlittle-endian/],
+    ["relocatable", { flags: ["-c"] }, /relocatable.*link it/],
+  ]) {
+    it(`are refused if ${what}`, async () => {
+      const source = save("idle.c", "void _start(void) { for (;;) {} }");
+      assertRefused(await compile(source, { bare: true, ...options }), pattern);
+    });
+  }
+
+  it("are refused if built for another CPU", async () => {
+    const bytes = readFileSync(await buildSplit());
+    bytes.writeUInt16LE(243, 18);
+    assertRefused(save("other.elf", bytes), /built for RISC-V.*arm-none-eabi-gcc/);
+    assertRefused("/bin/sh", /not 32-bit ARM/);
+  });
+
+  it("are refused if cut anywhere", async () => {
+    const bytes = readFileSync(await buildSplit());
+    for (const length of [4, 30, 60, 0x1010, bytes.length - 1]) {
+      assertRefused(save("cut.elf", bytes.subarray(0, length)), /truncated.*again/);
+    }
+  });
+
+  it("are refused if the memory map has no room for them", async () => {
+    const memory = SPLIT_MEMORY.slice(0, 1);
+    assertRefused(await buildSplit(), /from 0x40000000 to 0x4000000e.*--ram/, { memory });
+  });
+});
+
+describe("raw images", () => {
+  it("start at their load address, and need one", async () => {
+    const path = await objcopy(await buildSplit(), "split.bin", "-O", "binary");
+    assertRunsSplit(path, { loadAddress: 0x30000000, memory: SPLIT_MEMORY });
+    assertRefused(path, /not an ELF or Intel HEX file.*--load-address/);
+    assertRefused(path, /beyond 4 GiB/, { loadAddress: 0xfffffff0 });
+    assertRefused(await buildSplit(), /leave out --load-address/, { loadAddress: 0 });
+  });
+
+  it("are not made of an empty file, a folder or a device", () => {
+    assertRefused(save("empty.bin", ""), /is empty/, { loadAddress: 0 });
+    assertRefused(tempFolder(), /is a folder/, { loadAddress: 0 });
+    assertRefused("/dev/zero", /is a device/, { loadAddress: 0 });
+  });
+});
+
+describe("Intel HEX files", () => {
+  let path, text;
+  const contents = ({ entry, segments }) => ({ entry, segments });
+
+  before(async () => {
+    path = await objcopy(await buildSplit(), "split.hex", "-O", "ihex");
+    text = readFileSync(path, "latin1").replaceAll("\r", "");
+  });
+
+  it("run as the ELF file does", () => assertRunsSplit(path, { memory: SPLIT_MEMORY }));
+
+  const utf16 = (string) => Buffer.from(string, "utf16le");
+  for (const [how, change] of Object.entries({
+    "LF, under another name": (string) => string,
+    "CR alone": (string) => string.replaceAll("\n", "\r"),
+    "a byte-order mark": (string) => `\ufeff${string}`,
+    "UTF-16": (string) => utf16(`\ufeff${string.replaceAll("\n", "\r\n")}`),
+    "big-endian UTF-16": (string) => utf16(`\ufeff${string}`).swap16(),
+    "UTF-16 with no mark": utf16,
+    "lower case": (string) => string.toLowerCase(),
+    "blank lines and spaces": (string) => `\n \n${string.replaceAll("\n", " \t\n\n")}`,
+    "no last newline, or a Ctrl-Z": (string) => `${string.trim()}\x1a`,
+  })) {
+    it(`read the same with ${how}`, () => {
+      const changed = loadProgram(save("firmware.txt", change(text)));
+      assert.deepEqual(contents(changed), contents(loadProgram(path)));
+    });
+  }
+
+  it("join records in any order, and wrap within a segment", () => {
+    const records = [record(2, 0, 0x10, 0), record(0, 1, 4), record(0, 0xffff, 1, 3)];
+    const { entry, segments } = readIntelHex(
+      records.join("") + record(3, 0, 0, 1, 0, 2) + END,
+      "f",
+    );
+    const pieces = segments.map(({ address, bytes }) => [address, ...bytes]);
+    assert.deepEqual([entry, ...pieces], [0x12, [0x10000, 3, 4], [0x1ffff, 1]]);
+  });
+
+  for (const [content, pattern] of [
+    [
+      `\n${record(0, 0, 1)}:0100010002FB\n${END}`,
+      /line 3: the checksum is 0xfb and should be 0xfc/,
+    ],
+    [`${record(0, 0, 1)}:01000100\n${END}`, /line 2: the record has 8 digits and should have 12/],
+    [`${record(0, 0, 1)}hello\n${END}`, /line 2: .*only hex digits/],
+    [record(0, 0, 1), /truncated/],
+    [END, /no data/],
+    [record(9, 0) + END, /line 1: there is no record type 9/],
+    [record(4, 0, 1) + END, /line 1: a record of type 4 holds 2 bytes/],
+    [record(0, 0, 1, 2) + record(0, 1, 3) + END, /line 2: .*other bytes at 0x00000001/],
+    [record(0, 0, 1) + END + record(0, 4, 1), /line 3: more follows the end record/],
+  ]) {
+    it(`are refused with ${pattern}`, () => assertRefused(save("bad.hex", content), pattern));
+  }
+});

@@ -1,0 +1,42 @@
+import { existsSync, readdirSync } from "node:fs";
+import { join, resolve } from "node:path";
+import type { Region } from "../../src/targets/native/region.js";
+import type { Board } from "../../hal/cortex-m/board.js";
+import { InputError } from "../../hal/node/input-error.js";
+import { packageRoot } from "../../hal/node/package-root.js";
+import { bundle } from "./bundle.js";
+
+const BOARDS_FOLDER = join(packageRoot, "hal", "boards");
+
+function isBoardFolder(folder: string): boolean {
+  return existsSync(join(folder, "board.ts")) && existsSync(join(folder, "board.c"));
+}
+
+/** The folder of one of our boards, by its name, or of the user's own, by its path. */
+export function findBoardFolder(name: string): string {
+  const ours = readdirSync(BOARDS_FOLDER).filter((each) =>
+    isBoardFolder(join(BOARDS_FOLDER, each)),
+  );
+  if (ours.includes(name)) return join(BOARDS_FOLDER, name);
+  if (isBoardFolder(name)) return resolve(name);
+  throw new InputError(
+    `there is no board '${name}'. Give ${ours.join(", ")} or a folder with board.ts and board.c.`,
+  );
+}
+
+/** The description in a board's folder. Node cannot load TypeScript, so it is bundled first. */
+export async function loadBoard(folder: string): Promise<Board> {
+  const path = join(folder, "board.ts");
+  const module = await bundle(path, { format: "esm", platform: "node" });
+  const { board } = await import(`data:text/javascript,${encodeURIComponent(module)}`);
+  if (!Array.isArray(board?.memory))
+    throw new InputError(`${path} must export a Board as 'board'.`);
+  return board;
+}
+
+/** The board's one region of this kind. */
+export function onlyRegion(board: Board, kind: Region["kind"]): Region {
+  const regions = board.memory.filter((region) => region.kind === kind);
+  if (regions.length === 1) return regions[0];
+  throw new InputError(`a board needs one '${kind}' region, and this one has ${regions.length}.`);
+}

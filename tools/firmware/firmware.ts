@@ -1,0 +1,146 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Board, LinkedFirmware } from "../../hal/cortex-m/board.js";
+import { InputError } from "../../hal/node/input-error.js";
+import { packageRoot } from "../../hal/node/package-root.js";
+import { findBoardFolder, loadBoard, onlyRegion } from "./board-folder.js";
+import { bundleApp, bundleRuntime } from "./bundle.js";
+import { withScratchFolder } from "./cache.js";
+import { compileScript } from "./script.js";
+import { runTool, ToolError } from "./tool.js";
+import { armCompiler, hostCompiler, PORT_FOLDER, sourcesIn, Toolchain } from "./toolchain.js";
+
+export interface FirmwareOptions {
+  /** The name of one of our boards, or the path of a board's folder. */
+  board: string;
+  /** The path of a TypeScript or JavaScript file. */
+  app?: string;
+  baud?: number;
+  onProgress?(line: string): void;
+}
+
+export interface Firmware {
+  readonly image: Uint8Array;
+  readonly imageExtension: string;
+  readonly elf: Uint8Array;
+  readonly flashBytes: number;
+  /** The runtime's C stack and data. The rest of its RAM is the XS heap. */
+  readonly ramBytes: number;
+  readonly heapBytes: number;
+  readonly programBytes: number;
+}
+
+const DEFAULT_BAUD = 115_200;
+const CORTEX_M_FOLDER = join(packageRoot, "hal", "cortex-m");
+const BARE_FOLDER = join(CORTEX_M_FOLDER, "bare");
+/** The linker gets this much flash, so that an image that is too large can be measured. */
+const UNLIMITED_FLASH = 0x0800_0000;
+
+function binutil(name: string): typeof armCompiler {
+  return { ...armCompiler, command: `arm-none-eabi-${name}` };
+}
+
+async function linkerScript(board: Board): Promise<string> {
+  const regions = (["flash", "runtime", "program"] as const).map((kind) => {
+    const { start, size } = onlyRegion(board, kind);
+    const length = kind === "flash" ? UNLIMITED_FLASH : size;
+    return `  ${kind.toUpperCase()} : ORIGIN = ${start}, LENGTH = ${length}\n`;
+  });
+  const sections = await readFile(join(BARE_FOLDER, "sections.ld"), "utf8");
+  return `MEMORY {\n${regions.join("")}}\n${sections}`;
+}
+
+async function wrapperFlags(): Promise<string[]> {
+  const source = await readFile(join(BARE_FOLDER, "frugal.c"), "utf8");
+  return source.match(/(?<=__wrap_)\w{2,}/g)!.map((name) => `-Wl,--wrap=${name}`);
+}
+
+async function runtimeObjects(arm: Toolchain, folder: string, baud: number): Promise<string[]> {
+  const port = ["port.c", "natives.c", "kernels.c"].map((name) => join(PORT_FOLDER, name));
+  const shared = [
+    ...port,
+    ...(await sourcesIn(CORTEX_M_FOLDER)),
+    ...(await sourcesIn(BARE_FOLDER)),
+  ];
+  const boardFlags = [`-DLINE_BAUD=${baud}`];
+  return [
+    ...(await arm.engineObjects()),
+    ...(await arm.objects("runtime", shared)),
+    ...(await arm.objects("drivers", await sourcesIn(folder), boardFlags, [CORTEX_M_FOLDER])),
+  ];
+}
+
+function compileScripts(host: Toolchain, scripts: string[], app?: string): Promise<string> {
+  return compileScript(host, scripts.join("\n")).catch((error: unknown) => {
+    if (!(error instanceof ToolError) || app === undefined) throw error;
+    throw new InputError(`XS cannot compile ${app}: ${error.message.replace(/^line \d+: /, "")}`);
+  });
+}
+
+function link(
+  arm: Toolchain,
+  board: Board,
+  script: string,
+  objects: string[],
+): Promise<LinkedFirmware & { heapStart: number }> {
+  return withScratchFolder(async (folder) => {
+    const [layout, elf, flash] = ["layout.ld", "image.elf", "flash.bin"].map((name) =>
+      join(folder, name),
+    );
+    await writeFile(layout, await linkerScript(board));
+    const flags = ["-nostartfiles", "--specs=nosys.specs", "-Wl,--gc-sections", "-T", layout];
+    await arm.link(elf, script, [...objects, ...flags, ...(await wrapperFlags())]);
+    await runTool(binutil("objcopy"), ["-O", "binary", elf, flash]);
+    const symbols = await runTool(binutil("nm"), ["--extern-only", elf]);
+    const heapStart = parseInt(/^(\w+) \w xs_heap_start\b/m.exec(symbols)![1], 16);
+    return { elf: await readFile(elf), flash: await readFile(flash), heapStart };
+  });
+}
+
+async function build(options: FirmwareOptions): Promise<Firmware> {
+  const { app, baud = DEFAULT_BAUD, onProgress = () => {} } = options;
+  const folder = findBoardFolder(options.board);
+  const board = await loadBoard(folder);
+  // Bundling comes first, because it finds the user's mistakes and takes no time.
+  const scripts = [
+    await bundleRuntime(board),
+    app === undefined ? "" : await bundleApp(board, app),
+  ];
+  const arm = await Toolchain.open(armCompiler, onProgress);
+  const script = await compileScripts(await Toolchain.open(hostCompiler, onProgress), scripts, app);
+  const objects = await runtimeObjects(arm, folder, baud);
+  onProgress("Linking");
+  const linked = await link(arm, board, script, objects);
+
+  const flashBytes = linked.flash.length;
+  const flashSize = onlyRegion(board, "flash").size;
+  if (flashBytes > flashSize) {
+    throw new InputError(
+      `the image needs ${flashBytes} bytes of flash, and the board has ${flashSize}. Make the app smaller.`,
+    );
+  }
+  const ram = onlyRegion(board, "runtime");
+  const ramBytes = linked.heapStart - ram.start;
+  return {
+    image: board.makeImage(linked),
+    imageExtension: board.imageExtension,
+    elf: linked.elf,
+    flashBytes,
+    ramBytes,
+    heapBytes: ram.size - ramBytes,
+    programBytes: onlyRegion(board, "program").size,
+  };
+}
+
+/** Builds a board's image: XS, the stub and the app, if there is one. */
+export function buildFirmware(options: FirmwareOptions): Promise<Firmware> {
+  return build(options).catch((error: unknown) => {
+    if (!(error instanceof ToolError)) throw error;
+    const lines = error.message.split("\n");
+    const cause = lines.find((line) => /error|undefined|overflowed/.test(line)) ?? lines[0];
+    const lacksNewlib =
+      /\.specs|\.h: No such file/.test(cause) && error.command === armCompiler.command;
+    const remedy = lacksNewlib ? ` (if newlib is missing, ${armCompiler.remedy})` : "";
+    throw new InputError(`${error.command} failed: ${cause}${remedy}`);
+  });
+}
