@@ -1,12 +1,18 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { Region } from "../../src/targets/native/region.js";
-import type { Board } from "../../hal/cortex-m/board.js";
+import type { Board, ImageFormat, ImageWriter } from "../../hal/cortex-m/board.js";
 import { InputError } from "../../hal/node/input-error.js";
 import { packageRoot } from "../../hal/node/package-root.js";
+import { writePicoImage } from "../formats/pico-image.js";
 import { bundle } from "./bundle.js";
 
 const BOARDS_FOLDER = join(packageRoot, "hal", "boards");
+
+const IMAGE_WRITERS: Record<ImageFormat, ImageWriter> = {
+  elf: { imageExtension: "elf", makeImage: ({ elf }) => elf },
+  "rp2040-uf2": { imageExtension: "uf2", makeImage: ({ flash }) => writePicoImage(flash) },
+};
 
 function isBoardFolder(folder: string): boolean {
   return existsSync(join(folder, "board.ts")) && existsSync(join(folder, "board.c"));
@@ -32,6 +38,13 @@ export async function loadBoard(folder: string): Promise<Board> {
   if (!Array.isArray(board?.memory))
     throw new InputError(`${path} must export a Board as 'board'.`);
   return board;
+}
+
+export function imageWriterOf(board: Board): ImageWriter {
+  if ("makeImage" in board) return board;
+  if (Object.hasOwn(IMAGE_WRITERS, board.imageFormat)) return IMAGE_WRITERS[board.imageFormat];
+  const formats = Object.keys(IMAGE_WRITERS).join(" or ");
+  throw new InputError(`a board needs a makeImage function, or an imageFormat of ${formats}.`);
 }
 
 /** The board's one region of this kind. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { Board, LinkedFirmware } from "../../hal/cortex-m/board.js";
 import { InputError } from "../../hal/node/input-error.js";
 import { packageRoot } from "../../hal/node/package-root.js";
-import { findBoardFolder, loadBoard, onlyRegion } from "./board-folder.js";
+import { findBoardFolder, imageWriterOf, loadBoard, onlyRegion } from "./board-folder.js";
 import { bundleApp, bundleRuntime } from "./bundle.js";
 import { withScratchFolder } from "./cache.js";
 import { compileScript } from "./script.js";
@@ -101,6 +101,7 @@ async function build(options: FirmwareOptions): Promise<Firmware> {
   const { app, baud = DEFAULT_BAUD, onProgress = () => {} } = options;
   const folder = findBoardFolder(options.board);
   const board = await loadBoard(folder);
+  const writer = imageWriterOf(board);
   // Bundling comes first, because it finds the user's mistakes and takes no time.
   const scripts = [
     await bundleRuntime(board),
@@ -122,8 +123,8 @@ async function build(options: FirmwareOptions): Promise<Firmware> {
   const ram = onlyRegion(board, "runtime");
   const ramBytes = linked.heapStart - ram.start;
   return {
-    image: board.makeImage(linked),
-    imageExtension: board.imageExtension,
+    image: writer.makeImage(linked),
+    imageExtension: writer.imageExtension,
     elf: linked.elf,
     flashBytes,
     ramBytes,

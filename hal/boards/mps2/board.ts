@@ -16,6 +16,5 @@ export const board: Board = {
   ],
   pins: [0, 1],
   ledPin: 0,
-  imageExtension: "elf",
-  makeImage: ({ elf }) => elf,
+  imageFormat: "elf",
 };

@@ -1,5 +1,4 @@
 import type { Board } from "../../cortex-m/board.js";
-import { writePicoImage } from "../../../tools/formats/pico-image.js";
 import { MEMORY } from "./memory-map.js";
 
 export const board: Board = {
@@ -7,6 +6,5 @@ export const board: Board = {
   // GP0 and GP1 are the UART's.
   pins: Array.from({ length: 28 }, (_, index) => index + 2),
   ledPin: 25,
-  imageExtension: "uf2",
-  makeImage: ({ flash }) => writePicoImage(flash),
+  imageFormat: "rp2040-uf2",
 };

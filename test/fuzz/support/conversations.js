@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { projectRoot } from "../../support/process.js";
 import { bytesOf, framed, hexOf, takeText, WireReader } from "./wire.js";
 
-const FOLDER = join(projectRoot, "test", "xs", "conversations");
+const FOLDER = join(projectRoot, "test/end-to-end/xs/conversations");
 const WILDCARD = "...";
 
 /** An agent expression as a packet carries it. */
