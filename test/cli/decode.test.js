@@ -6,7 +6,7 @@ import { describeCapture } from "../../cli/decode/capture.ts";
 import { decodeText, TextFileDecoder } from "../../hal/node/text-decoder.ts";
 import { tempFolder } from "../support/cleanup.js";
 import { assertRefused, runCli, startServer } from "../support/cli.js";
-import { runGdb } from "../support/gdb.js";
+import { failing, runGdb } from "../support/gdb.js";
 import { frame } from "../support/rsp-client.js";
 
 function* pieces(bytes, size) {
@@ -57,11 +57,12 @@ describe("decode", () => {
         const work = [
           "set {long long} 16 = 0x5c0a207d2a2324ab",
           "x/gx 16",
-          "monitor é#$",
+          failing("monitor é#$", /Protocol error with Rcmd/),
           "disconnect",
         ];
         await runGdb([...setUp, `target remote ${server.target}`, ...work], { cwd });
-        logs[base] = readFileSync(join(cwd, `${base}.log`), "utf8");
+        // The scripts that carry the commands have other names each time.
+        logs[base] = readFileSync(join(cwd, `${base}.log`), "utf8").replace(/^c source .*\n/gm, "");
         trace ??= (await server.waitFor(/has left/)).before;
       }
       expected = await rowsOf(Buffer.from(logs.ascii));

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { openTcp } from "../../hal/node/index.ts";
 import * as core from "../../src/index.ts";
 import { onCleanup } from "../support/cleanup.js";
-import { runGdb } from "../support/gdb.js";
+import { failing, runGdb } from "../support/gdb.js";
 import { runLldb } from "../support/lldb.js";
 
 const { Address, decodeText } = core;
@@ -66,10 +66,17 @@ describe("Text with markup, framing and non-ASCII characters", () => {
 
   it("goes through monitor commands both ways, known or not", async () => {
     const target = await serve(() => [echo()]);
-    const output = await runGdb([`monitor echo ${TEXT}`, "monitor help", `monitor ${TEXT}`], {
-      target,
-      ...UTF8,
-    });
+    const output = await runGdb(
+      [
+        `monitor echo ${TEXT}`,
+        "monitor help",
+        failing(`monitor ${TEXT}`, /Protocol error with Rcmd/),
+      ],
+      {
+        target,
+        ...UTF8,
+      },
+    );
     assertShows(output, `[${TEXT}]\n`, `help ${TEXT}\n`, `Unknown command "${TEXT}"`);
   });
 

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { tempFolder } from "../../support/cleanup.js";
-import { runGdb } from "../../support/gdb.js";
+import { failing, runGdb } from "../../support/gdb.js";
 import { FAULTS } from "./faults.js";
 import { SIMULATOR_SERIAL, together } from "./subjects.js";
 import { layWire } from "./wire.js";
@@ -88,7 +88,8 @@ describe("one bad framing byte in a greeting, a step, a resume and a file's dele
 
   it("fails gdb's command if a checksum is not hex, and the command works when typed again", async () => {
     const script = ({ target }) => [
-      ...Array(2).fill(`target remote ${target}`),
+      failing(`target remote ${target}`, /Invalid hex digit 126/),
+      `target remote ${target}`,
       "load",
       "compare-sections",
     ];

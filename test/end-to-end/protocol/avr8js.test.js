@@ -5,7 +5,8 @@ import { assemble } from "avr8js/dist/cjs/utils/assembler.js";
 import { assertInOrder } from "../../support/assert-in-order.js";
 import { tempFolder } from "../../support/cleanup.js";
 import { spawnScript, whenReady } from "../../support/cli.js";
-import { projectRoot, run, runOrThrow } from "../../support/process.js";
+import { runGdb } from "../../support/gdb.js";
+import { projectRoot, runOrThrow } from "../../support/process.js";
 
 const EXAMPLE = "examples/avr8js.ts";
 
@@ -31,10 +32,8 @@ describe("the stub on avr8js, with avr-gdb", () => {
     emulator = await whenReady(spawnScript(EXAMPLE, ["0"]));
   });
 
-  async function runAvrGdb(commands) {
-    const all = [`target remote ${emulator.target}`, ...commands, "disconnect"];
-    const args = ["-nx", "-batch", ...all.flatMap((command) => ["-ex", command])];
-    return (await run("sh", ["-c", 'exec avr-gdb "$@" 2>&1', "sh", ...args])).output;
+  function runAvrGdb(commands) {
+    return runGdb([...commands, "disconnect"], { gdb: "avr-gdb", target: emulator.target });
   }
 
   it("takes fewer than 100 lines", () => {

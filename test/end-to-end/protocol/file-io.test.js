@@ -24,7 +24,7 @@ describe("File-I/O", () => {
   }
 
   async function answer(gdb) {
-    gdb.send("é $#}*");
+    gdb.type("é $#}*");
     // The exit code is the size that the program learnt from stat.
     assert.match(await gdb.prompt(), /exited with code 011/);
     assert.deepEqual(readdirSync(cwd), ["note.txt"]);

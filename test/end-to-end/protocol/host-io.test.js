@@ -3,6 +3,7 @@ import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { build, debug, logged } from "../../support/simulator.js";
 import { tempFolder } from "../../support/cleanup.js";
+import { failing } from "../../support/gdb.js";
 
 describe("the host I/O packets that gdb sends of its own accord", () => {
   it("setfs and fstat open a program on the target, and readlink serves info proc", async () => {
@@ -17,7 +18,7 @@ describe("the host I/O packets that gdb sends of its own accord", () => {
         /vFile:fstat.*\n.*received: F40;/,
       ),
       ["info address square", /is a function/],
-      [`remote get ${"x".repeat(300)} ${join(root, "copy")}`, /File name too long/],
+      failing(`remote get ${"x".repeat(300)} ${join(root, "copy")}`, /File name too long/),
       "set osabi GNU/Linux",
       "info proc cwd 1",
     ];

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { assertInOrder } from "../../support/assert-in-order.js";
 import { spawnScript } from "../../support/cli.js";
-import { runGdb } from "../../support/gdb.js";
+import { failing, runGdb } from "../../support/gdb.js";
 import { Child } from "../../support/process.js";
 import { RspClient } from "../../support/rsp-client.js";
 import { bootOs, buildOsPrograms } from "./tiny-os.js";
@@ -61,8 +61,8 @@ describe("starting programs on the tiny operating system", () => {
   it("a failed run or attach leaves the connection working", async () => {
     const output = await os.debug("show", [
       "set remote exec-file missing",
-      "run",
-      "attach 7",
+      failing("run", /on the remote target failed/),
+      failing("attach 7", /process 7 failed/),
       ...os.choose("show"),
       "run",
     ]);

@@ -72,8 +72,7 @@ describe("threads on the tiny operating system", () => {
 
   it("non-stop: one process is stopped while another runs, and can be read", async () => {
     const gdb = await os.open("workers", NON_STOP);
-    gdb.send("run &");
-    await gdb.waitFor(/Starting program[^]*?\(gdb\) /);
+    await gdb.command("run &");
     for (const command of ["add-inferior", "inferior 2", ...os.choose("show"), "break show.c:main"])
       await gdb.command(command);
     await gdb.command("run a");
@@ -121,7 +120,8 @@ describe("threads on the tiny operating system", () => {
     const gdb = await os.open("workers", NON_STOP);
     gdb.send("attach 100");
     await gdb.waitFor(/(?:Thread \d "workers\.elf" stopped[^]*){2}/);
-    gdb.send("info threads\necho listed\\n");
+    gdb.send("info threads");
+    gdb.send("echo listed\\n");
     const threads = (await gdb.waitFor(/listed\n\(gdb\) /)).before;
     assert.equal(threads.match(/\d +Thread 100\.10\d .*workers\.c/g).length, 3, threads);
 

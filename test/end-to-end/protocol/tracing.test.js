@@ -1,5 +1,6 @@
 import { build, debug, placeOf } from "../../support/simulator.js";
 import { fixture } from "../../support/compile.js";
+import { failing } from "../../support/gdb.js";
 
 const source = (name) => `source ${fixture(`protocol/${name}.gdb`)}`;
 
@@ -51,7 +52,7 @@ describe("tracepoints on the simulator, in gdb", () => {
   it("refuse while-stepping when the trace is started", async () => {
     await debug(program, [
       source("while-stepping"),
-      ["tstart", /rror/],
+      failing("tstart", /Target returns error code/),
       ["tstatus", /No trace has been run/],
     ]);
   });

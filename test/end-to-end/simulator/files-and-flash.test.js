@@ -6,6 +6,7 @@ import { tempFolder } from "../../support/cleanup.js";
 import { startServer } from "../../support/cli.js";
 import { RspClient } from "../../support/rsp-client.js";
 import { build, buildSplit, converse, debug, logged } from "../../support/simulator.js";
+import { failing } from "../../support/gdb.js";
 
 const hexOf = (text) => Buffer.from(text).toString("hex");
 
@@ -29,12 +30,12 @@ describe("the host's files in gdb", () => {
       "remote put data kept",
       `remote get /${name} copy`,
       `remote delete ${name}`,
-      [`remote get ${name} missing`, /No such file/],
-      ["remote get ../secret stolen", /Permission denied/],
-      ["remote get link stolen", /Permission denied/],
-      [`remote get ${outside}/secret stolen`, /No such file/],
-      ["remote put data link", /Permission denied/],
-      ["remote delete ../secret", /Permission denied/],
+      failing(`remote get ${name} missing`, /No such file/),
+      failing("remote get ../secret stolen", /Permission denied/),
+      failing("remote get link stolen", /Permission denied/),
+      failing(`remote get ${outside}/secret stolen`, /No such file/),
+      failing("remote put data link", /Permission denied/),
+      failing("remote delete ../secret", /Permission denied/),
     ];
     await debug(await build("debuggee"), steps, { flags: ["--root", root], cwd: outside });
     assert.ok(fs.readFileSync(join(outside, "copy")).equals(data));
@@ -77,8 +78,8 @@ describe("the memory map in gdb", () => {
       ["info mem", /0x00000000 0x00001000 ro/, /0x30000000 0x30010000 flash blocksize 0x400/],
       ...logged("load", /vFlashErase:30000000,00000400/, /vFlashDone/),
       ["compare-sections", /\.text.*matched/, /\.data.*matched/],
-      ["set *(int *)0x30000000 = 0", /flash memory forbidden/],
-      ["x/x 0x50000000", /Cannot access memory/],
+      failing("set *(int *)0x30000000 = 0", /flash memory forbidden/),
+      failing("x/x 0x50000000", /Cannot access memory/),
       ["print/x *(int *)0x101f1fe0", /= 0x11\n/],
       "monitor reset",
       ["x/2bx 0x30000400", /0x05\t0x33/],

@@ -6,6 +6,7 @@ import { assertRefused, cliArgs, runCli, startServer } from "../../support/cli.j
 import { projectRoot } from "../../support/process.js";
 import { frame, RspClient } from "../../support/rsp-client.js";
 import { build, buildExample, buildSplit, converse, debug } from "../../support/simulator.js";
+import { failing } from "../../support/gdb.js";
 
 const FLUSH = "maint flush register-cache";
 
@@ -23,7 +24,12 @@ describe("starting and ending programs in gdb", () => {
       ["print written + *(int *)0x101e2000 + ($pc != _start)", /= 5\n/],
     ]);
     const halts = ["halt", "stop", "swdp_scan"].map((command) => [`monitor ${command}`, /^$/]);
-    await debug(program, ["break tick", ...resets, ...halts, ["monitor frob", /Unknown command/]]);
+    await debug(program, [
+      "break tick",
+      ...resets,
+      ...halts,
+      [failing("monitor frob", /Protocol error with Rcmd/), /Unknown command/],
+    ]);
   });
 
   it("resets to what gdb has loaded, in an empty machine or over another program", async () => {
@@ -45,14 +51,14 @@ describe("starting and ending programs in gdb", () => {
       ["run one 'two words'", /Breakpoint 1, tick \(i=0\)/],
       ["run", /Breakpoint 1, tick \(i=0\)/],
       ["kill", /killed/],
-      ["attach 7", /failed/],
+      failing("attach 7", /failed/),
       ["attach 1", /_start/],
       "delete",
       ["continue", /exited with code 07/],
       ["run one 'two words'", /exited with code 07/],
       `file ${root}/shell.elf`,
       "set remote exec-file ../shell.elf",
-      ["run", /failed/],
+      failing("run", /failed/),
       "set cwd sub",
       ["run write here exit 3", /exited with code 03/],
     ];

@@ -6,6 +6,7 @@ import { tempFolder } from "../../support/cleanup.js";
 import { startServer } from "../../support/cli.js";
 import { frame, RspClient } from "../../support/rsp-client.js";
 import { at, build, buildExample, buildTwoCores, debug, placeOf } from "../../support/simulator.js";
+import { failing } from "../../support/gdb.js";
 
 const END_OF_HISTORY = /No more reverse-execution history/;
 
@@ -147,7 +148,7 @@ describe("reverse execution in gdb", () => {
       ["monitor history", /Now at instruction ([1-9]\d+)\.\nHistory runs from \1 to/],
     ];
     await debug(program, steps, { flags: ["--history", "12K"] });
-    const refused = ["stepi", ["reverse-stepi", /does not support this command/]];
+    const refused = ["stepi", failing("reverse-stepi", /does not support this command/)];
     await debug(program, refused, { flags: ["--history", "0"] });
   });
 });

@@ -3,7 +3,7 @@ import { serveLiveChip } from "../../../hal/moddable/live-target.ts";
 import { openTcp } from "../../../hal/node/index.ts";
 import { BufferedUart } from "../../../src/index.ts";
 import { onCleanup } from "../../support/cleanup.js";
-import { runGdb } from "../../support/gdb.js";
+import { failing, runGdb } from "../../support/gdb.js";
 import { RspClient } from "../../support/rsp-client.js";
 
 const RAM = { start: 0x3ffb0000, size: 0x1000 };
@@ -34,8 +34,8 @@ describe("a running board under the Moddable SDK", () => {
           "print *(int *) 0x3ffb0008",
           "monitor count",
           "print *(int *) 0x3ffb0008",
-          "x/2xw 0x3ffb0ffc",
-          "set *(int *) 0x3ffb0008 = 1",
+          failing("x/2xw 0x3ffb0ffc", /Cannot access memory/),
+          failing("set *(int *) 0x3ffb0008 = 1", /Cannot access memory/),
           "detach",
         ],
         { target: line.address },

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { assertInOrder } from "../../../support/assert-in-order.js";
+import { failing } from "../../../support/gdb.js";
 
 const RUNTIME_RAM = "0x20012000";
 
@@ -66,7 +67,7 @@ export function faultTests(board) {
     const output = await board.debug(
       "compute",
       ...refused.map((packet) => `maintenance packet ${packet}`),
-      ...[`hbreak *0x${flash}`, "continue", "delete", "continue"],
+      ...[`hbreak *0x${flash}`, failing("continue", /Command aborted/), "delete", "continue"],
     );
     assert.equal(output.match(/received: "E\w\w"/g).length, refused.length, output);
     assertInOrder(output, /Cannot insert hardware breakpoint/, /exited with code 052/);
