@@ -1,22 +1,16 @@
 // Lists the public API from the built typings. `npm run api` writes the listing that a test holds
 // the package to.
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import ts from "typescript";
 import { packageRoot } from "../hal/node/package-root.js";
+import { entryPoints, typingsProgram } from "./typings.js";
 
 export const LISTING: string = join(packageRoot, "public-api.txt");
 
 const HEADER = "// What the package exports. `npm run api` writes this file.";
 const printer = ts.createPrinter({ removeComments: true });
-
-function entryPoints(): [name: string, typings: string][] {
-  const { name, exports } = JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8"));
-  return Object.entries<{ types?: string }>(exports).flatMap(([path, { types }]) =>
-    types ? [[name + path.slice(1), join(packageRoot, types)] as [string, string]] : [],
-  );
-}
 
 function statementOf(declaration: ts.Declaration): ts.Node {
   return ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
@@ -33,12 +27,7 @@ function print(symbol: ts.Symbol): string {
 
 /** The listing, and the names of the exports that have no doc comment. */
 export function describePublicApi(): { listing: string; undocumented: string[] } {
-  const entries = entryPoints();
-  const options = { module: ts.ModuleKind.NodeNext, lib: ["lib.es2023.d.ts"], types: [] };
-  const program = ts.createProgram(
-    entries.map(([, typings]) => typings),
-    options,
-  );
+  const program = typingsProgram();
   const checker = program.getTypeChecker();
   const resolve = (symbol: ts.Symbol): ts.Symbol =>
     symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
@@ -48,7 +37,7 @@ export function describePublicApi(): { listing: string; undocumented: string[] }
   const sections = [HEADER];
   const undocumented: string[] = [];
   const exported = new Set<ts.Symbol>();
-  for (const [name, typings] of entries) {
+  for (const [name, typings] of entryPoints()) {
     const file = program.getSourceFile(typings);
     const module = file && checker.getSymbolAtLocation(file);
     if (!module) throw new Error(`${typings} is missing. Run npm run build.`);
