@@ -47,10 +47,13 @@ export class AllStop implements RunMode {
   resume(plan: Plan): Outcome {
     const runner = this.#runner;
     let first;
+    let asksToStop = false;
     for (let index = 0; (first = runner.threadAt(index)) !== 0; index++) {
       if (plan.lookUp(first) !== "stay") break;
+      asksToStop ||= plan.halt;
     }
-    if (first === 0) return NO_THREAD;
+    // `vCont;t` has no effect in this mode, and no stop would ever answer it.
+    if (first === 0) return asksToStop ? undefined : NO_THREAD;
     // This can stop the target, so it comes before the threads are given their actions.
     if (runner.outbox.held) runner.outbox.cancel();
     if (!this.running && !this.interruptWaits && !runner.outbox.finishing) {

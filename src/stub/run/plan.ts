@@ -18,7 +18,7 @@ export class Plan {
   /** The answer of the last `lookUp`. */
   action: ThreadAction = "stay";
   signal = 0;
-  /** Whether the thread is to be halted, which only non-stop mode asks. */
+  /** Whether the thread is to be halted, which matters only in non-stop mode. */
   halt = false;
   /** Set by the extension that takes range steps. */
   setRange?: (start: Address, end: Address, thread: number) => void;
@@ -101,8 +101,9 @@ export class Plan {
         request.address(address);
         if (!found) copyAddress(address, this.#rangeStart);
         request.expect(Char.Comma).address(found ? address : this.#rangeEnd);
-      } else if (letter === Letter.Halt) request.bad ||= runner.mode === runner.allStop;
-      else if (letter !== Letter.Continue && letter !== Letter.Step) request.bad = true;
+      } else if (letter !== Letter.Continue && letter !== Letter.Step && letter !== Letter.Halt) {
+        request.bad = true;
+      }
 
       const ids = runner.ids;
       if (request.take(Char.Colon)) ids.take();

@@ -10,18 +10,25 @@ describe("threads on the tiny operating system", () => {
   before(async () => (folder = await buildOsPrograms()));
   beforeEach(async () => (os = await bootOs(folder)));
 
-  it("gdb hears that nothing runs when the only resumed thread exits", async () => {
+  it("all-stop mode ignores vCont;t, and gdb hears when the only resumed thread exits", async () => {
     const output = await os.debug("workers", [
       ...[
         "tbreak work if worker == 1",
         "run",
+        "maint packet vCont;t",
         "set scheduler-locking on",
         "set var quit = {1, 1}",
         "continue",
       ],
       ...["thread 1", "set scheduler-locking off", "continue"],
     ]);
-    assertInOrder(output, "work (worker=1)", "No unwaited-for children left", "exited normally");
+    assertInOrder(
+      output,
+      "work (worker=1)",
+      'received: "OK"',
+      "No unwaited-for children left",
+      "exited normally",
+    );
   });
 
   it("all-stop works on top of non-stop, where gdb stops the threads itself", async () => {

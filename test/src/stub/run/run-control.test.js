@@ -42,7 +42,7 @@ describe("run control", () => {
 
   it("refuses a malformed resume before it acts", () => {
     const desk = new Desk();
-    for (const bad of ["vCont;", "vCont;c;x", "vCont;t", "vCont;r0,4", "C", "cg"])
+    for (const bad of ["vCont;", "vCont;c;x", "vCont;tx", "vCont;r0,4", "C", "cg"])
       assert.equal(desk.ask(bad), "E16", bad);
     assert.deepEqual([desk.ask("vCont;c:2"), desk.log], ["E03", []]);
   });
