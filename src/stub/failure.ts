@@ -44,6 +44,9 @@ export const Errno = /* @__PURE__ */ Object.freeze({
   EUNKNOWN: 9999,
 } as const);
 
+/** POSIX's number, which the file protocols lack. */
+export const E2BIG = 7;
+
 /** There is no such memory, or it cannot be written. */
 export const BAD_ADDRESS: Failure = /* @__PURE__ */ new Failure(14);
 /** From `readRegister`: the value is not known, and the debugger shows it as unavailable. */
@@ -51,7 +54,7 @@ export const UNAVAILABLE: Failure = /* @__PURE__ */ new Failure(5);
 
 // These give `errno` as a literal: reading `Errno` here would keep it in every bundle.
 export const MALFORMED = /* @__PURE__ */ new Failure(22);
-export const TOO_LONG = /* @__PURE__ */ new Failure(7);
+export const TOO_LONG = /* @__PURE__ */ new Failure(E2BIG);
 export const REFUSED = /* @__PURE__ */ new Failure(1);
 export const NO_THREAD = /* @__PURE__ */ new Failure(3, "No such thread");
 export const TABLE_FULL = /* @__PURE__ */ new Failure(28, "No room for another");

@@ -9,7 +9,6 @@ import { Op } from "../agent/evaluator.js";
 import { EXPRESSION_MARK, ScriptKind } from "../agent/script-pool.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
 
-const TRACE_RUNS = /* @__PURE__ */ new Failure(16, "A trace is running");
 const NO_STEPPING = /* @__PURE__ */ new Failure(88, "while-stepping is not supported");
 const NO_REGISTER = 0xffffffff;
 
@@ -42,12 +41,14 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
     point.hits = point.bytesCollected = 0;
     point.scriptsStart = scripts.end;
     if (takeText(request, ":X") && !scripts.take(ScriptKind.Condition, request)) return TABLE_FULL;
-    request.take(Char.Minus);
+    const moreFollows = request.take(Char.Minus);
     if (request.failed()) return MALFORMED;
     if (lengthInSpace(session, address, 1) === 0) return BAD_ADDRESS;
     if (steps > 0) return NO_STEPPING;
     point.scriptsEnd = scripts.end;
-    experiment.pointCount++;
+    const failure = experiment.addTracepoint();
+    if (!failure && moreFollows) experiment.expectMoreActions();
+    return failure;
   }
 
   /** Stores `register,offset,length` as the expression that does the same. */
@@ -74,9 +75,11 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
     if (!point || point !== experiment.points[experiment.pointCount - 1]) return MALFORMED;
     if (takeText(request.expect(Char.Colon), "S")) return NO_STEPPING;
     let registers = false;
-    while (request.length > 0 && !request.bad && !request.take(Char.Minus)) {
+    let moreFollows = false;
+    while (request.length > 0 && !request.bad && !moreFollows) {
       let fitted = true;
-      if (takeText(request, "R")) {
+      if (request.take(Char.Minus)) moreFollows = true;
+      else if (takeText(request, "R")) {
         // The mask can be of any width. Keeping every register also lets gdb unwind.
         request.start = skipHex(request.bytes, request.start, request.end);
         registers = true;
@@ -87,10 +90,10 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
     if (request.failed()) return MALFORMED;
     point.collectsRegisters ||= registers;
     point.scriptsEnd = scripts.end;
+    if (moreFollows) experiment.expectMoreActions();
   }
 
   session.on("QTDP:", () => {
-    if (experiment.running) return TRACE_RUNS;
     const before = scripts.end;
     const failure = request.take(Char.Minus) ? addActions() : define();
     if (failure) scripts.end = before;

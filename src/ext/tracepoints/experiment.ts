@@ -1,5 +1,5 @@
 import { Address, addressDistance } from "../../stub/address.js";
-import { failureIn, type Outcome } from "../../stub/failure.js";
+import { failureIn, type Failure, type Outcome } from "../../stub/failure.js";
 import type { Session } from "../../stub/session.js";
 import { Evaluator } from "../agent/evaluator.js";
 import { Int64 } from "../agent/int64.js";
@@ -17,7 +17,7 @@ export interface TracepointTarget {
 
 /** The sizes of the fixed tables. */
 export interface TracepointOptions {
-  /** The bytes of collected data. The default is 65,536, and a full buffer ends the trace. */
+  /** The most bytes of collected data, 65,536 by default. `set trace-buffer-size` can use fewer. */
   bufferSize?: number;
   /** How many tracepoints there can be, and how many state variables. The default is 32. */
   capacity?: number;
@@ -43,12 +43,23 @@ export class Variable {
   readonly value = new Int64();
 }
 
+/** Whether a trace runs, or else why it does not. */
+export const enum TraceState {
+  NotRun,
+  Running,
+  Stopped,
+  BufferFull,
+  PassCountReached,
+  ConditionFailed,
+}
+
 /** One trace: its definitions, and what happens at a hit. */
 export class Experiment {
-  running = false;
-  /** Why it is not running, as `qTStatus` words it, and the tracepoint to blame. */
-  ending = "tnotrun:";
-  endedBy = 0;
+  #state = TraceState.NotRun;
+  #stoppingTracepoint = 0;
+  /** The request that last promised more actions for the newest tracepoint. */
+  #unfinishedRequest: number | undefined;
+  readonly #session: Session;
   readonly points: readonly Tracepoint[];
   pointCount = 0;
   readonly variables: readonly Variable[];
@@ -66,6 +77,7 @@ export class Experiment {
     this.scripts = new ScriptPool(options.bytecodeCapacity ?? 4096);
     this.#reader = new TargetReader(session);
     this.#target = target;
+    this.#session = session;
     const buffer = (this.buffer = new FrameBuffer(
       options.bufferSize ?? 65536,
       this.#reader,
@@ -85,6 +97,27 @@ export class Experiment {
     });
   }
 
+  get state(): TraceState {
+    return this.#state;
+  }
+
+  /** The number of the tracepoint that ended the trace, or 0. */
+  get stoppingTracepoint(): number {
+    return this.#stoppingTracepoint;
+  }
+
+  /** Takes in the tracepoint that was filled in past the last. A running trace starts to use it. */
+  addTracepoint(): Outcome {
+    const failure = this.#state === TraceState.Running ? this.#insert(this.pointCount) : undefined;
+    if (!failure) this.pointCount++;
+    return failure;
+  }
+
+  /** Until the next request, the newest tracepoint lacks some actions, and so collects nothing. */
+  expectMoreActions(): void {
+    this.#unfinishedRequest = this.#session.requestCount;
+  }
+
   point(number: number, address: Address): Tracepoint | undefined {
     for (let index = 0; index < this.pointCount; index++) {
       const point = this.points[index];
@@ -99,14 +132,17 @@ export class Experiment {
   }
 
   clear(): void {
-    this.stop("tnotrun:", 0);
-    this.ending = "tnotrun:";
-    this.pointCount = this.variableCount = this.scripts.end = this.endedBy = 0;
+    this.stop(TraceState.NotRun, 0);
+    this.#state = TraceState.NotRun;
+    this.#stoppingTracepoint = 0;
+    this.pointCount = 0;
+    this.variableCount = 0;
+    this.scripts.end = 0;
     this.buffer.clear();
   }
 
   start(): Outcome {
-    this.stop("tnotrun:", 0);
+    this.stop(TraceState.NotRun, 0);
     this.buffer.clear();
     for (let index = 0; index < this.variableCount; index++) {
       const { value, initial } = this.variables[index];
@@ -115,25 +151,26 @@ export class Experiment {
     for (let index = 0; index < this.pointCount; index++) {
       const point = this.points[index];
       point.hits = point.bytesCollected = 0;
-      const failure = this.#isFirstAtAddress(index) && failureIn(this.#target.add(point.address));
+      const failure = this.#insert(index);
       if (!failure) continue;
       this.#unplant(index);
       return failure;
     }
-    this.running = true;
+    this.#state = TraceState.Running;
   }
 
-  stop(ending: string, endedBy: number): void {
-    if (!this.running) return;
-    this.running = false;
-    this.ending = ending;
-    this.endedBy = endedBy;
+  stop(state: TraceState, tracepoint: number): void {
+    if (this.#state !== TraceState.Running) return;
+    this.#state = state;
+    this.#stoppingTracepoint = tracepoint;
     this.#unplant(this.pointCount);
   }
 
   hit(address: Address, thread: number): void {
     this.#reader.thread = thread;
-    for (let index = 0; this.running && index < this.pointCount; index++) {
+    const unfinished = this.#unfinishedRequest === this.#session.requestCount;
+    const count = unfinished ? this.pointCount - 1 : this.pointCount;
+    for (let index = 0; this.#state === TraceState.Running && index < count; index++) {
       const point = this.points[index];
       if (point.enabled && addressDistance(address, point.address) === 0)
         this.#collect(point, index);
@@ -149,8 +186,7 @@ export class Experiment {
       const ran = evaluator.run(scripts.bytes, at + SCRIPT_HEADER, scripts.after(at));
       // A condition may not collect: there is no frame yet.
       buffer.end = frameStart;
-      // The text is "bad condition", in hex.
-      if (!ran) return this.stop("terror:62616420636f6e646974696f6e:", point.number);
+      if (!ran) return this.stop(TraceState.ConditionFailed, point.number);
       if (!evaluator.truth) return;
       at = scripts.after(at);
     }
@@ -162,17 +198,22 @@ export class Experiment {
     }
     if (buffer.overflowed) {
       buffer.end = frameStart;
-      return this.stop("tfull:", 0);
+      return this.stop(TraceState.BufferFull, 0);
     }
     buffer.frames++;
     point.bytesCollected += buffer.end - frameStart;
-    if (++point.hits === point.passCount) this.stop("tpasscount:", point.number);
+    if (++point.hits === point.passCount) this.stop(TraceState.PassCountReached, point.number);
   }
 
   #isFirstAtAddress(index: number): boolean {
     let first = 0;
     while (addressDistance(this.points[first].address, this.points[index].address) !== 0) first++;
     return first === index;
+  }
+
+  #insert(index: number): Failure | undefined {
+    if (this.#isFirstAtAddress(index))
+      return failureIn(this.#target.add(this.points[index].address));
   }
 
   #unplant(count: number): void {

@@ -26,6 +26,8 @@ const HEADER = 13;
 /** The frames that tracepoints have collected. */
 export class FrameBuffer {
   readonly bytes: Uint8Array;
+  /** How much of `bytes` a trace may fill. */
+  size: number;
   end = 0;
   frames = 0;
   /** Whether a block of the frame being collected found no room. */
@@ -38,6 +40,7 @@ export class FrameBuffer {
 
   constructor(size: number, reader: TargetReader, layout: RegisterLayout) {
     this.bytes = new Uint8Array(size);
+    this.size = size;
     this.#fields = new DataView(this.bytes.buffer);
     this.#data = new ByteView(this.bytes);
     this.#data.bigEndian = !!reader.target.architecture.bigEndian;
@@ -102,7 +105,7 @@ export class FrameBuffer {
   /** Keeps as much as is readable. A string needs room only for itself, and not for its limit. */
   addMemory(start: Int64, length: number, untilNul: boolean): void {
     const address = this.#reader.addressOf(start);
-    const room = Math.max(1, this.bytes.length - this.end - HEADER);
+    const room = Math.max(1, this.size - this.end - HEADER);
     const wanted = untilNul ? Math.min(length, room) : length;
     if (!this.#open(Block.Memory, address.low, address.high, wanted)) return;
     const from = this.#data.start;
@@ -120,7 +123,7 @@ export class FrameBuffer {
 
   #open(kind: Block, low: number, high: number, length: number): boolean {
     const block = this.end;
-    this.overflowed ||= block + HEADER + length > this.bytes.length;
+    this.overflowed ||= block + HEADER + length > this.size;
     if (this.overflowed) return false;
     this.bytes[block] = kind;
     this.#fields.setUint32(block + 1, length);

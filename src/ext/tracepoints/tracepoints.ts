@@ -1,11 +1,19 @@
 import type { Address } from "../../stub/address.js";
 import { advertise, type Extension } from "../../stub/extension.js";
-import { MALFORMED, REFUSED, type Outcome } from "../../stub/failure.js";
+import { E2BIG, Failure, MALFORMED, REFUSED, type Outcome } from "../../stub/failure.js";
+import { takeText } from "../../stub/request.js";
 import type { Session } from "../../stub/session.js";
+import type { Reply } from "../../wire/reply.js";
 import { installDefinitions, takeTracepoint } from "./definitions.js";
-import { Experiment, type TracepointOptions, type TracepointTarget } from "./experiment.js";
+import {
+  Experiment,
+  TraceState,
+  type TracepointOptions,
+  type TracepointTarget,
+} from "./experiment.js";
 import { installFrameCommands } from "./frame-commands.js";
 import { FrameTarget } from "./frame-target.js";
+import { TraceNotes } from "./notes.js";
 
 /** Where a target reports that it has reached a tracepoint. */
 export interface Tracepoints extends Extension {
@@ -13,9 +21,38 @@ export interface Tracepoints extends Extension {
   hit(address: Address, thread?: number): void;
 }
 
+const BUFFER_TOO_LARGE = /* @__PURE__ */ new Failure(
+  E2BIG,
+  "The trace buffer cannot be that large",
+);
+
+function putStopReason(reply: Reply, state: TraceState, notes: TraceNotes): Reply {
+  if (state === TraceState.Stopped) return reply.text("tstop:").hex(notes.stopNotes);
+  if (state === TraceState.BufferFull) return reply.text("tfull");
+  if (state === TraceState.PassCountReached) return reply.text("tpasscount");
+  // The text is "bad condition", in hex.
+  if (state === TraceState.ConditionFailed) return reply.text("terror:62616420636f6e646974696f6e");
+  return reply.text("tnotrun");
+}
+
+/** `T1;field:value…`, or `T0;reason:tracepoint;field:value…`. */
+function putStatus(reply: Reply, experiment: Experiment, notes: TraceNotes): void {
+  const { state, buffer } = experiment;
+  if (state === TraceState.Running) reply.text("T1");
+  else
+    putStopReason(reply.text("T0;"), state, notes).text(":").number(experiment.stoppingTracepoint);
+  reply.text(";tframes:").number(buffer.frames).text(";tcreated:").number(buffer.frames);
+  reply.text(";tsize:").number(buffer.size);
+  reply.text(";tfree:").number(Math.max(0, buffer.size - buffer.end));
+  reply.text(";circular:0;disconn:0");
+  if (notes.user.length > 0) reply.text(";username:").hex(notes.user);
+  if (notes.notes.length > 0) reply.text(";notes:").hex(notes.notes);
+}
+
 function installControl(session: Session, experiment: Experiment, frame: FrameTarget): void {
   const { request, reply } = session;
   const buffer = experiment.buffer;
+  const notes = new TraceNotes(request.bytes.length);
 
   function clear(): void {
     frame.select(-1, -1);
@@ -29,27 +66,32 @@ function installControl(session: Session, experiment: Experiment, frame: FrameTa
     point.enabled = on;
   }
 
-  session.resetters.push(clear);
+  session.resetters.push(() => {
+    clear();
+    notes.clear();
+    buffer.size = buffer.bytes.length;
+  });
   session.on("QTinit", clear);
   session.on("QTStart", () => {
     frame.select(-1, -1);
     return experiment.start();
   });
-  session.on("QTStop", () => experiment.stop("tstop::", 0));
+  session.on("QTStop", () => experiment.stop(TraceState.Stopped, 0));
   session.on("QTEnable:", () => enable(true));
   session.on("QTDisable:", () => enable(false));
   session.on("QTBuffer:circular:", () => (request.equals("0") ? undefined : REFUSED));
 
-  session.on("qTStatus", () => {
-    if (experiment.running) reply.text("T1");
-    else reply.text("T0;").text(experiment.ending).number(experiment.endedBy);
-    reply.text(";tframes:").number(buffer.frames).text(";tcreated:").number(buffer.frames);
-    reply.text(";tsize:").number(buffer.bytes.length);
-    reply
-      .text(";tfree:")
-      .number(buffer.bytes.length - buffer.end)
-      .text(";circular:0;disconn:0");
+  // `QTBuffer:size:bytes`, with -1 for as much as there is.
+  session.on("QTBuffer:size:", () => {
+    const capacity = buffer.bytes.length;
+    const size = takeText(request, "-1") ? capacity : request.number();
+    if (request.failed()) return MALFORMED;
+    if (size > capacity) return BUFFER_TOO_LARGE;
+    buffer.size = size;
   });
+
+  session.on("QTNotes:", () => notes.take(request));
+  session.on("qTStatus", () => putStatus(reply, experiment, notes));
 
   session.on("qTP:", () => {
     const point = takeTracepoint(session, experiment);
@@ -81,6 +123,7 @@ export function tracepoints(
         session,
         "ConditionalTracepoints+;TraceStateVariables+;EnableDisableTracepoints+;tracenz+",
       );
+      advertise(session, "InstallInTrace+;QTBuffer:size+");
       installControl(session, experiment, frame);
       installDefinitions(session, experiment);
       installFrameCommands(session, experiment, frame);

@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { build, debug, placeOf } from "../../support/simulator.js";
 import { fixture } from "../../support/compile.js";
 import { failing } from "../../support/gdb.js";
@@ -47,6 +48,30 @@ describe("tracepoints on the simulator, in gdb", () => {
       ["continue", /Breakpoint 2, main/],
       ["tstatus", /buffer was full/, /Collected 69 trace frames/],
     ]);
+  });
+
+  it("take notes, a buffer size and new tracepoints during a trace, with no warning", async () => {
+    const { outputs } = await debug(program, [
+      "trace square",
+      "set default-collect turns",
+      failing("set trace-buffer-size 5000000", /Target returns error code/),
+      failing("tstart", /Target returns error code/),
+      "set trace-buffer-size 300",
+      "set trace-user me",
+      "tstart costs $5; or #6",
+      ...["tbreak tick if i == 3", "continue", "finish", "trace tick if i > 4"],
+      ...["tbreak tick if i == 7", "continue", "finish", "tstop enough"],
+      ["tstatus", /tstop command \(enough\)/, /Collected 5 trace frames/, /of 300 bytes free/],
+      ["tstatus", /Trace user is me\./, /Trace notes: costs \$5; or #6\./],
+      ["tfind 2", /frame 2, tracepoint 3/],
+      ["print turns", /= 10\n/],
+      "tfind none",
+      ...["tstart", `tbreak ${placeOf("print")}`, "continue"],
+      ["tstatus", /buffer was full/, /Collected 10 trace frames/],
+      "set trace-buffer-size unlimited",
+      ["tstatus", /of 4194304 bytes free/],
+    ]);
+    assert.doesNotMatch(outputs.join(""), /warning/i);
   });
 
   it("refuse while-stepping when the trace is started", async () => {

@@ -58,7 +58,7 @@ for (const { name, entry, plugin, flags, rounds } of BUILDS) {
 
     before(async function () {
       this.timeout(300_000);
-      const script = await bundle(join(projectRoot, "test", "xs", "allocation-script.js"), {
+      const script = await bundle(join(projectRoot, "test/end-to-end/xs/allocation-script.js"), {
         alias: { "xs-gdbstub": join(projectRoot, entry) },
         target: "es2022",
         plugins: [plugin],
