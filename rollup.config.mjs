@@ -2,7 +2,6 @@ import { rmSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import typescript from "@rollup/plugin-typescript";
 import { hoistStrings } from "./scripts/hoist-strings.mjs";
-import { shortenMembers } from "./scripts/shorten-members.mjs";
 
 rmSync("dist", { recursive: true, force: true });
 
@@ -14,13 +13,17 @@ export default {
     cli: "cli/main.ts",
   },
   external: (id) => !id.startsWith(".") && !isAbsolute(id),
-  output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js" },
+  output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js", sourcemap: true },
   plugins: [
     typescript({
       exclude: ["examples/**", "bench/**", "scripts/**"],
-      transformers: (program) => ({ before: [shortenMembers(program), hoistStrings] }),
+      transformers: { before: [hoistStrings] },
       compilerOptions: {
+        // `npm run check` checks the types.
+        noCheck: true,
         noEmit: false,
+        sourceMap: true,
+        inlineSources: true,
         declaration: true,
         outDir: "dist",
         declarationDir: "dist/types",

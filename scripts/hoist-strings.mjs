@@ -4,7 +4,7 @@
 import ts from "typescript";
 
 /** @type {(node: ts.Node) => boolean} Whether it is the name of its parent, as a property's is. */
-export const isName = (node) => /** @type {ts.NamedDeclaration} */ (node.parent)?.name === node;
+const isName = (node) => /** @type {ts.NamedDeclaration} */ (node.parent)?.name === node;
 
 /** @type {ts.TransformerFactory<ts.SourceFile>} */
 export const hoistStrings = (context) => (file) => {
