@@ -1,7 +1,6 @@
 import type { Readable, Writable } from "node:stream";
 import type { UartListener } from "../../src/stub/uart.js";
 import type { Line } from "./line.js";
-import { stayAwake } from "./stay-awake.js";
 
 /** The most that waits in each direction before the other side is held back. */
 const QUEUE_LIMIT = 256 * 1024;
@@ -122,7 +121,6 @@ export class StreamLine implements Line {
       this.#flush();
     }
     if (this.#unread.length - this.#readAt >= QUEUE_LIMIT) this.#client?.input.pause();
-    stayAwake();
   }
 
   readonly #flush = (): void => {
