@@ -4,6 +4,7 @@ import type { Extension } from "./extension.js";
 import { REFUSED } from "./failure.js";
 import { installHandshake } from "./handshake.js";
 import { installMemory } from "./memory.js";
+import { installNoAckMode } from "./no-ack-mode.js";
 import { installRegisters } from "./registers.js";
 import type { RunControl } from "./run/run-control.js";
 import { Session } from "./session.js";
@@ -16,10 +17,7 @@ export interface GdbStubOptions {
   uart: Uart;
   /** Registers and memory. */
   target: Target;
-  /**
-   * `singleThread(…)` or `multiThread(…)`. Without it, the target can only be looked at, and the
-   * stub leaves out the packets that speed up loading and stepping.
-   */
+  /** `singleThread(…)` or `multiThread(…)`. Without it, the target never runs. */
   run?: RunControl;
   /** The optional parts of the protocol. The stub offers exactly these. */
   extensions?: readonly Extension[];
@@ -49,8 +47,8 @@ export class GdbStub {
     installHandshake(session);
     installRegisters(session);
     installMemory(session);
-
     installDescription(session);
+    installNoAckMode(session);
     run?.install(session);
     for (const extension of extensions) extension.install(session);
 

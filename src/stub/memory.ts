@@ -53,7 +53,7 @@ function writeMemory(session: Session, length: number): Outcome {
   if (length > 0) return session.target.writeMemory(address, request, session.thread);
 }
 
-/** `m address,length` and `M address,length:hex`. */
+/** `m address,length`, `M address,length:hex` and `X address,length:binary`. */
 export function installMemory(session: Session): void {
   session.on("m", (request, reply) => {
     const length = takeRange(session);
@@ -68,10 +68,7 @@ export function installMemory(session: Session): void {
     request.expect(Char.Colon).hexRest();
     return writeMemory(session, length);
   });
-}
 
-/** `X address,length:binary`. */
-export function installBinaryWrites(session: Session): void {
   session.on("X", (request) => {
     const length = takeRange(session);
     const whole = takeBinary(request.expect(Char.Colon)) && request.length === length;

@@ -35,19 +35,16 @@ function each(session: Session, access: typeof read): Outcome {
   }
 }
 
-/** `g` and `G values`. */
+/** `g`, `G values`, `p number` and `P number=value`. */
 export function installRegisters(session: Session): void {
+  const layout = session.layout;
+
   session.on("g", (request) => (request.failed() ? MALFORMED : each(session, read)));
   session.on("G", (request) =>
     request.hexRest().bad || request.length !== session.layout.totalSize
       ? MALFORMED
       : each(session, write),
   );
-}
-
-/** `p number` and `P number=value`. */
-export function installSingleRegisters(session: Session): void {
-  const layout = session.layout;
 
   session.on("p", (request) => {
     const index = layout.numbers.indexOf(request.number());

@@ -1,6 +1,6 @@
 import { ByteView } from "../bytes/byte-view.js";
 import { Char } from "../bytes/char.js";
-import { digest, encodeText, escape, formatHex, toHex } from "../bytes/kernels.js";
+import { digest, encodeRuns, encodeText, escape, formatHex, toHex } from "../bytes/kernels.js";
 import { min } from "../bytes/math.js";
 
 /** The body follows one byte for an ack or nack, which can then share its write, and the opener. */
@@ -15,8 +15,6 @@ const SLACK = 12;
 export class Reply extends ByteView {
   /** Where the body must end. */
   readonly limit: number;
-  /** Shortens a range in place, and returns its new end. */
-  declare compress?: (bytes: Uint8Array, start: number, end: number) => number;
 
   constructor(capacity: number) {
     super(new Uint8Array(BODY_START + capacity + SLACK), BODY_START, BODY_START);
@@ -63,7 +61,7 @@ export class Reply extends ByteView {
   /** Frames the body, and returns where the frame ends. */
   seal(opener: number): number {
     const bytes = this.bytes;
-    const end = this.compress?.(bytes, BODY_START, this.end) ?? this.end;
+    const end = encodeRuns(bytes, BODY_START, this.end);
     bytes[BODY_START - 1] = opener;
     bytes[end] = Char.Hash;
     return formatHex(digest(bytes, BODY_START, end) & 0xff, 2, bytes, end + 1);

@@ -1,6 +1,5 @@
 import { copyAddress, type Address } from "../address.js";
 import type { Session } from "../session.js";
-import { installShortcuts } from "../shortcuts.js";
 import { Signal } from "../signal.js";
 import { installLifecycleCommands, installResumeCommands } from "./run-commands.js";
 import { Runner } from "./runner.js";
@@ -77,7 +76,6 @@ function runControl(threads: Runner["threads"], target: RunTarget): RunControl {
     role: "run",
     install(session) {
       installed = session.runner = new Runner(session, threads, target);
-      installShortcuts(session);
       installThreadCommands(installed);
       installLifecycleCommands(installed);
       installResumeCommands(installed);

@@ -14,8 +14,19 @@ describe("the base commands", () => {
   it("advertise only what is there", () => {
     assert.equal(
       new Desk({ run: undefined }).ask("qSupported:swbreak+;multiprocess+"),
-      "PacketSize=1000;qXfer:features:read+",
+      "PacketSize=1000;qXfer:features:read+;QStartNoAckMode+",
     );
+  });
+
+  it("include the short forms that a slow line needs", () => {
+    const desk = new Desk({ run: undefined });
+    const requests = ["X0,1:a", "m0,1", "P0=01000000", "p0"];
+    assert.deepEqual(
+      requests.map((request) => desk.ask(request)),
+      ["OK", "61", "OK", "01000000"],
+    );
+    assert.equal(desk.wire(frame("QStartNoAckMode")), "+$OK#9a");
+    assert.equal(desk.wire(frame("m10,2")), "$0* #7a");
   });
 
   it("refuse to resume a target that has no run control", () => {

@@ -1,10 +1,8 @@
-import { encodeRuns } from "../bytes/kernels.js";
 import { EMPTY_REPLY, NOT_MINE } from "./failure.js";
-import { installBinaryWrites } from "./memory.js";
-import { installSingleRegisters } from "./registers.js";
 import type { Handler, Session } from "./session.js";
 
-function installNoAckMode(session: Session): void {
+/** `QStartNoAckMode`. */
+export function installNoAckMode(session: Session): void {
   const { link, uart } = session;
   let droppedAt = NaN;
 
@@ -28,15 +26,4 @@ function installNoAckMode(session: Session): void {
   };
   session.on("qSupported", beforeGreeting);
   session.on("qSupported:", beforeGreeting);
-}
-
-/**
- * The faster forms of what the base commands already do. Loading and stepping need them, so run
- * control brings them, and a stub that only shows registers and memory stays small.
- */
-export function installShortcuts(session: Session): void {
-  installNoAckMode(session);
-  installBinaryWrites(session);
-  installSingleRegisters(session);
-  session.reply.compress = encodeRuns;
 }
