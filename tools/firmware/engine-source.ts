@@ -3,7 +3,7 @@ import { readFile, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError } from "../../hal/node/input-error.js";
 import { cached } from "./cache.js";
-import { runTool, ToolError } from "./tool.js";
+import { runTool, ToolError } from "./run-tool.js";
 
 // This package carries XS 13.3. As a dependency it would compile itself and pull in 80 MB more.
 const PACKAGE = "@agoric/xsnap@0.15.0";

@@ -6,8 +6,8 @@ import { packageRoot } from "../../hal/node/package-root.js";
 import { findBoardFolder, imageWriterOf, loadBoard, onlyRegion } from "./board-folder.js";
 import { bundleApp, bundleRuntime } from "./bundle.js";
 import { withScratchFolder } from "./cache.js";
-import { compileScript } from "./script.js";
-import { runTool, ToolError } from "./tool.js";
+import { compileScript } from "./bytecode.js";
+import { runTool, ToolError } from "./run-tool.js";
 import { armCompiler, hostCompiler, PORT_FOLDER, sourcesIn, Toolchain } from "./toolchain.js";
 
 export interface FirmwareOptions {

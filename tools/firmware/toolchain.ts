@@ -4,7 +4,7 @@ import { basename, dirname, join } from "node:path";
 import { packageRoot } from "../../hal/node/package-root.js";
 import { cached } from "./cache.js";
 import { engineSource } from "./engine-source.js";
-import { runTool, type Tool } from "./tool.js";
+import { runTool, type Tool } from "./run-tool.js";
 
 export const PORT_FOLDER = join(packageRoot, "hal", "xs");
 

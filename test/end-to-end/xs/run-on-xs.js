@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { withScratchFolder } from "../../../tools/firmware/cache.ts";
-import { compileScript } from "../../../tools/firmware/script.ts";
+import { compileScript } from "../../../tools/firmware/bytecode.ts";
 import { hostCompiler, PORT_FOLDER, Toolchain } from "../../../tools/firmware/toolchain.ts";
 
 const SOURCES = [

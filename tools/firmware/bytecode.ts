@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { cached } from "./cache.js";
-import { runTool } from "./tool.js";
+import { runTool } from "./run-tool.js";
 import { PORT_FOLDER, type Toolchain } from "./toolchain.js";
 
 // The compiler links with the port, as all of the engine does, but never makes a machine.
