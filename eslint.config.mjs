@@ -11,6 +11,51 @@ function forbidImports(folder, above, ...morePatterns) {
   };
 }
 
+const FUNCTION_SCOPES = /^(Function(Declaration|Expression)|PropertyDefinition|StaticBlock)$/;
+
+/** Where the `this` or `arguments` at `node` comes from, if an arrow function has captured it. */
+function captureOf(node) {
+  let isCaptured = false;
+  for (let child = node; child.parent; child = child.parent) {
+    const scope = child.parent;
+    isCaptured ||= scope.type === "ArrowFunctionExpression";
+    if (FUNCTION_SCOPES.test(scope.type) && child !== scope.key) {
+      return isCaptured ? { scope, isInBody: child === scope.body } : undefined;
+    }
+  }
+}
+
+function isDerivedConstructor({ parent: method }) {
+  return method.kind === "constructor" && method.parent.parent.superClass !== null;
+}
+
+/**
+ * The firmware's build has esbuild turn arrow functions into plain ones. It saves `this` at the top
+ * of the enclosing function's body, and where that cannot work it writes broken code in silence.
+ */
+const lowerableArrows = {
+  create(context) {
+    const report = (node, where = "") => {
+      const word = context.sourceCode.getText(node);
+      const message = `The firmware cannot compile an arrow function that uses '${word}'${where}. Use a method.`;
+      context.report({ node, message });
+    };
+    return {
+      "Super, MetaProperty[meta.name='new']"(node) {
+        if (captureOf(node)) report(node);
+      },
+      "ThisExpression, Identifier[name='arguments']"(node) {
+        const capture = captureOf(node);
+        if (!capture) return;
+        if (!capture.isInBody) report(node, " in a class field, static block or default value");
+        else if (node.type === "ThisExpression" && isDerivedConstructor(capture.scope)) {
+          report(node, " in the constructor of a subclass");
+        }
+      },
+    };
+  },
+};
+
 const outsideProduct = ["test", "bench", "scripts"];
 
 export default tseslint.config(
@@ -32,6 +77,12 @@ export default tseslint.config(
   },
   { files: ["**/*.js", "**/*.mjs"], languageOptions: { globals: globals.node } },
   { files: ["test/**"], languageOptions: { globals: globals.mocha } },
+  {
+    files: ["src/**/*.ts", "hal/{cortex-m,xs}/**/*.ts"],
+    ignores: ["hal/cortex-m/app/**"],
+    plugins: { firmware: { rules: { "lowerable-arrows": lowerableArrows } } },
+    rules: { "firmware/lowerable-arrows": "error" },
+  },
   forbidImports("cli", outsideProduct),
   forbidImports("host-sim", ["cli", ...outsideProduct]),
   forbidImports("tools", ["host-sim", "cli", ...outsideProduct]),

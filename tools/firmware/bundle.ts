@@ -1,10 +1,11 @@
-import { access, readFile } from "node:fs/promises";
-import { basename, join, resolve } from "node:path";
-import { build, type BuildFailure, type BuildOptions, type Plugin } from "esbuild";
+import { access } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { build, type BuildFailure, type BuildOptions, type Plugin, transform } from "esbuild";
 import type { Board } from "../../hal/cortex-m/board.js";
 import { fileError } from "../../hal/node/file-error.js";
 import { InputError } from "../../hal/node/input-error.js";
 import { packageRoot } from "../../hal/node/package-root.js";
+import { LOWERED_NAME, lowerPrivateNames } from "./private-names.js";
 import { PORT_FOLDER } from "./toolchain.js";
 
 const TYPESCRIPT_KERNELS = join(packageRoot, "src", "bytes", "kernels.js");
@@ -19,23 +20,6 @@ export const nativeKernels: Plugin = {
         ? { path: join(PORT_FOLDER, "kernels.ts") }
         : undefined,
     );
-  },
-};
-
-/**
- * Turns `#name` into an ordinary property, which the minifier renames. In XS every method spends a
- * slot, and time on each call, for each private name that it uses.
- */
-const plainPrivateMembers: Plugin = {
-  name: "plain-private-members",
-  setup(bundler) {
-    bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
-      // With the file's name in it, a member cannot clash with one of a base class.
-      const prefix = `_${basename(path).replace(/\W/g, "")}_`;
-      const source = await readFile(path, "utf8");
-      const privateName = /(?<=\.|^ +(?:readonly |get |set )?)#(?=[a-z])/gm;
-      return { contents: source.replace(privateName, prefix), loader: "ts" };
-    });
   },
 };
 
@@ -76,19 +60,24 @@ function forXs({ memory, pins, ledPin }: Board): BuildOptions {
   };
 }
 
-/** The script that serves gdb on a board. */
-export function bundleRuntime(board: Board): Promise<string> {
-  return bundle(join(packageRoot, "hal", "cortex-m", "bare", "runtime.ts"), {
-    ...forXs(board),
+/** Rewrites a script of ours to take less of XS's heap and of flash. */
+export async function compactForXs(script: string): Promise<string> {
+  const { code } = await transform(lowerPrivateNames(script), {
+    target: "es2022",
     // Each distinct name takes flash. The shorter syntax of a full minification runs slower.
     minifyIdentifiers: true,
-    // An arrow function takes two slots more, to hold a `this` that few of them use.
-    // esbuild gets this wrong for an arrow function that uses `this` in a class field: write none.
+    mangleProps: LOWERED_NAME,
+    // An arrow function takes two slots more, to hold a `this` that few of them use. ESLint's
+    // `firmware/lowerable-arrows` refuses the ones that esbuild would rewrite wrongly.
     supported: { arrow: false },
-    mangleProps: /^_/,
-    plugins: [nativeKernels, plainPrivateMembers],
-    tsconfigRaw: {},
   });
+  return code;
+}
+
+/** The script that serves gdb on a board. */
+export async function bundleRuntime(board: Board): Promise<string> {
+  const entry = join(packageRoot, "hal", "cortex-m", "bare", "runtime.ts");
+  return compactForXs(await bundle(entry, { ...forXs(board), tsconfigRaw: {} }));
 }
 
 /** The user's app, as a script that can follow the runtime's. */

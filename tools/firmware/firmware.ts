@@ -50,12 +50,14 @@ async function linkerScript(board: Board): Promise<string> {
   return `MEMORY {\n${regions.join("")}}\n${sections}`;
 }
 
-async function wrapperFlags(): Promise<string[]> {
-  const source = await readFile(join(BARE_FOLDER, "frugal.c"), "utf8");
-  return source.match(/(?<=__wrap_)\w{2,}/g)!.map((name) => `-Wl,--wrap=${name}`);
+/** Has the linker send each use of `name` to `__wrap_name`, wherever the objects define that. */
+async function wrapFlags(objects: string[]): Promise<string[]> {
+  const symbols = await runTool(binutil("nm"), ["--extern-only", "--defined-only", ...objects]);
+  return (symbols.match(/(?<= __wrap_)\w+/g) ?? []).map((name) => `-Wl,--wrap=${name}`);
 }
 
-async function runtimeObjects(arm: Toolchain, folder: string, baud: number): Promise<string[]> {
+/** The objects of XS, of the runtime and of the board in `folder`, and the flags that they need. */
+async function linkerInputs(arm: Toolchain, folder: string, baud: number): Promise<string[]> {
   const port = ["port.c", "natives.c", "kernels.c"].map((name) => join(PORT_FOLDER, name));
   const shared = [
     ...port,
@@ -63,11 +65,12 @@ async function runtimeObjects(arm: Toolchain, folder: string, baud: number): Pro
     ...(await sourcesIn(BARE_FOLDER)),
   ];
   const boardFlags = [`-DLINE_BAUD=${baud}`];
-  return [
-    ...(await arm.engineObjects()),
-    ...(await arm.objects("runtime", shared)),
-    ...(await arm.objects("drivers", await sourcesIn(folder), boardFlags, [CORTEX_M_FOLDER])),
-  ];
+  const engine = await arm.engineObjects();
+  const runtime = await arm.objects("runtime", shared);
+  const drivers = await arm.objects("drivers", await sourcesIn(folder), boardFlags, [
+    CORTEX_M_FOLDER,
+  ]);
+  return [...engine, ...runtime, ...drivers, ...(await wrapFlags(runtime))];
 }
 
 function compileScripts(host: Toolchain, scripts: string[], app?: string): Promise<string> {
@@ -81,7 +84,7 @@ function link(
   arm: Toolchain,
   board: Board,
   script: string,
-  objects: string[],
+  inputs: string[],
 ): Promise<LinkedFirmware & { heapStart: number }> {
   return withScratchFolder(async (folder) => {
     const [layout, elf, flash] = ["layout.ld", "image.elf", "flash.bin"].map((name) =>
@@ -89,7 +92,7 @@ function link(
     );
     await writeFile(layout, await linkerScript(board));
     const flags = ["-nostartfiles", "--specs=nosys.specs", "-Wl,--gc-sections", "-T", layout];
-    await arm.link(elf, script, [...objects, ...flags, ...(await wrapperFlags())]);
+    await arm.link(elf, script, [...inputs, ...flags]);
     await runTool(binutil("objcopy"), ["-O", "binary", elf, flash]);
     const symbols = await runTool(binutil("nm"), ["--extern-only", elf]);
     const heapStart = parseInt(/^(\w+) \w xs_heap_start\b/m.exec(symbols)![1], 16);
@@ -109,9 +112,9 @@ async function build(options: FirmwareOptions): Promise<Firmware> {
   ];
   const arm = await Toolchain.open(armCompiler, onProgress);
   const script = await compileScripts(await Toolchain.open(hostCompiler, onProgress), scripts, app);
-  const objects = await runtimeObjects(arm, folder, baud);
+  const inputs = await linkerInputs(arm, folder, baud);
   onProgress("Linking");
-  const linked = await link(arm, board, script, objects);
+  const linked = await link(arm, board, script, inputs);
 
   const flashBytes = linked.flash.length;
   const flashSize = onlyRegion(board, "flash").size;

@@ -1,4 +1,7 @@
-import { execFile } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
+import { onExit } from "signal-exit";
 import { InputError } from "../../hal/node/input-error.js";
 
 /** A program that the build runs. */
@@ -20,25 +23,44 @@ export class ToolError extends Error {
   }
 }
 
-/** Runs a tool to its end and returns its standard output. */
-export function runTool(
+const IS_WINDOWS = process.platform === "win32";
+
+/** gcc passes no signal on to the compiler and assembler that it starts, so the group gets it. */
+function terminate({ pid }: ChildProcess): void {
+  if (pid === undefined) return;
+  try {
+    process.kill(IS_WINDOWS ? pid : -pid);
+  } catch {
+    // It has just ended by itself.
+  }
+}
+
+/** Runs a tool to its end and returns its standard output. It never outlives this process. */
+export async function runTool(
   { command, remedy, isScript }: Tool,
   args: readonly string[],
   { cwd, input }: { cwd?: string; input?: string } = {},
 ): Promise<string> {
-  const shell = isScript && process.platform === "win32";
-  return new Promise((resolve, reject) => {
-    const child = execFile(
-      command,
-      args,
-      { cwd, shell, maxBuffer: Infinity },
-      (error, out, err) => {
-        if (!error) resolve(out);
-        else if (error.code === "ENOENT") reject(new InputError(`${command} not found: ${remedy}`));
-        else reject(new ToolError(command, err.trim() || error.message));
-      },
-    );
+  let child: ChildProcess | undefined = undefined;
+  // First, so that no signal can come between the tool's start and this.
+  const cancelCleanup = onExit(() => child && terminate(child));
+  try {
+    child = spawn(command, args, { cwd, shell: isScript && IS_WINDOWS, detached: !IS_WINDOWS });
     // A tool that ends before reading its input reports the reason itself.
     child.stdin?.on("error", () => {}).end(input);
-  });
+    const [[status, signal], output, errors] = await Promise.all([
+      once(child, "close"),
+      child.stdout ? text(child.stdout) : "",
+      child.stderr ? text(child.stderr) : "",
+    ]);
+    if (status === 0) return output;
+    throw new ToolError(command, errors.trim() || `it ended with ${signal ?? `status ${status}`}`);
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (!syscall?.startsWith("spawn")) throw error;
+    const cause = code === "ENOENT" ? "not found" : `cannot be started (${code})`;
+    throw new InputError(`${command} ${cause}: ${remedy}`);
+  } finally {
+    cancelCleanup();
+  }
 }

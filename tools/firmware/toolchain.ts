@@ -1,9 +1,9 @@
-import { readFile, readdir, writeFile } from "node:fs/promises";
+import { readdir, writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { packageRoot } from "../../hal/node/package-root.js";
-import { cached } from "./cache.js";
 import { engineSource } from "./engine-source.js";
+import { cachedObjects } from "./object-cache.js";
 import { runTool, type Tool } from "./run-tool.js";
 
 export const PORT_FOLDER = join(packageRoot, "hal", "xs");
@@ -13,9 +13,11 @@ export interface Compiler extends Tool {
   readonly name: string;
   readonly flags: readonly string[];
   /** The optimisation level for the engine apart from the interpreter's loop. */
-  readonly coldLevel: string;
+  readonly engineOptimization: string;
   /** More flags for the interpreter's loop. */
   readonly interpreterFlags: readonly string[];
+  /** The flags that list every file that `object` is made from, in make rules named `*.d`. */
+  dependencyFlags(object: string): string[];
 }
 
 export const hostCompiler: Compiler = {
@@ -23,8 +25,9 @@ export const hostCompiler: Compiler = {
   command: process.env.CC || "cc",
   remedy: "install a C compiler for this computer (Debian: gcc), or name one in CC",
   flags: [],
-  coldLevel: "-O0",
+  engineOptimization: "-O0",
   interpreterFlags: [],
+  dependencyFlags: () => ["-MD"],
 };
 
 export const armCompiler: Compiler = {
@@ -38,13 +41,15 @@ export const armCompiler: Compiler = {
     "-ffunction-sections",
     "-fdata-sections",
   ],
-  coldLevel: "-Os",
+  engineOptimization: "-Os",
   interpreterFlags: [
     "-DTUNED_INTERPRETER",
     "-fira-region=one",
     "-fno-ira-share-spill-slots",
     "-fira-algorithm=priority",
   ],
+  // Only the assembler knows what `.include` and `.incbin` read.
+  dependencyFlags: (object) => ["-MD", "-Xassembler", "--MD", "-Xassembler", `${object}.d`],
 };
 
 const INTERPRETER = "xsRun.c";
@@ -61,44 +66,67 @@ export function sourcesIn(folder: string): Promise<string[]> {
   return filesIn(folder, /\.[cS]$/);
 }
 
+/** The paths of the headers in a folder and below it. */
+async function headersUnder(folder: string): Promise<string[]> {
+  // The compiler reports a folder that it needs and cannot read.
+  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  const headers: string[] = [];
+  for (const entry of entries.filter(({ name }) => !/^(\.|node_modules$)/.test(name))) {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) headers.push(...(await headersUnder(path)));
+    else if (path.endsWith(".h")) headers.push(path);
+  }
+  return headers.sort();
+}
+
 /** Compiles XS, and C that uses it, for one CPU. Objects come from the cache where they can. */
 export class Toolchain {
-  private constructor(
-    private readonly compiler: Compiler,
-    private readonly version: string,
-    private readonly engine: string,
-    private readonly onProgress: (line: string) => void,
-  ) {}
+  readonly #compiler: Compiler;
+  readonly #version: string;
+  readonly #engine: string;
+  readonly #onProgress: (line: string) => void;
+
+  constructor(
+    compiler: Compiler,
+    version: string,
+    engine: string,
+    onProgress: (line: string) => void,
+  ) {
+    this.#compiler = compiler;
+    this.#version = version;
+    this.#engine = engine;
+    this.#onProgress = onProgress;
+  }
 
   static async open(compiler: Compiler, onProgress: (line: string) => void): Promise<Toolchain> {
     const version = await runTool(compiler, ["--version"]);
     return new Toolchain(compiler, version, await engineSource(onProgress), onProgress);
   }
 
-  private get flags(): string[] {
+  get #flags(): string[] {
     return [
-      ...this.compiler.flags,
+      ...this.#compiler.flags,
       "-std=gnu11",
       "-fno-strict-aliasing",
       "-DINCLUDE_XSPLATFORM",
       '-DXSPLATFORM="platform.h"',
-      ...["sources", "platforms"].flatMap((folder) => ["-isystem", join(this.engine, folder)]),
+      ...["sources", "platforms"].flatMap((folder) => ["-isystem", join(this.#engine, folder)]),
+      `-I${PORT_FOLDER}`,
     ];
   }
 
   /** The objects of the XS engine. */
   async engineObjects(): Promise<string[]> {
-    const sources = (await sourcesIn(join(this.engine, "sources"))).filter(
+    const sources = (await sourcesIn(join(this.#engine, "sources"))).filter(
       (source) => !UNUSED_ENGINE_FILES.includes(basename(source)),
     );
-    const { coldLevel, interpreterFlags } = this.compiler;
+    const { engineOptimization, interpreterFlags } = this.#compiler;
     const jobs = sources.map((source) => [
       source,
       "-w",
-      ...(basename(source) === INTERPRETER ? ["-O2", ...interpreterFlags] : [coldLevel]),
+      ...(basename(source) === INTERPRETER ? ["-O2", ...interpreterFlags] : [engineOptimization]),
     ]);
-    const platform = await readFile(join(PORT_FOLDER, "platform.h"), "utf8");
-    return this.compile("XS", jobs, [jobs, platform]);
+    return this.#compile("XS", jobs);
   }
 
   /** The objects of our own C, which may include the headers beside it and in `headerFolders`. */
@@ -109,24 +137,27 @@ export class Toolchain {
     headerFolders: string[] = [],
   ): Promise<string[]> {
     const folders = [...new Set([PORT_FOLDER, ...headerFolders, ...sources.map(dirname)])];
-    const headers = await Promise.all(folders.map((folder) => filesIn(folder, /\.h$/)));
-    const texts = [...sources, ...headers.flat()].map((file) => readFile(file, "utf8"));
     const options = ["-O2", "-g", ...WARNINGS, ...flags];
     const includes = folders.map((folder) => `-I${folder}`);
     const jobs = sources.map((source) => [source, ...options, ...includes]);
-    return this.compile(name, jobs, [options, await Promise.all(texts)]);
+    // A new header is in no list of dependencies, yet it may hide one that is.
+    const headers = await Promise.all(folders.map(headersUnder));
+    return this.#compile(name, jobs, headers.flat());
   }
 
-  private async compile(name: string, jobs: string[][], inputs: unknown): Promise<string[]> {
-    const { compiler, flags } = this;
+  async #compile(name: string, jobs: string[][], headers: string[] = []): Promise<string[]> {
+    const compiler = this.#compiler;
+    const flags = this.#flags;
     const entry = `${name}-${compiler.name}`.toLowerCase();
-    const folder = await cached(entry, [this.version, flags, inputs], async (cwd) => {
-      this.onProgress(`Compiling ${name} for ${compiler.name} (${jobs.length} files)`);
+    const command = [this.#version, ...flags, ...jobs.flat(), ...headers];
+    const folder = await cachedObjects(entry, command, async (cwd) => {
+      this.#onProgress(`Compiling ${name} for ${compiler.name} (${jobs.length} files)`);
       const waiting = jobs.entries();
       const work = async (): Promise<void> => {
         for (const [index, job] of waiting) {
-          const output = ["-c", "-o", `${index}-${basename(job[0])}.o`];
-          await runTool(compiler, [...flags, `-I${PORT_FOLDER}`, ...job, ...output], { cwd });
+          const object = `${index}-${basename(job[0])}.o`;
+          const output = ["-c", "-o", object, ...compiler.dependencyFlags(object)];
+          await runTool(compiler, [...flags, ...job, ...output], { cwd });
         }
       };
       // Every worker must have ended before a failure removes the folder.
@@ -142,7 +173,7 @@ export class Toolchain {
   async link(output: string, script: string, inputs: readonly string[]): Promise<void> {
     const source = `${output}.c`;
     await writeFile(source, script);
-    const args = [...this.flags, `-I${PORT_FOLDER}`, source, ...inputs, "-lm", "-o", output];
-    await runTool(this.compiler, args);
+    const args = [...this.#flags, source, ...inputs, "-lm", "-o", output];
+    await runTool(this.#compiler, args);
   }
 }
