@@ -11,16 +11,18 @@ function forbidImports(folder, above, ...morePatterns) {
   };
 }
 
-const FUNCTION_SCOPES = /^(Function(Declaration|Expression)|PropertyDefinition|StaticBlock)$/;
-
-/** Where the `this` or `arguments` at `node` comes from, if an arrow function has captured it. */
+/** If an arrow function lies between `node` and its plain function: whether that can save `this`. */
 function captureOf(node) {
-  let isCaptured = false;
+  let isInArrow = false;
+  let isInField = false;
   for (let child = node; child.parent; child = child.parent) {
-    const scope = child.parent;
-    isCaptured ||= scope.type === "ArrowFunctionExpression";
-    if (FUNCTION_SCOPES.test(scope.type) && child !== scope.key) {
-      return isCaptured ? { scope, isInBody: child === scope.body } : undefined;
+    const { parent } = child;
+    isInArrow ||= parent.type === "ArrowFunctionExpression";
+    // esbuild goes wrong in a field even if the arrow function is around the whole class.
+    isInField ||= parent.type === "PropertyDefinition";
+    if (/^(FunctionDeclaration|FunctionExpression|StaticBlock|Program)$/.test(parent.type)) {
+      if (!isInArrow) return undefined;
+      return { scope: parent, isInBody: child === parent.body && !isInField };
     }
   }
 }
@@ -79,7 +81,7 @@ export default tseslint.config(
   { files: ["test/**"], languageOptions: { globals: globals.mocha } },
   {
     files: ["src/**/*.ts", "hal/{cortex-m,xs}/**/*.ts"],
-    ignores: ["hal/cortex-m/app/**"],
+    ignores: ["hal/cortex-m/app/**", "src/ext/non-stop.ts"],
     plugins: { firmware: { rules: { "lowerable-arrows": lowerableArrows } } },
     rules: { "firmware/lowerable-arrows": "error" },
   },

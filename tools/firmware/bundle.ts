@@ -1,11 +1,11 @@
 import { access } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { build, type BuildFailure, type BuildOptions, type Plugin, transform } from "esbuild";
+import { build, type BuildFailure, type BuildOptions, type Plugin } from "esbuild";
 import type { Board } from "../../hal/cortex-m/board.js";
 import { fileError } from "../../hal/node/file-error.js";
 import { InputError } from "../../hal/node/input-error.js";
 import { packageRoot } from "../../hal/node/package-root.js";
-import { LOWERED_NAME, lowerPrivateNames } from "./private-names.js";
+import { cachedCompactScript } from "./compact-script.js";
 import { PORT_FOLDER } from "./toolchain.js";
 
 const TYPESCRIPT_KERNELS = join(packageRoot, "src", "bytes", "kernels.js");
@@ -60,24 +60,18 @@ function forXs({ memory, pins, ledPin }: Board): BuildOptions {
   };
 }
 
-/** Rewrites a script of ours to take less of XS's heap and of flash. */
-export async function compactForXs(script: string): Promise<string> {
-  const { code } = await transform(lowerPrivateNames(script), {
-    target: "es2022",
-    // Each distinct name takes flash. The shorter syntax of a full minification runs slower.
-    minifyIdentifiers: true,
-    mangleProps: LOWERED_NAME,
-    // An arrow function takes two slots more, to hold a `this` that few of them use. ESLint's
-    // `firmware/lowerable-arrows` refuses the ones that esbuild would rewrite wrongly.
-    supported: { arrow: false },
-  });
-  return code;
-}
-
 /** The script that serves gdb on a board. */
 export async function bundleRuntime(board: Board): Promise<string> {
   const entry = join(packageRoot, "hal", "cortex-m", "bare", "runtime.ts");
-  return compactForXs(await bundle(entry, { ...forXs(board), tsconfigRaw: {} }));
+  const script = await bundle(entry, {
+    ...forXs(board),
+    // With no wrapper yet: esbuild cannot lower an arrow function that holds our classes.
+    format: "esm",
+    // The output names its files from here, so it is the same wherever the build is started.
+    absWorkingDir: packageRoot,
+    tsconfigRaw: {},
+  });
+  return cachedCompactScript(script);
 }
 
 /** The user's app, as a script that can follow the runtime's. */

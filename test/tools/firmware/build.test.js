@@ -88,7 +88,7 @@ describe("xs-gdbstub firmware", function () {
     }
   });
 
-  it("refuses an engine whose checksum is wrong, and caches nothing", async () => {
+  it("refuses an engine whose checksum is wrong, and caches nothing of it", async () => {
     const cwd = tempFolder();
     mkdirSync(join(cwd, "bin"));
     writeFileSync(join(cwd, "bin/npm"), "#!/bin/sh\necho other > xsnap.tgz\n", { mode: 0o755 });
@@ -96,7 +96,7 @@ describe("xs-gdbstub firmware", function () {
     const { code, stderr } = await runCli(["firmware", "pico"], { cwd, env });
     assert.match(stderr, /has the wrong checksum/);
     assert.equal(code, 2);
-    assert.deepEqual(readdirSync(env.XS_GDBSTUB_CACHE), []);
+    assert.match(readdirSync(env.XS_GDBSTUB_CACHE).join(), /^script-\w+$/);
   });
 
   it("gives builds that overlap the same whole cache entry", async () => {

@@ -1,10 +1,12 @@
+import { readFile, writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import { type AnyNode, type ClassBody, parse, type PrivateIdentifier } from "acorn";
 import { fullAncestor } from "acorn-walk";
+import { transform, version as esbuildVersion } from "esbuild";
+import { cached } from "./cache.js";
 
 const PREFIX = "private$";
-
-/** Matches the properties that `lowerPrivateNames` makes. */
-export const LOWERED_NAME = /^private\$/;
+const LOWERED_NAME = /^private\$/;
 
 function privateNameOf(node: AnyNode): PrivateIdentifier | undefined {
   const asPrivate = (name: AnyNode): PrivateIdentifier | undefined =>
@@ -30,7 +32,7 @@ function declares(node: AnyNode, name: string): node is ClassBody {
  * Turns each `#name` of a script into an ordinary property. In XS, a method spends a slot, and
  * time on each call, for every private name that it uses.
  */
-export function lowerPrivateNames(script: string): string {
+function lowerPrivateNames(script: string): string {
   const edits: { start: number; end: number; text: string }[] = [];
   fullAncestor(parse(script, { ecmaVersion: 2022 }), (node, _state, ancestors) => {
     const identifier = privateNameOf(node);
@@ -51,4 +53,28 @@ export function lowerPrivateNames(script: string): string {
     copiedTo = end;
   }
   return lowered + script.slice(copiedTo);
+}
+
+/** Wraps a bundle of ours in a function, and rewrites it to take less of XS's heap and of flash. */
+export async function compactScript(script: string): Promise<string> {
+  const { code } = await transform(lowerPrivateNames(script), {
+    format: "iife",
+    target: "es2022",
+    // Each distinct name takes flash. The shorter syntax of a full minification runs slower.
+    minifyIdentifiers: true,
+    mangleProps: LOWERED_NAME,
+    // An arrow function takes two slots more, to hold a `this` that few of them use. ESLint's
+    // `firmware/lowerable-arrows` refuses the ones that esbuild would rewrite wrongly.
+    supported: { arrow: false },
+  });
+  return code;
+}
+
+/** As `compactScript`, which is too slow to repeat on each edit of an app. */
+export async function cachedCompactScript(script: string): Promise<string> {
+  const thisModule = await readFile(new URL(import.meta.url), "utf8");
+  const entry = await cached("script", [script, thisModule, esbuildVersion], async (folder) =>
+    writeFile(join(folder, "script.js"), await compactScript(script)),
+  );
+  return readFile(join(entry, "script.js"), "utf8");
 }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { runInNewContext } from "node:vm";
 import { ESLint } from "eslint";
-import { compactForXs } from "../../../tools/firmware/bundle.ts";
+import { compactScript } from "../../../tools/firmware/compact-script.ts";
 import { projectRoot } from "../../support/process.js";
 
 const evaluate = (script) => runInNewContext(`${script}; JSON.stringify(result)`);
@@ -17,11 +17,11 @@ describe("the firmware's private names", () => {
         get #both() { return this.#é; } set #both(value) { this.#é = value; }
         run() { this.#both += 1; return [A.#next(), ...this.#each(), this.#both, !this.#later()]; }
       }
-      var result = new A().run();`,
+      globalThis.result = new A().run();`,
     "one name in a class, its subclass and a public member": `
       class A { #x = 1; a() { return this.#x; } }
       class B extends A { #x = 2; x = 3; _x = 4; b() { return [this.a(), this.#x, this.x, this["_x"]]; } }
-      var result = new B().b();`,
+      globalThis.result = new B().b();`,
     "nested classes": `
       class A {
         #x = 1; #y = 2; #base = Object;
@@ -30,23 +30,23 @@ describe("the firmware's private names", () => {
           return new (class extends a.#base { #x = 3; #base; get = [this.#x, a.#y]; })().get;
         }
       }
-      var result = new A().run();`,
+      globalThis.result = new A().run();`,
     "a test for a private name": `
       class A { #x; static is(value) { return #x in value; } }
       class B { #x; }
-      var result = [new A(), new B(), { x: 1 }].map(A.is);`,
+      globalThis.result = [new A(), new B(), { x: 1 }].map(A.is);`,
   };
   for (const [name, script] of Object.entries(scripts)) {
     it(`keep their meaning in ${name}`, async () => {
-      const compacted = await compactForXs(script);
+      const compacted = await compactScript(script);
       assert.doesNotMatch(compacted, /#|private/);
       assert.equal(evaluate(compacted), evaluate(script));
     });
   }
 
   it("are not looked for in strings, templates and regular expressions", async () => {
-    const script = 'var result = ["a.#b", `\n  #c`, /.#d/.source];';
-    assert.equal(evaluate(await compactForXs(script)), evaluate(script));
+    const script = 'globalThis.result = ["a.#b", `\n  #c`, /.#d/.source];';
+    assert.equal(evaluate(await compactScript(script)), evaluate(script));
   });
 });
 
@@ -61,6 +61,9 @@ describe("the lint rule for the firmware's arrow functions", () => {
     [true, "class A extends B { constructor() { super(); this.f = () => this.x; } }"],
     [true, "class A extends B { f() { return (() => super.m())(); } }"],
     [true, "class A { constructor() { this.f = () => typeof new.target; } }"],
+    [true, "const A = (() => class extends B { y = this.x; f() { return this.y; } })();"],
+    [false, "const A = (() => class { static { this.prototype.f = () => 1; } })();"],
+    [false, "const A = (() => class extends B { f() { return this.x + super.m(); } })();"],
     [false, "class A { x = 1; constructor() { this.f = () => () => this.x; this.f = this.f(); } }"],
     [
       false,
@@ -71,13 +74,13 @@ describe("the lint rule for the firmware's arrow functions", () => {
   ];
   for (const [isRefused, declaration] of cases) {
     it(`${isRefused ? "refuses, as it would break," : "allows"} ${declaration}`, async () => {
-      const script = `${base} ${declaration} var result = new A().f();`;
+      const script = `${base} ${declaration} globalThis.result = new A().f();`;
       const [{ messages }] = await eslint.lintText(script, { filePath: "src/stub/sample.ts" });
       const refusals = messages.filter(({ ruleId }) => ruleId === "firmware/lowerable-arrows");
       assert.equal(refusals.length, isRefused ? 1 : 0);
 
       const expected = evaluate(script);
-      const compacted = await compactForXs(script);
+      const compacted = await compactScript(script);
       const check = () => assert.equal(evaluate(compacted), expected);
       if (isRefused) assert.throws(check);
       else check();
