@@ -3,7 +3,7 @@ import type { Line } from "../hal/node/line.js";
 import type { Computer } from "../host-sim/platforms/computer.js";
 import type { DebuggeeOptions } from "../host-sim/debug/debuggee.js";
 import type { Terminal } from "../host-sim/host/console.js";
-import type { MemoryRegion } from "../host-sim/platforms/layout.js";
+import type { MemoryRegion } from "../host-sim/platforms/memory-map.js";
 
 /** The values of the flags that `addMachineFlags` defines. */
 export interface MachineFlags {

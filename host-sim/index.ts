@@ -1,6 +1,6 @@
 export type { Device } from "./devices/user-devices.js";
 export { type RunOptions, SimulationError } from "./api/driver.js";
-export type { MemoryRegion } from "./platforms/layout.js";
+export type { MemoryRegion } from "./platforms/memory-map.js";
 export {
   type Location,
   type RegisterName,

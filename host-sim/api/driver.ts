@@ -1,5 +1,5 @@
 import { InputError } from "../../hal/node/input-error.js";
-import type { Cpu } from "../cpu/classic/cpu.js";
+import type { Cpu } from "../cpu/classic/core.js";
 import { crashOf, describeCrash, describePlace } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import type { Stop } from "../machine/stop.js";

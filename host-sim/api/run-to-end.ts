@@ -2,7 +2,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Computer } from "../platforms/computer.js";
 import { crashOf, describeCrash, describePlace } from "../reports/fault-report.js";
 import { History } from "../history/history.js";
-import type { Cpu } from "../cpu/classic/cpu.js";
+import type { Cpu } from "../cpu/classic/core.js";
 
 /** As `timeout` of coreutils exits. */
 const LIMIT_STATUS = 124;

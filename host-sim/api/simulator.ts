@@ -1,14 +1,14 @@
 import { InputError } from "../../hal/node/input-error.js";
 import type { Line } from "../../hal/node/line.js";
 import { Computer } from "../platforms/computer.js";
-import { type Cpu, LR, PC, SP } from "../cpu/classic/cpu.js";
+import { type Cpu, LR, PC, SP } from "../cpu/classic/core.js";
 import { THUMB_BIT } from "../cpu/classic/psr.js";
 import type { Device } from "../devices/user-devices.js";
 import { Driver, type RunOptions } from "./driver.js";
 import { hex } from "../../tools/formats/hex.js";
 import { History } from "../history/history.js";
 import { CapturingTerminal } from "../host/capturing-terminal.js";
-import { covers, type MemoryRegion } from "../platforms/layout.js";
+import { covers, type MemoryRegion } from "../platforms/memory-map.js";
 import { loadProgram } from "../../tools/formats/program.js";
 import type { ProgramSymbol } from "../../tools/formats/symbols.js";
 import { readRegister, REGISTER_NAMES, writeRegister } from "../cpu/classic/registers.js";

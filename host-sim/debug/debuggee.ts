@@ -5,15 +5,15 @@ import { Errno, Failure, NO_THREAD, type Outcome } from "../../src/stub/failure.
 import { multiThread, type RunControl } from "../../src/stub/run/run-control.js";
 import type { MultiThreadTarget, ThreadAction } from "../../src/stub/run/targets.js";
 import { Signal } from "../../src/stub/signal.js";
-import type { Cpu } from "../cpu/classic/cpu.js";
+import type { Cpu } from "../cpu/classic/core.js";
 import type { Crash } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import type { Action } from "../machine/machine.js";
 import { DebuggerInput } from "./debugger-input.js";
 import { type Event, Executor, type Supervisor } from "./executor.js";
 import { DEFAULT_LAUNCH, type Launch, Launcher } from "./launcher.js";
-import { Loads } from "./loads.js";
-import { Probes } from "./probes.js";
+import { Loads } from "./load-detector.js";
+import { Probes } from "./breakpoint-actions.js";
 
 export interface DebuggeeOptions {
   /** True if the machine runs only for this debugger, so that quitting gdb ends the program. */

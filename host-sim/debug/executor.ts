@@ -1,12 +1,12 @@
-import { type Cpu, LR } from "../cpu/classic/cpu.js";
+import { type Cpu, LR } from "../cpu/classic/core.js";
 import { Mode, MODE_MASK } from "../cpu/classic/psr.js";
 import { type Crash, crashOf } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
-import { type Job, Traveller } from "../history/traveller.js";
+import { type Job, Traveller } from "../history/reverse-search.js";
 import type { Action } from "../machine/machine.js";
 import type { Stop } from "../machine/stop.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
-import { Pacer } from "./pacer.js";
+import { Pacer } from "./job-runner.js";
 import { Traps } from "./traps.js";
 
 /** Why a core has stopped, in a debugger's terms. `start` is that of history. */

@@ -3,12 +3,12 @@ import type { ByteView } from "../../src/bytes/byte-view.js";
 import type { Address } from "../../src/stub/address.js";
 import { BAD_ADDRESS, type Failure, type Outcome } from "../../src/stub/failure.js";
 import type { Target } from "../../src/stub/target.js";
-import { PC } from "../cpu/classic/cpu.js";
+import { PC } from "../cpu/classic/core.js";
 import { readRegister, writeRegister } from "../cpu/classic/registers.js";
 import type { History } from "../history/history.js";
-import { covers } from "../platforms/layout.js";
+import { covers } from "../platforms/memory-map.js";
 import type { DebuggerInput } from "./debugger-input.js";
-import type { Loads } from "./loads.js";
+import type { Loads } from "./load-detector.js";
 
 export function bytesOf(view: ByteView): Uint8Array {
   return view.bytes.subarray(view.start, view.end);

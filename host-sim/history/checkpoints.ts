@@ -1,5 +1,5 @@
 import type { Computer, ComputerState } from "../platforms/computer.js";
-import { ZERO_PAGE } from "../memory/image.js";
+import { ZERO_PAGE } from "../memory/boot-image.js";
 import { type Memory, PAGE_SIZE } from "../memory/memory.js";
 import { PageCopies } from "./page-copies.js";
 

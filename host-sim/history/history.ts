@@ -2,7 +2,7 @@ import type { Computer } from "../platforms/computer.js";
 import type { Action } from "../machine/machine.js";
 import type { Stop } from "../machine/stop.js";
 import { Checkpoints } from "./checkpoints.js";
-import { Detours } from "./detours.js";
+import { Detours } from "./inferior-calls.js";
 import { Log, type LogEntry } from "./log.js";
 import { activeCores, Schedule } from "./schedule.js";
 

@@ -1,4 +1,4 @@
-import { Cpu, type CpuState, type Semihost } from "../cpu/classic/cpu.js";
+import { Cpu, type CpuState, type Semihost } from "../cpu/classic/core.js";
 import { takeAbort, takeInterrupt } from "../cpu/classic/exceptions.js";
 import { execute } from "../cpu/classic/execute.js";
 import type { Region } from "../memory/backing.js";

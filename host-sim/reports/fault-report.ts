@@ -1,6 +1,6 @@
 import { Signal } from "../../src/stub/signal.js";
 import type { Computer } from "../platforms/computer.js";
-import { type Cpu, LR } from "../cpu/classic/cpu.js";
+import { type Cpu, LR } from "../cpu/classic/core.js";
 import { hex } from "../../tools/formats/hex.js";
 import type { Stop } from "../machine/stop.js";
 import { readRegister, REGISTER_NAMES } from "../cpu/classic/registers.js";

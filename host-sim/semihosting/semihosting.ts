@@ -1,4 +1,4 @@
-import type { Cpu } from "../cpu/classic/cpu.js";
+import type { Cpu } from "../cpu/classic/core.js";
 import { INSTRUCTIONS_PER_SECOND } from "../devices/prime-cell.js";
 import { systemError, systemErrorCode } from "../host/root.js";
 import type { Machine } from "../machine/machine.js";

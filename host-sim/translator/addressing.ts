@@ -11,8 +11,8 @@ import {
   shiftRight,
   subtract,
 } from "./expression.js";
-import type { Instruction } from "./instruction.js";
-import { FRAME_BITS, FRAME_SIZE, FRAME_TABLE, LOCATION } from "./layout.js";
+import type { Instruction } from "./lifted-instruction.js";
+import { FRAME_BITS, FRAME_SIZE, FRAME_TABLE, LOCATION } from "./variables.js";
 import { Op } from "./wasm.js";
 
 /** A place in the backing store, as a WebAssembly access takes it. */

@@ -4,7 +4,7 @@ import { ALWAYS } from "../cpu/classic/psr.js";
 import { readsOf } from "./expression.js";
 import { conditionHolds } from "./flags.js";
 import { fallsThrough, type Node } from "./flow-graph.js";
-import { ALL_VARIABLES } from "./layout.js";
+import { ALL_VARIABLES } from "./variables.js";
 
 const CONDITION_READS = Array.from({ length: ALWAYS + 1 }, (_, condition) =>
   condition === ALWAYS ? 0 : readsOf(conditionHolds(condition, "unknown")),

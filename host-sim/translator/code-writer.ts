@@ -1,6 +1,6 @@
 import { CARRY_FLAG, type Expression, readsOf } from "./expression.js";
 import { carryFlag, type FlagOrigin, originAfter } from "./flags.js";
-import { ALL_VARIABLES, homeOf, PARAMETER_COUNT } from "./layout.js";
+import { ALL_VARIABLES, homeOf, PARAMETER_COUNT } from "./variables.js";
 import { type ByteWriter, Op } from "./wasm.js";
 
 /** What is known at a point in the code that is being written. */

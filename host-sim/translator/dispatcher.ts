@@ -11,7 +11,7 @@ import {
   MISSED,
   RETURN_KEY,
   slotOf,
-} from "./layout.js";
+} from "./variables.js";
 import { type ByteWriter, encodeModule, Op, Signature } from "./wasm.js";
 
 export const MOST_FUNCTIONS = 1 << 14;

@@ -14,7 +14,7 @@ import {
   REGISTER_VARIABLES,
   RETURN_KEY,
   TARGET,
-} from "./layout.js";
+} from "./variables.js";
 import { type ByteWriter, Op } from "./wasm.js";
 
 /** The index of the dispatcher among every module's functions. */

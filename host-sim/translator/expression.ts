@@ -1,6 +1,6 @@
 // Side-effect-free expressions over the variables of layout.ts. A number is a constant.
 
-import { CARRY, LEFT, LOCAL_COUNT, PARAMETER_COUNT, RIGHT } from "./layout.js";
+import { CARRY, LEFT, LOCAL_COUNT, PARAMETER_COUNT, RIGHT } from "./variables.js";
 import { Op } from "./wasm.js";
 
 export type Expression = number | Operation;

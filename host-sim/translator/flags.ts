@@ -11,7 +11,7 @@ import {
   variable,
   xor,
 } from "./expression.js";
-import { CARRY, CARRY_IF_BELOW, CARRY_IF_NOT_BELOW, LEFT, RESULT, RIGHT } from "./layout.js";
+import { CARRY, CARRY_IF_BELOW, CARRY_IF_NOT_BELOW, LEFT, RESULT, RIGHT } from "./variables.js";
 import { Op } from "./wasm.js";
 
 /**

@@ -1,7 +1,7 @@
 // The instructions that one translated function covers, and the structure that WebAssembly needs.
 
 import { ALWAYS } from "../cpu/classic/psr.js";
-import type { Instruction } from "./instruction.js";
+import type { Instruction } from "./lifted-instruction.js";
 
 export class Node {
   /** Where it falls through or a call returns to, and where it jumps to, if inside the graph. */

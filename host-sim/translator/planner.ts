@@ -2,9 +2,9 @@ import type { Breakpoints } from "../machine/breakpoints.js";
 import type { Addressing } from "./addressing.js";
 import type { CodeCache, Plan } from "./code-cache.js";
 import { buildGraph, type Node, outsideTargets } from "./flow-graph.js";
-import type { Instruction } from "./instruction.js";
-import { lift } from "./lift.js";
-import type { Profile } from "./profile.js";
+import type { Instruction } from "./lifted-instruction.js";
+import { lift } from "../cpu/classic/lift.js";
+import type { Profile } from "./hotness.js";
 
 /** A function takes in this many instructions that have never run, so that small ones are whole. */
 const COLD_ALLOWANCE = 40;

@@ -1,12 +1,12 @@
-import { type Cpu, PC } from "../cpu/classic/cpu.js";
+import { type Cpu, PC } from "../cpu/classic/core.js";
 import type { Breakpoints } from "../machine/breakpoints.js";
 import type { Memory } from "../memory/memory.js";
 import { Addressing, fillFrameTable } from "./addressing.js";
 import { CodeCache } from "./code-cache.js";
 import { canStoreFlags, loadFlags, storeFlags } from "./flags.js";
-import { EXIT_KEY, MISSED } from "./layout.js";
+import { EXIT_KEY, MISSED } from "./variables.js";
 import { Planner } from "./planner.js";
-import { Profile } from "./profile.js";
+import { Profile } from "./hotness.js";
 
 export interface Tuning {
   /** How often the interpreter must jump to an address before it is translated. */

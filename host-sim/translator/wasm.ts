@@ -1,6 +1,6 @@
 // The WebAssembly binary format, as far as the translator needs it.
 
-import { LOCAL_COUNT, PARAMETER_COUNT } from "./layout.js";
+import { LOCAL_COUNT, PARAMETER_COUNT } from "./variables.js";
 
 export const Op = {
   block: 0x02,

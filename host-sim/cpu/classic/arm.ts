@@ -1,10 +1,10 @@
 // The ARM instruction set.
 
-import { addWithFlags, carryOf, multiplyHigh, rotateRight, setCarry } from "./alu.js";
-import { shift, shiftByField, test } from "./alu.js";
+import { addWithFlags, carryOf, multiplyHigh, rotateRight, setCarry } from "../shared/alu.js";
+import { shift, shiftByField, test } from "../shared/alu.js";
 import * as arm from "./arm-encoding.js";
 import { rdOf, rmOf, rnOf, rsOf } from "./arm-encoding.js";
-import { type Cpu, LR, PC } from "./cpu.js";
+import { type Cpu, LR, PC } from "./core.js";
 import { softwareInterrupt, undefinedInstruction } from "./exceptions.js";
 import { CONTROL_FIELD, FLAGS_FIELD, Mode, MODE_MASK, THUMB_BIT } from "./psr.js";
 import { blockTransfer, load, loadSigned, store, storedValue, withWriteBack } from "./transfers.js";

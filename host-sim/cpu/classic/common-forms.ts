@@ -2,10 +2,10 @@
 // handler in arm.ts, which is too large for V8 to inline its helpers into. For the same reason, the
 // register fields are spelled out here: Rn is at bit 16, Rd at 12, the shift at 7 and Rm at 0.
 
-import { addWithFlags, rotateRight } from "./alu.js";
+import { addWithFlags, rotateRight } from "../shared/alu.js";
 import { armIndexOf, decodeTable, IMMEDIATE } from "./arm-encoding.js";
 import { ARM_HANDLERS, type Handler } from "./arm.js";
-import { type Cpu, PC } from "./cpu.js";
+import { type Cpu, PC } from "./core.js";
 import { load, store } from "./transfers.js";
 
 function general(cpu: Cpu, opcode: number): void {

@@ -1,6 +1,6 @@
 import { Halt } from "../../machine/stop.js";
 import type { Abort } from "../../memory/bus.js";
-import { type Cpu, LR } from "./cpu.js";
+import { type Cpu, LR } from "./core.js";
 import { FIQ_MASKED, IRQ_MASKED, Mode, MODE_MASK, THUMB_BIT } from "./psr.js";
 
 const EXCEPTIONS = {

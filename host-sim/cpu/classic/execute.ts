@@ -2,7 +2,7 @@
 
 import { armIndexOf, conditionOf } from "./arm-encoding.js";
 import { QUICK_ARM_HANDLERS } from "./common-forms.js";
-import { type Cpu, PC } from "./cpu.js";
+import { type Cpu, PC } from "./core.js";
 import { ALWAYS, conditionPasses } from "./psr.js";
 import { THUMB_HANDLERS } from "./thumb.js";
 

@@ -1,4 +1,4 @@
-import { type Cpu, PC } from "./cpu.js";
+import { type Cpu, PC } from "./core.js";
 import { THUMB_BIT } from "./psr.js";
 
 /** In the order of the target description, which the functions below index by. */

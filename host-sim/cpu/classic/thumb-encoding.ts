@@ -1,8 +1,8 @@
 // The fields and classes of Thumb instructions, for the interpreter and the translator alike.
 
-import { ASR, LSL, LSR, ROR, signExtend } from "./alu.js";
+import { ASR, LSL, LSR, ROR, signExtend } from "../shared/alu.js";
 import * as arm from "./arm-encoding.js";
-import { LR, PC, SP } from "./cpu.js";
+import { LR, PC, SP } from "./core.js";
 
 export const LOAD = 1 << 11;
 

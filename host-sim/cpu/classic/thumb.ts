@@ -1,9 +1,9 @@
 // The Thumb instruction set.
 
 import type { AccessSize } from "../../memory/memory.js";
-import { addWithFlags, carryOf, shift, shiftByField, test } from "./alu.js";
+import { addWithFlags, carryOf, shift, shiftByField, test } from "../shared/alu.js";
 import type { Handler } from "./arm.js";
-import { type Cpu, LR, PC, SP } from "./cpu.js";
+import { type Cpu, LR, PC, SP } from "./core.js";
 import { softwareInterrupt, undefinedInstruction } from "./exceptions.js";
 import { conditionPasses } from "./psr.js";
 import * as thumb from "./thumb-encoding.js";

@@ -2,9 +2,9 @@
 
 import { Abort } from "../../memory/bus.js";
 import type { AccessSize } from "../../memory/memory.js";
-import { rotateRight, signExtend } from "./alu.js";
+import { rotateRight, signExtend } from "../shared/alu.js";
 import * as arm from "./arm-encoding.js";
-import { type Cpu, PC } from "./cpu.js";
+import { type Cpu, PC } from "./core.js";
 
 const EMPTY_LIST_LENGTH = 0x40;
 

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { Computer } from "../../../host-sim/platforms/computer.ts";
 import { History } from "../../../host-sim/history/history.ts";
-import { Traveller } from "../../../host-sim/history/traveller.ts";
+import { Traveller } from "../../../host-sim/history/reverse-search.ts";
 import { CapturingTerminal } from "../../../host-sim/host/capturing-terminal.ts";
 import { loadProgram } from "../../../tools/formats/program.ts";
 import { compile } from "../../support/compile.js";

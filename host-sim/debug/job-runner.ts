@@ -1,4 +1,4 @@
-import type { Job } from "../history/traveller.js";
+import type { Job } from "../history/reverse-search.js";
 
 /** How long the line may have to wait, as with a Ctrl-C. */
 const TURN_MS = 2;

@@ -1,9 +1,9 @@
 // Thumb is a short encoding of ARM instructions, so the translator widens it and lifts only ARM.
 
-import * as arm from "../cpu/classic/arm-encoding.js";
-import { PC, SP } from "../cpu/classic/cpu.js";
-import * as thumb from "../cpu/classic/thumb-encoding.js";
-import { immediate5Of, lowAt } from "../cpu/classic/thumb-encoding.js";
+import * as arm from "./arm-encoding.js";
+import { PC, SP } from "./core.js";
+import * as thumb from "./thumb-encoding.js";
+import { immediate5Of, lowAt } from "./thumb-encoding.js";
 
 const BRANCH_EXCHANGE = 0x012fff10;
 const MULTIPLY = 0x90;

@@ -1,9 +1,9 @@
 // A guest instruction in the form that the emitter takes: statements, and where control goes next.
 
 import { ALWAYS } from "../cpu/classic/psr.js";
-import { PC } from "../cpu/classic/cpu.js";
+import { PC } from "../cpu/classic/core.js";
 import { and, type Expression, or, readsOf, variable } from "./expression.js";
-import { TARGET } from "./layout.js";
+import { TARGET } from "./variables.js";
 
 export interface Statement {
   /** An `exit` leaves the whole instruction to the interpreter if its value is not zero. */

@@ -1,9 +1,9 @@
 // Data processing and multiplies, as statements.
 
-import { ASR, LSL, LSR, ROR, rotateRight } from "../cpu/classic/alu.js";
-import * as arm from "../cpu/classic/arm-encoding.js";
-import { rdOf, rmOf, rnOf, rsOf } from "../cpu/classic/arm-encoding.js";
-import { PC } from "../cpu/classic/cpu.js";
+import { ASR, LSL, LSR, ROR, rotateRight } from "./alu.js";
+import * as arm from "../classic/arm-encoding.js";
+import { rdOf, rmOf, rnOf, rsOf } from "../classic/arm-encoding.js";
+import { PC } from "../classic/core.js";
 import {
   add,
   and,
@@ -14,12 +14,26 @@ import {
   not,
   or,
   select,
-} from "./expression.js";
-import { shiftLeft, shiftRight, shiftRightSigned, subtract, unary, xor } from "./expression.js";
-import type { Instruction } from "./instruction.js";
-import { CARRY, CARRY_IF_BELOW, CARRY_IF_NOT_BELOW, LEFT, RESULT, RIGHT } from "./layout.js";
-import { SCRATCH_A, SCRATCH_B, SCRATCH_C } from "./layout.js";
-import { Op } from "./wasm.js";
+} from "../../translator/expression.js";
+import {
+  shiftLeft,
+  shiftRight,
+  shiftRightSigned,
+  subtract,
+  unary,
+  xor,
+} from "../../translator/expression.js";
+import type { Instruction } from "../../translator/lifted-instruction.js";
+import {
+  CARRY,
+  CARRY_IF_BELOW,
+  CARRY_IF_NOT_BELOW,
+  LEFT,
+  RESULT,
+  RIGHT,
+} from "../../translator/variables.js";
+import { SCRATCH_A, SCRATCH_B, SCRATCH_C } from "../../translator/variables.js";
+import { Op } from "../../translator/wasm.js";
 
 /** The shifter's output. It has no carry if C stays as it is. */
 interface Shifted {

@@ -1,14 +1,14 @@
 // Loads and stores, as statements. The odd cases are left to the interpreter.
 
-import * as arm from "../cpu/classic/arm-encoding.js";
-import { rdOf, rmOf, rnOf } from "../cpu/classic/arm-encoding.js";
-import { PC } from "../cpu/classic/cpu.js";
-import type { Addressing } from "./addressing.js";
-import { add, type Expression, load, subtract } from "./expression.js";
-import type { Instruction } from "./instruction.js";
-import { SCRATCH_A, SCRATCH_B } from "./layout.js";
-import { shiftByField } from "./lift-alu.js";
-import { Op } from "./wasm.js";
+import * as arm from "../classic/arm-encoding.js";
+import { rdOf, rmOf, rnOf } from "../classic/arm-encoding.js";
+import { PC } from "../classic/core.js";
+import type { Addressing } from "../../translator/addressing.js";
+import { add, type Expression, load, subtract } from "../../translator/expression.js";
+import type { Instruction } from "../../translator/lifted-instruction.js";
+import { SCRATCH_A, SCRATCH_B } from "../../translator/variables.js";
+import { shiftByField } from "./lift-arithmetic.js";
+import { Op } from "../../translator/wasm.js";
 
 interface Width {
   readonly size: number;

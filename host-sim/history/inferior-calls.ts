@@ -1,4 +1,4 @@
-import type { Cpu } from "../cpu/classic/cpu.js";
+import type { Cpu } from "../cpu/classic/core.js";
 import { readRegister, REGISTER_NAMES } from "../cpu/classic/registers.js";
 
 interface Departure {

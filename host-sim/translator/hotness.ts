@@ -1,4 +1,4 @@
-import { DISPATCH_SLOTS, slotOf } from "./layout.js";
+import { DISPATCH_SLOTS, slotOf } from "./variables.js";
 
 /** Hot keys wait for this many times `hotAfter` jumps between them, to share a module's cost. */
 const BATCH_FACTOR = 10;

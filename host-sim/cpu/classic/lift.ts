@@ -1,14 +1,14 @@
 // Reads guest code into `Instruction`s.
 
-import * as arm from "../cpu/classic/arm-encoding.js";
-import { LR } from "../cpu/classic/cpu.js";
-import { NEVER } from "../cpu/classic/psr.js";
-import * as thumb from "../cpu/classic/thumb-encoding.js";
-import { VECTORS_END } from "../memory/bus.js";
-import type { Addressing } from "./addressing.js";
-import { Instruction } from "./instruction.js";
-import { dataProcessing, multiply, multiplyLong } from "./lift-alu.js";
-import { blockTransfer, halfwordTransfer, singleTransfer, swap } from "./lift-transfers.js";
+import * as arm from "./arm-encoding.js";
+import { LR } from "./core.js";
+import { NEVER } from "./psr.js";
+import * as thumb from "./thumb-encoding.js";
+import { VECTORS_END } from "../../memory/bus.js";
+import type { Addressing } from "../../translator/addressing.js";
+import { Instruction } from "../../translator/lifted-instruction.js";
+import { dataProcessing, multiply, multiplyLong } from "../shared/lift-arithmetic.js";
+import { blockTransfer, halfwordTransfer, singleTransfer, swap } from "../shared/lift-transfers.js";
 import { WIDENERS } from "./thumb-to-arm.js";
 
 type Lifter = (instruction: Instruction, opcode: number, addressing: Addressing) => void;

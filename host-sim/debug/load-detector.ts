@@ -1,5 +1,5 @@
 import type { Computer } from "../platforms/computer.js";
-import { covers, endOf } from "../platforms/layout.js";
+import { covers, endOf } from "../platforms/memory-map.js";
 
 /**
  * Notices that a debugger has loaded a program, so that a reset starts that one. The protocol does

@@ -1,4 +1,4 @@
-import { covers } from "../platforms/layout.js";
+import { covers } from "../platforms/memory-map.js";
 import { plainSegment, type Segment } from "../../tools/formats/segment.js";
 import type { Span } from "./backing.js";
 import { type Memory, PAGE_SIZE } from "./memory.js";

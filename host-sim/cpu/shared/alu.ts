@@ -1,7 +1,7 @@
 // The barrel shifter and the arithmetic that both instruction sets share.
 
-import type { Cpu } from "./cpu.js";
-import { C, N, V, Z } from "./psr.js";
+import type { Cpu } from "../classic/core.js";
+import { C, N, V, Z } from "../classic/psr.js";
 
 export const LSL = 0;
 export const LSR = 1;

@@ -1,4 +1,4 @@
-import type { Cpu } from "../cpu/classic/cpu.js";
+import type { Cpu } from "../cpu/classic/core.js";
 import type { Hooks } from "../machine/machine.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
 import type { History } from "./history.js";

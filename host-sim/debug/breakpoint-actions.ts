@@ -4,7 +4,7 @@ import { consoleOutput } from "../../src/ext/console-output.js";
 import { type Tracepoints, tracepoints } from "../../src/ext/tracepoints/tracepoints.js";
 import { Address } from "../../src/stub/address.js";
 import type { Extension } from "../../src/stub/extension.js";
-import type { Cpu } from "../cpu/classic/cpu.js";
+import type { Cpu } from "../cpu/classic/core.js";
 import type { GuestConsole } from "../host/console.js";
 import type { Executor } from "./executor.js";
 import { bytesOf } from "./target.js";
