@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { BUILD } from "./programs.js";
 
-const PATIENCE_MS = 180_000;
+const TIMEOUT_MS = 180_000;
 
 /** The text of some streams, which can be awaited piece by piece. */
 export class Output {
@@ -50,7 +50,7 @@ export class Child {
   constructor(command: string, args: readonly string[]) {
     this.process = spawn(command, args, {
       cwd: BUILD,
-      timeout: PATIENCE_MS,
+      timeout: TIMEOUT_MS,
       killSignal: "SIGKILL",
     });
     this.output = new Output(this.process.stdout, this.process.stderr);

@@ -1,8 +1,8 @@
 import { InputError } from "../../hal/node/input-error.js";
-import type { Cpu } from "../cpu/classic/core.js";
+import type { ClassicCore } from "../cpu/classic/core.js";
 import { crashOf, describeCrash, describePlace } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
-import type { Stop } from "../machine/stop.js";
+import type { MachineStop } from "../machine/stop.js";
 
 /** The bound of one run or call. */
 export interface RunOptions {
@@ -38,7 +38,12 @@ export class Driver {
     return this.history.computer.semihosting.exitCode as number;
   }
 
-  runTo(address: number, goal: string, counts: (core: Cpu) => boolean, options?: RunOptions): void {
+  runTo(
+    address: number,
+    goal: string,
+    counts: (core: ClassicCore) => boolean,
+    options?: RunOptions,
+  ): void {
     const { breakpoints, hooks } = this.history.computer.machine;
     const start = this.history.now;
     hooks.breakpoint = (core) => this.history.now > start && counts(core);
@@ -62,7 +67,7 @@ export class Driver {
 
   #run(
     goal: string,
-    reached: (stop: Stop) => boolean,
+    reached: (stop: MachineStop) => boolean,
     options?: RunOptions,
     slice = Infinity,
   ): void {
@@ -88,7 +93,7 @@ export class Driver {
 
   #miss(goal: string, reason: SimulationError["reason"], what: string): never {
     const { computer, now } = this.history;
-    const place = describePlace(computer, computer.machine.coreAt(now) as Cpu);
+    const place = describePlace(computer, computer.machine.coreAt(now) as ClassicCore);
     throw new SimulationError(reason, `Before reaching ${goal}, the program ${what}, ${place}.`);
   }
 }

@@ -2,13 +2,13 @@ import { setImmediate } from "node:timers/promises";
 import type { Computer } from "../platforms/computer.js";
 import { crashOf, describeCrash, describePlace } from "../reports/fault-report.js";
 import { History } from "../history/history.js";
-import type { Cpu } from "../cpu/classic/core.js";
+import type { ClassicCore } from "../cpu/classic/core.js";
 
 /** As `timeout` of coreutils exits. */
 const LIMIT_STATUS = 124;
 const SIGNAL_STATUS = 128;
 /** How long the event loop, which brings input and signals, may have to wait. */
-const TURN_MS = 5;
+const YIELD_AFTER_MS = 5;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export interface Limits {
@@ -32,10 +32,10 @@ export async function runToEnd(computer: Computer, limits: Limits): Promise<Endi
   const actions = machine.cores.map(() => "run" as const);
   const deadline = performance.now() + timeout * 1000;
   const atLimit = (limit: string): Ending => {
-    const place = describePlace(computer, machine.coreAt(history.now) as Cpu);
+    const place = describePlace(computer, machine.coreAt(history.now) as ClassicCore);
     return { status: LIMIT_STATUS, report: `stopped at the limit of ${limit}, ${place}` };
   };
-  for (let turnEnd = 0; ;) {
+  for (let yieldAt = 0; ;) {
     const stop = history.run(actions, maxInstructions - history.now);
     const crash = crashOf(computer, stop);
     if (crash) {
@@ -44,9 +44,9 @@ export async function runToEnd(computer: Computer, limits: Limits): Promise<Endi
     if (stop.reason === "exit") return { status: computer.semihosting.exitCode as number };
     if (history.now >= maxInstructions) return atLimit(`${maxInstructions} instructions`);
     if (stop.reason === "blocked") await inputOrDeadline(computer, deadline);
-    else if (performance.now() >= turnEnd) {
+    else if (performance.now() >= yieldAt) {
       await setImmediate();
-      turnEnd = performance.now() + TURN_MS;
+      yieldAt = performance.now() + YIELD_AFTER_MS;
     }
     if (performance.now() >= deadline) return atLimit(`${timeout} s`);
   }

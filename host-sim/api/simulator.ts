@@ -1,7 +1,7 @@
 import { InputError } from "../../hal/node/input-error.js";
 import type { Line } from "../../hal/node/line.js";
 import { Computer } from "../platforms/computer.js";
-import { type Cpu, LR, PC, SP } from "../cpu/classic/core.js";
+import { type ClassicCore, LR, PC, SP } from "../cpu/classic/core.js";
 import { THUMB_BIT } from "../cpu/classic/psr.js";
 import type { Device } from "../devices/user-devices.js";
 import { Driver, type RunOptions } from "./driver.js";
@@ -248,13 +248,13 @@ export class Simulator {
     throw new InputError(`the ${size} bytes at ${hex(start)} are not all mapped`);
   }
 
-  #core(index: number): Cpu {
+  #core(index: number): ClassicCore {
     const core = this.#computer.machine.cores[index];
     if (!core) throw new InputError(`there is no core ${index}; cores are counted from 0`);
     return core;
   }
 
-  #setRegisters(core: Cpu, values: readonly (readonly [number, number])[]): void {
+  #setRegisters(core: ClassicCore, values: readonly (readonly [number, number])[]): void {
     const change = (): void =>
       values.forEach(([index, value]) => writeRegister(core, index, value));
     this.#history.edit(change);

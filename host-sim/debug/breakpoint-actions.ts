@@ -4,7 +4,7 @@ import { consoleOutput } from "../../src/ext/console-output.js";
 import { type Tracepoints, tracepoints } from "../../src/ext/tracepoints/tracepoints.js";
 import { Address } from "../../src/stub/address.js";
 import type { Extension } from "../../src/stub/extension.js";
-import type { Cpu } from "../cpu/classic/core.js";
+import type { ClassicCore } from "../cpu/classic/core.js";
 import type { GuestConsole } from "../host/console.js";
 import type { Executor } from "./executor.js";
 import { bytesOf } from "./target.js";
@@ -17,7 +17,7 @@ const TRACE_BUFFER_SIZE = 4 << 20;
 const BREAKPOINT_KINDS = ["software", "hardware"] as const;
 
 /** What runs at a breakpoint with no trip to the debugger: conditions, dprintf and tracepoints. */
-export class Probes {
+export class BreakpointActions {
   readonly #console = consoleOutput({
     capacity: CONSOLE_CAPACITY,
     onDrain: () => this.#console.room >= CONSOLE_RESERVE && this.executor.wake(),
@@ -40,7 +40,7 @@ export class Probes {
   }
 
   /** Whether a core stops where it is. Only a `live` one prints and collects. */
-  stops(core: Cpu, live: boolean): boolean {
+  stops(core: ClassicCore, live: boolean): boolean {
     const { traps } = this.executor;
     const { pc, index } = core;
     const address = this.#address.set(pc);

@@ -5,15 +5,15 @@ import { Errno, Failure, NO_THREAD, type Outcome } from "../../src/stub/failure.
 import { multiThread, type RunControl } from "../../src/stub/run/run-control.js";
 import type { MultiThreadTarget, ThreadAction } from "../../src/stub/run/targets.js";
 import { Signal } from "../../src/stub/signal.js";
-import type { Cpu } from "../cpu/classic/core.js";
+import type { ClassicCore } from "../cpu/classic/core.js";
 import type { Crash } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import type { Action } from "../machine/machine.js";
 import { DebuggerInput } from "./debugger-input.js";
-import { type Event, Executor, type Supervisor } from "./executor.js";
+import { type DebugStop, Executor, type Supervisor } from "./executor.js";
 import { DEFAULT_LAUNCH, type Launch, Launcher } from "./launcher.js";
-import { Loads } from "./load-detector.js";
-import { Probes } from "./breakpoint-actions.js";
+import { LoadDetector } from "./load-detector.js";
+import { BreakpointActions } from "./breakpoint-actions.js";
 
 export interface DebuggeeOptions {
   /** True if the machine runs only for this debugger, so that quitting gdb ends the program. */
@@ -36,14 +36,14 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
     reverseContinue: () => this.executor.reverse(this.#lastStopped, false),
   });
   readonly executor: Executor;
-  readonly probes: Probes;
-  readonly loads: Loads;
+  readonly breakpointActions: BreakpointActions;
+  readonly loads: LoadDetector;
   readonly input: DebuggerInput;
   readonly launched: boolean | undefined;
   nonStop = false;
-  readonly #cores: readonly Cpu[];
+  readonly #cores: readonly ClassicCore[];
   readonly #launcher: Launcher;
-  #lastStopped: Cpu;
+  #lastStopped: ClassicCore;
   #nextStep: Action = "step";
   #ended = false;
   #finished = false;
@@ -61,12 +61,12 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
     this.#lastStopped = this.#cores[0];
     this.#launcher = new Launcher(computer);
     this.executor = new Executor(history, this);
-    this.probes = new Probes(this.executor, computer.console);
-    this.loads = new Loads(computer);
+    this.breakpointActions = new BreakpointActions(this.executor, computer.console);
+    this.loads = new LoadDetector(computer);
     this.input = new DebuggerInput(computer, () => this.interrupt());
   }
 
-  coreOf(thread: number): Cpu {
+  coreOf(thread: number): ClassicCore {
     return this.#cores[thread - 1];
   }
 
@@ -87,7 +87,7 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
 
   resume(): void {
     this.loads.settle();
-    this.probes.resumeAt(this.history.now);
+    this.breakpointActions.resumeAt(this.history.now);
     if (!this.#finished) this.executor.resume();
   }
 
@@ -154,11 +154,11 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
     this.#ended = false;
   }
 
-  stopsAt(core: Cpu, live: boolean): boolean {
-    return this.probes.stops(core, live);
+  stopsAt(core: ClassicCore, live: boolean): boolean {
+    return this.breakpointActions.stops(core, live);
   }
 
-  starve(): void {
+  onInputNeeded(): void {
     if (this.options.readsFromGdb) this.input.request();
   }
 
@@ -166,7 +166,7 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
     this.owner.fail(error);
   }
 
-  report(event: Event): void {
+  report(event: DebugStop): void {
     const { run } = this;
     const { core } = event;
     const thread = core.index + 1;
@@ -200,7 +200,7 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
       this.onKill();
       return this.run.terminated(number);
     }
-    this.probes.notify(`${cause[0].toUpperCase()}${cause.slice(1)}.`);
+    this.breakpointActions.notify(`${cause[0].toUpperCase()}${cause.slice(1)}.`);
     this.run.stopped(number, core.index + 1);
   }
 

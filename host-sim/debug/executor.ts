@@ -1,18 +1,21 @@
-import { type Cpu, LR } from "../cpu/classic/core.js";
+import { type ClassicCore, LR } from "../cpu/classic/core.js";
 import { Mode, MODE_MASK } from "../cpu/classic/psr.js";
 import { type Crash, crashOf } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
-import { type Job, Traveller } from "../history/reverse-search.js";
+import { type Job, ReverseSearch } from "../history/reverse-search.js";
 import type { Action } from "../machine/machine.js";
-import type { Stop } from "../machine/stop.js";
+import type { MachineStop } from "../machine/stop.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
-import { Pacer } from "./job-runner.js";
+import { JobRunner } from "./job-runner.js";
 import { Traps } from "./traps.js";
 
 /** Why a core has stopped, in a debugger's terms. `start` is that of history. */
-export type Event =
-  | { readonly reason: "step" | "breakpoint" | "interrupt" | "start" | "exit"; readonly core: Cpu }
-  | { readonly reason: "watchpoint"; readonly core: Cpu; readonly hit: WatchpointHit }
+export type DebugStop =
+  | {
+      readonly reason: "step" | "breakpoint" | "interrupt" | "start" | "exit";
+      readonly core: ClassicCore;
+    }
+  | { readonly reason: "watchpoint"; readonly core: ClassicCore; readonly hit: WatchpointHit }
   | ({ readonly reason: "crash" } & Crash);
 
 /** What an executor needs from the debugger's side. */
@@ -20,16 +23,16 @@ export interface Supervisor {
   /** Whether cores go on when another stops. */
   readonly nonStop: boolean;
   /** Whether a core stops at the trap that it has reached. Unless `live`, it has no side effect. */
-  stopsAt(core: Cpu, live: boolean): boolean;
-  report(event: Event): void;
+  stopsAt(core: ClassicCore, live: boolean): boolean;
+  report(event: DebugStop): void;
   /** The program waits for input. */
-  starve(): void;
+  onInputNeeded(): void;
   fail(error: unknown): void;
 }
 
 /** A step through a range of addresses, which an interrupt has left. */
 interface SuspendedStep {
-  readonly core: Cpu;
+  readonly core: ClassicCore;
   readonly range: Exclude<Action, string>;
   readonly returnAddress: number;
   readonly mode: number;
@@ -41,8 +44,8 @@ const INTERRUPT_VECTORS: Readonly<Record<number, number>> = { [Mode.irq]: 0x18, 
 export class Executor {
   readonly traps: Traps;
   readonly #actions: Action[];
-  readonly #pacer: Pacer;
-  readonly #traveller: Traveller;
+  readonly #jobs: JobRunner;
+  readonly #search: ReverseSearch;
   #direction: "forward" | "backward" = "forward";
   #suspended: SuspendedStep | undefined;
 
@@ -53,17 +56,17 @@ export class Executor {
     const { machine, console } = history.computer;
     this.traps = new Traps(machine.breakpoints);
     this.#actions = machine.cores.map(() => "hold");
-    this.#pacer = new Pacer((error) => supervisor.fail(error));
-    this.#traveller = new Traveller(history, (core) => supervisor.stopsAt(core, false));
+    this.#jobs = new JobRunner((error) => supervisor.fail(error));
+    this.#search = new ReverseSearch(history, (core) => supervisor.stopsAt(core, false));
     console.onInput = () => this.wake();
     machine.hooks.breakpoint = (core) => this.#hasReturned(core) || supervisor.stopsAt(core, true);
   }
 
-  isRunning(core: Cpu): boolean {
+  isRunning(core: ClassicCore): boolean {
     return this.#actions[core.index] !== "hold";
   }
 
-  setAction(core: Cpu, action: Action): void {
+  setAction(core: ClassicCore, action: Action): void {
     if (this.#suspended?.core === core) {
       this.traps.remove("return", this.#suspended.returnAddress);
       this.#suspended = undefined;
@@ -73,20 +76,20 @@ export class Executor {
 
   /** Starts the cores on their actions, or lets the run under way take those up. */
   resume(): void {
-    if (this.#pacer.busy) return this.#pacer.wake();
+    if (this.#jobs.busy) return this.#jobs.wake();
     this.#direction = "forward";
-    this.#pacer.start(this.#runForward());
+    this.#jobs.start(this.#runForward());
   }
 
   /** Goes back by one instruction of `core`, or else to the last hit. */
-  reverse(core: Cpu, step: boolean): void {
+  reverse(core: ClassicCore, step: boolean): void {
     this.#direction = "backward";
-    this.#pacer.start(this.#runBackward(core, step));
+    this.#jobs.start(this.#runBackward(core, step));
   }
 
   /** Stops a core, `preferred` if that runs, and reports it. */
-  interrupt(preferred: Cpu): void {
-    if (this.#pacer.busy && this.#direction === "backward") this.endSearch();
+  interrupt(preferred: ClassicCore): void {
+    if (this.#jobs.busy && this.#direction === "backward") this.endSearch();
     else {
       const { cores } = this.history.computer.machine;
       const core = [preferred, ...cores].find((each) => this.isRunning(each)) ?? preferred;
@@ -96,23 +99,23 @@ export class Executor {
 
   /** Has a backward run, if there is one, stop soon. */
   endSearch(): void {
-    this.#traveller.interrupted = true;
+    this.#search.interrupted = true;
   }
 
   /** From a trap: after this instruction, wait for `wake`. */
   sleep(): void {
     const { machine } = this.history.computer;
     for (const { index } of machine.cores) machine.setAction(index, "hold");
-    this.#pacer.sleep();
+    this.#jobs.sleep();
   }
 
   wake(): void {
-    this.#pacer.wake();
+    this.#jobs.wake();
   }
 
   /** Stops every core, with no report. */
   halt(): void {
-    this.#pacer.stop();
+    this.#jobs.stop();
     for (const core of this.history.computer.machine.cores) this.setAction(core, "hold");
   }
 
@@ -121,7 +124,7 @@ export class Executor {
     while (this.#actions.some((action) => action !== "hold")) {
       const stop = history.run(this.#actions);
       if (history.now < history.end) {
-        yield* this.#travel(this.#traveller.seek(history.detours.after(history.now)));
+        yield* this.#travel(this.#search.seek(history.inferiorCalls.after(history.now)));
       }
       const event = this.#interpret(stop);
       if (event) this.#stopWith(event);
@@ -129,12 +132,10 @@ export class Executor {
     }
   }
 
-  *#runBackward(core: Cpu, step: boolean): Job {
-    const traveller = this.#traveller;
-    const landing = yield* this.#travel(
-      step ? traveller.stepBack(core.index) : traveller.runBack(),
-    );
-    this.#stopWith({ core, ...(landing ?? { reason: "interrupt" }) });
+  *#runBackward(core: ClassicCore, step: boolean): Job {
+    const search = this.#search;
+    const stop = yield* this.#travel(step ? search.stepBack(core.index) : search.runBack());
+    this.#stopWith({ core, ...(stop ?? { reason: "interrupt" }) });
   }
 
   /** Gives up where it is if a client changes the machine meanwhile. */
@@ -145,7 +146,7 @@ export class Executor {
     }
   }
 
-  #interpret(stop: Stop): Event | undefined {
+  #interpret(stop: MachineStop): DebugStop | undefined {
     const crash = crashOf(this.history.computer, stop);
     if (crash) return { reason: "crash", ...crash };
     switch (stop.reason) {
@@ -159,14 +160,14 @@ export class Executor {
         if (this.#hasReturned(stop.core)) return this.#resumeStep(this.#suspended as SuspendedStep);
         return { reason: "breakpoint", core: stop.core };
       case "blocked":
-        this.#pacer.sleep();
-        this.supervisor.starve();
+        this.#jobs.sleep();
+        this.supervisor.onInputNeeded();
     }
     return undefined;
   }
 
   /** `next` and `step` run through an interrupt's handler. Only `stepi` goes into it. */
-  #suspendForInterrupt(core: Cpu): boolean {
+  #suspendForInterrupt(core: ClassicCore): boolean {
     const range = this.#actions[core.index];
     if (typeof range === "string" || core.pc !== INTERRUPT_VECTORS[core.cpsr & MODE_MASK]) {
       return false;
@@ -178,20 +179,20 @@ export class Executor {
     return true;
   }
 
-  #hasReturned(core: Cpu): boolean {
+  #hasReturned(core: ClassicCore): boolean {
     const step = this.#suspended;
     return (
       step?.core === core && core.pc === step.returnAddress && (core.cpsr & MODE_MASK) === step.mode
     );
   }
 
-  #resumeStep({ core, range }: SuspendedStep): Event | undefined {
+  #resumeStep({ core, range }: SuspendedStep): DebugStop | undefined {
     this.setAction(core, range);
     return range.start <= core.pc && core.pc < range.end ? undefined : { reason: "step", core };
   }
 
   /** The report comes last, because the debugger's next request may be served from inside it. */
-  #stopWith(event: Event): void {
+  #stopWith(event: DebugStop): void {
     this.setAction(event.core, "hold");
     const othersRun = this.#actions.some((action) => action !== "hold");
     if (!othersRun || !this.supervisor.nonStop || event.reason === "exit") this.halt();

@@ -2,7 +2,7 @@ import { decodeText } from "../../src/bytes/text.js";
 import * as ext from "../../src/ext/index.js";
 import type { Extension } from "../../src/stub/extension.js";
 import { Failure } from "../../src/stub/failure.js";
-import type { Cpu } from "../cpu/classic/core.js";
+import type { ClassicCore } from "../cpu/classic/core.js";
 import { Mode, MODE_MASK } from "../cpu/classic/psr.js";
 import { ERASED } from "../memory/boot-image.js";
 import type { Debuggee } from "./debuggee.js";
@@ -11,8 +11,8 @@ import { DEFAULT_LAUNCH } from "./launcher.js";
 import { monitorCommands } from "./monitor-commands.js";
 import { bytesOf } from "./target.js";
 
-const MOST_BREAKPOINTS = 4096;
-const MOST_WATCHPOINTS = 64;
+const MAX_BREAKPOINTS = 4096;
+const MAX_WATCHPOINTS = 64;
 /** So that `find` can go through all of the default RAM. */
 const SCANS = { maxLength: 256 << 20 };
 
@@ -23,13 +23,13 @@ function breakpoints({ executor: { traps }, history }: Debuggee): Extension[] {
     remove: ({ low: start }, length, kind) => void memory.removeWatchpoint({ kind, start, length }),
   };
   return [
-    ext.softwareBreakpoints(traps.target("software"), { capacity: MOST_BREAKPOINTS }),
-    ext.hardwareBreakpoints(traps.target("hardware"), { capacity: MOST_BREAKPOINTS }),
-    ext.watchpoints(watched, { capacity: MOST_WATCHPOINTS }),
+    ext.softwareBreakpoints(traps.target("software"), { capacity: MAX_BREAKPOINTS }),
+    ext.hardwareBreakpoints(traps.target("hardware"), { capacity: MAX_BREAKPOINTS }),
+    ext.watchpoints(watched, { capacity: MAX_WATCHPOINTS }),
   ];
 }
 
-function describeMode(core: Cpu): string {
+function describeMode(core: ClassicCore): string {
   const [mode] = Object.entries(Mode).find(([, bits]) => bits === (core.cpsr & MODE_MASK)) ?? [];
   return `${core.thumb ? "Thumb" : "ARM"}, ${mode ?? "unknown"} mode`;
 }
@@ -98,7 +98,7 @@ export function extensionsOf(debuggee: Debuggee): Extension[] {
     ...threads(debuggee),
     ...launching(debuggee),
     ...files(debuggee),
-    ...debuggee.probes.extensions,
+    ...debuggee.breakpointActions.extensions,
     ...(debuggee.history.budget > 0 ? [debuggee.reverse] : []),
     debuggee.signals,
     debuggee.input.extension,

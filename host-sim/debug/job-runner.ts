@@ -1,10 +1,10 @@
 import type { Job } from "../history/reverse-search.js";
 
 /** How long the line may have to wait, as with a Ctrl-C. */
-const TURN_MS = 2;
+const YIELD_AFTER_MS = 2;
 
 /** Runs one job at a time, slice by slice, in turns of the event loop. */
-export class Pacer {
+export class JobRunner {
   #job: Job | undefined;
   #turn: NodeJS.Immediate | undefined;
   #asleep = false;
@@ -35,18 +35,18 @@ export class Pacer {
 
   wake(): void {
     this.#asleep = false;
-    if (this.#job) this.#turn ??= setImmediate(() => this.#work(TURN_MS));
+    if (this.#job) this.#turn ??= setImmediate(() => this.#work(YIELD_AFTER_MS));
   }
 
   #work(milliseconds: number): void {
     const job = this.#job;
     this.#turn = undefined;
-    const turnEnd = performance.now() + milliseconds;
+    const yieldAt = performance.now() + milliseconds;
     while (job && !this.#asleep) {
       const done = this.#advance(job);
       if (job !== this.#job) return;
       if (done) return this.stop();
-      if (!this.#asleep && performance.now() >= turnEnd) return this.wake();
+      if (!this.#asleep && performance.now() >= yieldAt) return this.wake();
     }
   }
 

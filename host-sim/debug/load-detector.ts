@@ -5,7 +5,7 @@ import { covers, endOf } from "../platforms/memory-map.js";
  * Notices that a debugger has loaded a program, so that a reset starts that one. The protocol does
  * not say so, but a load writes memory and then points the pc into what it wrote.
  */
-export class Loads {
+export class LoadDetector {
   #written: { start: number; size: number }[] = [];
   #pcWasSet = false;
 

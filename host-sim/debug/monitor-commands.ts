@@ -6,7 +6,7 @@ import type { Debuggee } from "./debuggee.js";
 /** What IDEs send to the servers that they know. They are not listed in `monitor help`. */
 const ALIASES = { system_reset: "reset", stop: "halt" } as const;
 /** These prepare a probe, and there is none. */
-const NEEDLESS = ["swdp_scan", "arm semihosting enable", "semihosting enable"];
+const IGNORED = ["swdp_scan", "arm semihosting enable", "semihosting enable"];
 
 function mebibytes(bytes: number): string {
   return (bytes / 2 ** 20).toFixed(1);
@@ -44,6 +44,6 @@ export function monitorCommands(debuggee: Debuggee): MonitorCommand[] {
       run: (args) => computer.console.feed(Buffer.from(`${decodeText(args)}\n`)),
     },
     ...Object.entries(ALIASES).map(([name, action]) => ({ name, run: actions[action] })),
-    ...NEEDLESS.map((name) => ({ name, run: () => {} })),
+    ...IGNORED.map((name) => ({ name, run: () => {} })),
   ];
 }

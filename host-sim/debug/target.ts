@@ -8,7 +8,7 @@ import { readRegister, writeRegister } from "../cpu/classic/registers.js";
 import type { History } from "../history/history.js";
 import { covers } from "../platforms/memory-map.js";
 import type { DebuggerInput } from "./debugger-input.js";
-import type { Loads } from "./load-detector.js";
+import type { LoadDetector } from "./load-detector.js";
 
 export function bytesOf(view: ByteView): Uint8Array {
   return view.bytes.subarray(view.start, view.end);
@@ -20,7 +20,7 @@ export class MachineTarget implements Target {
 
   constructor(
     private readonly history: History,
-    private readonly loads: Loads,
+    private readonly loads: LoadDetector,
     private readonly input: DebuggerInput,
   ) {}
 
@@ -33,7 +33,7 @@ export class MachineTarget implements Target {
     const core = history.computer.machine.cores[thread - 1];
     const word = value.getWord();
     if (index === PC) this.loads.notePc();
-    history.detours.watch(core, () => history.edit(() => writeRegister(core, index, word)));
+    history.inferiorCalls.watch(core, () => history.edit(() => writeRegister(core, index, word)));
   }
 
   readMemory(address: Address, into: ByteView): number | Failure {

@@ -1,4 +1,4 @@
-import type { Device } from "../memory/memory.js";
+import type { BusDevice } from "../memory/memory.js";
 
 /** Time is counted in instructions, at this nominal rate. */
 export const INSTRUCTIONS_PER_SECOND = 100_000_000;
@@ -13,7 +13,7 @@ const PRIME_CELL_ID = 0xb105f00d;
  * An ARM PrimeCell peripheral: 32-bit registers, the last eight of which identify it. All that
  * changes lives in the flat `state` object, so that history can copy it.
  */
-export abstract class PrimeCell implements Device {
+export abstract class PrimeCell implements BusDevice {
   abstract state: object;
 
   constructor(private readonly peripheralId: number) {}

@@ -1,5 +1,5 @@
 import type { Journal } from "../history/journal.js";
-import type { Device as BusDevice } from "../memory/memory.js";
+import type { BusDevice } from "../memory/memory.js";
 import type { Pl190 } from "./pl190.js";
 
 /**

@@ -11,7 +11,7 @@ interface Checkpoint {
 }
 
 /** Beyond this, more would cost memory and cache and would not make going back noticeably faster. */
-const MOST_CHECKPOINTS = 96;
+const MAX_CHECKPOINTS = 96;
 /**
  * Rather than leave a gap that is longer than this many times its age, plus about a second's
  * instructions, history gives up its oldest part.
@@ -63,7 +63,7 @@ export class Checkpoints {
     const state = this.computer.save();
     const pages = this.#spareSets.pop() ?? new PageCopies(this.#memory.pageCount);
     this.#list.push({ time: state.machine.clock.now, state, pages });
-    if (this.#list.length > MOST_CHECKPOINTS) this.#drop(this.#leastMissed());
+    if (this.#list.length > MAX_CHECKPOINTS) this.#drop(this.#cheapestToDrop());
     return changed;
   }
 
@@ -95,7 +95,7 @@ export class Checkpoints {
   /** Frees copies until they fit. If one checkpoint alone is too large, none remains. */
   makeRoom(needed: number): void {
     while (this.bytes + needed > this.room() && this.#list.length > (this.pinned ? 1 : 0)) {
-      const index = this.#leastMissed();
+      const index = this.#cheapestToDrop();
       this.#drop(this.pinned || this.#isWorthMerging(index) ? index : 0);
     }
   }
@@ -110,7 +110,7 @@ export class Checkpoints {
   }
 
   /** The checkpoint, other than the oldest, whose loss leaves the smallest gap for its age. */
-  #leastMissed(): number {
+  #cheapestToDrop(): number {
     let best = this.#list.length - 1;
     let narrowest = Infinity;
     for (let index = 1; index < this.#list.length - 1; index++) {
@@ -141,9 +141,9 @@ export class Checkpoints {
 
   #drop(index: number): void {
     const [dropped] = this.#list.splice(index, 1);
-    const heir = this.#list[index - 1]?.pages;
+    const previous = this.#list[index - 1]?.pages;
     dropped.pages.forEach((page, contents) => {
-      if (heir && !heir.has(page)) heir.add(page, contents);
+      if (previous && !previous.has(page)) previous.add(page, contents);
       else this.#release(contents);
     });
     dropped.pages.clear();

@@ -1,8 +1,8 @@
 import type { Computer } from "../platforms/computer.js";
 import type { Action } from "../machine/machine.js";
-import type { Stop } from "../machine/stop.js";
+import type { MachineStop } from "../machine/stop.js";
 import { Checkpoints } from "./checkpoints.js";
-import { Detours } from "./inferior-calls.js";
+import { InferiorCalls } from "./inferior-calls.js";
 import { Log, type LogEntry } from "./log.js";
 import { activeCores, Schedule } from "./schedule.js";
 
@@ -13,10 +13,10 @@ const SHORTEST_INTERVAL = 4_000_000;
 /** Each changed page lengthens the next interval, so that copying stays a small part of the time. */
 const INTERVAL_PER_PAGE = 60_000;
 /** On the way to a time, checkpoints are left this far before it, for the next steps back. */
-const STEPPING_STONES = [1 << 17, 1 << 12, 1 << 7];
+const APPROACH_DISTANCES = [1 << 17, 1 << 12, 1 << 7];
 
 /** Bounds on a slice that keep it to a millisecond or two, be its code translated or not. */
-const SLICE = { instructions: 1 << 21, patience: 50_000 };
+const SLICE = { instructions: 1 << 21, workLimit: 50_000 };
 
 interface Edit extends LogEntry {
   readonly apply: () => void;
@@ -30,7 +30,7 @@ interface Edit extends LogEntry {
 export class History {
   readonly schedule: Schedule;
   readonly checkpoints: Checkpoints;
-  readonly detours = new Detours();
+  readonly inferiorCalls = new InferiorCalls();
   /** Rises whenever the record is changed from outside. */
   revision = 0;
   readonly #edits = new Log<Edit>();
@@ -57,7 +57,7 @@ export class History {
 
   /** The latest time that has been reached. */
   get end(): number {
-    return this.computer.journal.frontier;
+    return this.computer.journal.end;
   }
 
   get bytes(): number {
@@ -70,8 +70,8 @@ export class History {
     this.#abandonFuture();
     this.#forgetBefore(Infinity);
     this.schedule.log.remove(0, Infinity);
-    this.detours.keep(0, -1);
-    this.computer.journal.frontier = 0;
+    this.inferiorCalls.keep(0, -1);
+    this.computer.journal.end = 0;
     this.computer.reset();
   }
 
@@ -97,7 +97,7 @@ export class History {
    * Runs one slice, of at most `most` instructions. In the past it follows the record, unless that
    * would move a core that `actions` holds.
    */
-  run(actions: readonly Action[], most = Infinity): Stop {
+  run(actions: readonly Action[], most = Infinity): MachineStop {
     const { now, schedule, computer } = this;
     const wanted = activeCores(actions);
     if (now < this.end && schedule.activeAt(now) & ~wanted) {
@@ -123,26 +123,28 @@ export class History {
   /** Replays one slice on the way to `time`. No hook may stop the machine. */
   replayToward(time: number): void {
     const { now } = this;
-    const stone = STEPPING_STONES.map((distance) => time - distance).find((each) => each > now);
-    if (stone !== undefined) this.#nextCheckpoint = Math.min(this.#nextCheckpoint, stone);
+    const approach = APPROACH_DISTANCES.map((distance) => time - distance).find(
+      (each) => each > now,
+    );
+    if (approach !== undefined) this.#nextCheckpoint = Math.min(this.#nextCheckpoint, approach);
     this.checkpoints.pinned = true;
     const stop = this.#advance(time);
     this.checkpoints.pinned = false;
     if (this.now === now) throw new Error(`The replay diverged at time ${now}: ${stop.reason}.`);
   }
 
-  #advance(limit: number, actions?: readonly Action[]): Stop {
+  #advance(limit: number, actions?: readonly Action[]): MachineStop {
     const { now, schedule } = this;
     const { machine, journal } = this.computer;
     if (this.budget > 0) limit = Math.min(limit, this.#checkpointIfDue());
     if (now < this.end) {
       limit = Math.min(limit, this.end, this.#edits.nextTime(now), schedule.log.nextTime(now));
     }
-    schedule.enact(now, actions);
+    schedule.applyAt(now, actions);
     try {
-      return machine.run(Math.min(limit - now, SLICE.instructions), SLICE.patience);
+      return machine.run(Math.min(limit - now, SLICE.instructions), SLICE.workLimit);
     } finally {
-      if (this.now > journal.frontier) journal.frontier = this.now;
+      if (this.now > journal.end) journal.end = this.now;
       else if (this.now > now) this.#repeatEdits();
     }
   }
@@ -184,7 +186,7 @@ export class History {
     this.computer.journal.abandonFuture();
     this.#edits.remove(now + 1, Infinity);
     this.schedule.log.remove(now, Infinity);
-    this.detours.keep(this.start, now);
+    this.inferiorCalls.keep(this.start, now);
   }
 
   get #logBytes(): number {

@@ -12,7 +12,7 @@ interface Answer extends LogEntry {
 export class Journal {
   recording = false;
   /** The time that the machine has reached at its furthest. */
-  frontier = 0;
+  end = 0;
   /** Set while a change from outside is made, or made again, rather than an instruction run. */
   editing: "first" | "again" | undefined;
   readonly #answers = new Log<Answer>();
@@ -22,7 +22,7 @@ export class Journal {
 
   /** True while instructions run for the second time, so their output must be dropped. */
   get replaying(): boolean {
-    return this.clock.now < this.frontier || this.editing === "again";
+    return this.clock.now < this.end || this.editing === "again";
   }
 
   get bytes(): number {
@@ -51,8 +51,8 @@ export class Journal {
   }
 
   abandonFuture(): void {
-    this.frontier = this.clock.now;
-    for (const answer of this.#answers.remove(this.frontier, Infinity).reverse()) {
+    this.end = this.clock.now;
+    for (const answer of this.#answers.remove(this.end, Infinity).reverse()) {
       answer.takeBack?.(answer.value as never);
     }
   }

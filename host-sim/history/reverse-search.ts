@@ -1,4 +1,4 @@
-import type { Cpu } from "../cpu/classic/core.js";
+import type { ClassicCore } from "../cpu/classic/core.js";
 import type { Hooks } from "../machine/machine.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
 import type { History } from "./history.js";
@@ -7,75 +7,75 @@ import type { History } from "./history.js";
 export type Job<Result = void> = Generator<void, Result>;
 
 /** Why going backwards ended. */
-export type Landing =
+export type ReverseStop =
   | { readonly reason: "step" | "start" | "interrupt" }
-  | { readonly reason: "breakpoint"; readonly core: Cpu }
+  | { readonly reason: "breakpoint"; readonly core: ClassicCore }
   /** The instruction that made the access is the next one to be undone. */
-  | { readonly reason: "watchpoint"; readonly core: Cpu; readonly hit: WatchpointHit };
+  | { readonly reason: "watchpoint"; readonly core: ClassicCore; readonly hit: WatchpointHit };
 
 interface Finding {
   readonly time: number;
-  readonly landing: Landing;
+  readonly stop: ReverseStop;
 }
 
 type Watcher = Pick<Hooks, "breakpoint" | "watchpoint">;
 
-const BLIND: Watcher = { breakpoint: () => false, watchpoint: () => false };
+const IGNORE_HITS: Watcher = { breakpoint: () => false, watchpoint: () => false };
 
 /** Moves through history, by replaying stretches of it and looking for the last hit in each. */
-export class Traveller {
+export class ReverseSearch {
   /** Set this to end a search at the earliest time that it has fully examined. */
   interrupted = false;
 
   /** `stopsAt` tells whether a breakpoint counts, and must have no side effect. */
   constructor(
     private readonly history: History,
-    private readonly stopsAt: (core: Cpu) => boolean,
+    private readonly stopsAt: (core: ClassicCore) => boolean,
   ) {}
 
   /** Goes to any time within history. */
   *seek(time: number): Job {
     if (time < this.history.now) this.history.rewind(time);
-    yield* this.#replay(time, BLIND);
+    yield* this.#replay(time, IGNORE_HITS);
   }
 
   /** Undoes the last instruction of a core, and what other cores have run since. */
-  *stepBack(core: number): Job<Landing> {
-    const { schedule, detours, start } = this.history;
+  *stepBack(core: number): Job<ReverseStop> {
+    const { schedule, inferiorCalls, start } = this.history;
     let time = schedule.lastTurn(core, start, this.history.now);
-    for (let detour; time !== undefined && (detour = detours.around(time));) {
+    for (let detour; time !== undefined && (detour = inferiorCalls.around(time));) {
       time = schedule.lastTurn(core, start, detour.start);
     }
     return yield* time === undefined ? this.runBack() : this.#searchBack(time, "step");
   }
 
   /** Goes back to the last breakpoint or watchpoint hit. */
-  runBack(): Job<Landing> {
+  runBack(): Job<ReverseStop> {
     return this.#searchBack(this.history.start, "start");
   }
 
-  *#searchBack(floor: number, atFloor: "step" | "start"): Job<Landing> {
+  *#searchBack(floor: number, atFloor: "step" | "start"): Job<ReverseStop> {
     const { history } = this;
     this.interrupted = false;
     let end = history.now;
     let found: Finding | undefined;
     while (!found && end > floor && !this.interrupted) {
       history.rewind(end - 1);
-      yield* this.#replay(floor, BLIND);
+      yield* this.#replay(floor, IGNORE_HITS);
       const start = history.now;
       found = yield* this.#lastHitBefore(end);
       if (history.now === end) end = start;
       else found = undefined;
     }
-    yield* this.seek(history.detours.after(found?.time ?? end));
-    return found?.landing ?? { reason: end > floor ? "interrupt" : atFloor };
+    yield* this.seek(history.inferiorCalls.after(found?.time ?? end));
+    return found?.stop ?? { reason: end > floor ? "interrupt" : atFloor };
   }
 
   *#lastHitBefore(end: number): Job<Finding | undefined> {
     const { history } = this;
     let found: Finding | undefined;
-    const note = (time: number, landing: Landing): false => {
-      if (!history.detours.around(history.now)) found = { time, landing };
+    const note = (time: number, stop: ReverseStop): false => {
+      if (!history.inferiorCalls.around(history.now)) found = { time, stop };
       return false;
     };
     const watcher: Watcher = {

@@ -1,7 +1,7 @@
 import type { Action, Machine } from "../machine/machine.js";
 import { Log, type LogEntry } from "./log.js";
 
-interface Turnout extends LogEntry {
+interface ScheduleEntry extends LogEntry {
   /** A bit for each core that was not held from then on. */
   readonly cores: number;
 }
@@ -13,7 +13,7 @@ export function activeCores(actions: readonly Action[]): number {
 
 /** Which cores a debugger let run, and when. The rest of the schedule follows from the time. */
 export class Schedule {
-  readonly log = new Log<Turnout>();
+  readonly log = new Log<ScheduleEntry>();
 
   constructor(private readonly machine: Machine) {}
 
@@ -30,7 +30,7 @@ export class Schedule {
   }
 
   /** Gives the machine `actions`, but holds the cores that were held at `time`. */
-  enact(time: number, actions?: readonly Action[]): void {
+  applyAt(time: number, actions?: readonly Action[]): void {
     const active = this.activeAt(time);
     for (const { index } of this.machine.cores) {
       const action = actions && actions[index] !== "hold" ? actions[index] : "run";
@@ -40,15 +40,15 @@ export class Schedule {
 
   /** The core that ran the instruction at `time`. */
   coreAt(time: number): number | undefined {
-    this.enact(time);
+    this.applyAt(time);
     return this.machine.coreAt(time)?.index;
   }
 
   /** The last time from `first` and before `end` at which `core` ran an instruction. */
   lastTurn(core: number, first: number, end: number): number | undefined {
     for (let time = end - 1; time >= first; time--) {
-      const turnout = this.log.latest(time);
-      if (turnout && !((turnout.cores >>> core) & 1)) time = turnout.time;
+      const entry = this.log.latest(time);
+      if (entry && !((entry.cores >>> core) & 1)) time = entry.time;
       else if (this.coreAt(time) === core) return time;
     }
     return undefined;

@@ -13,7 +13,7 @@ import {
 import { isAbsolute, join, parse, resolve, sep } from "node:path";
 import { InputError } from "../../hal/node/input-error.js";
 
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 const SEPARATORS = sep === "/" ? "/" : /[\\/]/;
 
 /** An error like those of `node:fs`, so that callers handle both alike. */
@@ -112,7 +112,7 @@ export class Root {
         done.push(part);
         continue;
       }
-      if (++links > MOST_LINKS) throw systemError("ELOOP");
+      if (++links > MAX_LINKS) throw systemError("ELOOP");
       const target = readlinkSync(here);
       const targetParts = isAbsolute(target) ? this.#withinRoot(target) : split(target);
       if (!targetParts) throw systemError("EACCES");

@@ -1,4 +1,4 @@
-import { Cpu, type CpuState, type Semihost } from "../cpu/classic/core.js";
+import { ClassicCore, type CpuState, type Semihost } from "../cpu/classic/core.js";
 import { takeAbort, takeInterrupt } from "../cpu/classic/exceptions.js";
 import { execute } from "../cpu/classic/execute.js";
 import type { Region } from "../memory/backing.js";
@@ -8,15 +8,15 @@ import type { WatchpointHit } from "../memory/watchpoints.js";
 import { Translator, type Tuning } from "../translator/translator.js";
 import { Breakpoints, REACH } from "./breakpoints.js";
 import { Clock, type ClockState } from "./clock.js";
-import { Halt, type Stop } from "./stop.js";
+import { Halt, type MachineStop } from "./stop.js";
 
 const DEFAULT_QUANTUM = 1000;
 /** The most instructions that are interpreted between two looks at the breakpoints. */
-const LONGEST_LINE = REACH / 4;
+const MAX_BLOCK_LENGTH = REACH / 4;
 /** V8 swaps in optimised WebAssembly only between calls, so a burst must end now and then. */
-const LONGEST_BURST = 1 << 21;
+const MAX_BURST = 1 << 21;
 /** More than any burst uses up. */
-const ENDLESS_PATIENCE = 2 ** 30;
+const UNLIMITED_WORK = 2 ** 30;
 
 export interface MachineOptions {
   readonly regions: readonly Region[];
@@ -37,9 +37,9 @@ interface StepRange {
 
 export interface Hooks {
   /** Asked before an instruction with a breakpoint, the first of a run too. True stops. */
-  breakpoint: (core: Cpu) => boolean;
+  breakpoint: (core: ClassicCore) => boolean;
   /** Asked before an access to watched memory. True stops. */
-  watchpoint: (core: Cpu, hit: WatchpointHit) => boolean;
+  watchpoint: (core: ClassicCore, hit: WatchpointHit) => boolean;
   /** Without it, a semihosting call is a software interrupt like any other. */
   semihost?: Semihost;
 }
@@ -65,12 +65,12 @@ export class Machine {
   readonly breakpoints = new Breakpoints();
   readonly hooks: Hooks = { breakpoint: () => true, watchpoint: () => true };
   readonly memory: Memory;
-  readonly cores: readonly Cpu[];
+  readonly cores: readonly ClassicCore[];
   readonly translator: Translator | undefined;
   private readonly quantum: number;
   private readonly actions: Action[];
-  private running: Cpu;
-  private patience = 0;
+  private running: ClassicCore;
+  private workLimit = 0;
   /** The last hit that the hook let pass. It is not asked again if the instruction is retried. */
   private readonly passed = { time: -1, address: 0, core: 0 };
 
@@ -80,7 +80,10 @@ export class Machine {
       const core = this.running;
       if (this.hooks.watchpoint(core, hit)) throw new Halt({ reason: "watchpoint", core, hit });
     });
-    this.cores = Array.from({ length: cores }, (_, i) => new Cpu(i, bus, this.clock, this.hooks));
+    this.cores = Array.from(
+      { length: cores },
+      (_, i) => new ClassicCore(i, bus, this.clock, this.hooks),
+    );
     this.actions = this.cores.map(() => "run");
     this.running = this.cores[0];
     this.quantum = cores === 1 ? Infinity : quantum;
@@ -100,7 +103,7 @@ export class Machine {
   }
 
   /** The core that runs the instruction at `time`. A held core's turn goes to the next one. */
-  coreAt(time: number): Cpu | undefined {
+  coreAt(time: number): ClassicCore | undefined {
     const turn = Math.floor(time / this.quantum);
     for (let skipped = 0; skipped < this.cores.length; skipped++) {
       const index = (turn + skipped) % this.cores.length;
@@ -111,16 +114,16 @@ export class Machine {
 
   /**
    * Runs `budget` instructions, counted over all cores, unless something stops it earlier. To bound
-   * the host's time, it also returns after as much work as interpreting `patience` halfwords takes.
+   * the host's time, it also returns after as much work as interpreting `workLimit` halfwords takes.
    */
-  run(budget: number, patience = Infinity): Stop {
+  run(budget: number, workLimit = Infinity): MachineStop {
     const end = this.clock.now + budget;
-    this.patience = Math.min(Math.max(patience, 1), ENDLESS_PATIENCE) | 0;
+    this.workLimit = Math.min(Math.max(workLimit, 1), UNLIMITED_WORK) | 0;
     try {
-      while (this.clock.now < end && this.patience > 0) {
+      while (this.clock.now < end && this.workLimit > 0) {
         const stop = this.runBurst(end);
         if (stop) return stop;
-        if (patience === Infinity) this.patience = ENDLESS_PATIENCE;
+        if (workLimit === Infinity) this.workLimit = UNLIMITED_WORK;
       }
       return { reason: "budget" };
     } catch (thrown) {
@@ -145,7 +148,7 @@ export class Machine {
     this.passed.time = -1;
   }
 
-  private runBurst(end: number): Stop | undefined {
+  private runBurst(end: number): MachineStop | undefined {
     const { clock, quantum } = this;
     const { now } = clock;
     const core = this.coreAt(now);
@@ -154,7 +157,7 @@ export class Machine {
     const range = action === "step" ? ONE_INSTRUCTION : typeof action === "object" && action;
 
     this.running = core;
-    clock.startBurst(Math.min(end, now + LONGEST_BURST, (Math.floor(now / quantum) + 1) * quantum));
+    clock.startBurst(Math.min(end, now + MAX_BURST, (Math.floor(now / quantum) + 1) * quantum));
     core.noticeInterrupt();
     try {
       if (range) this.stepThrough(core, range);
@@ -169,31 +172,31 @@ export class Machine {
     return range && !isWithin(range, core.pc) ? { reason: "step", core } : undefined;
   }
 
-  private stepThrough(core: Cpu, range: StepRange): void {
+  private stepThrough(core: ClassicCore, range: StepRange): void {
     // In halfwords, so that the loop deals only in small integers.
     const first = Math.ceil(range.start / 2) | 0;
     const last = (Math.ceil(range.end / 2) - 1) | 0;
     let at = core.address >>> 1;
     do {
       const most = at < first || at > last ? 1 : (last - at) >> 1;
-      this.interpret(core, most < LONGEST_LINE ? most : LONGEST_LINE);
+      this.interpret(core, most < MAX_BLOCK_LENGTH ? most : MAX_BLOCK_LENGTH);
       at = core.address >>> 1;
-    } while (this.clock.left > 0 && this.patience > 0 && at >= first && at <= last);
+    } while (this.clock.left > 0 && this.workLimit > 0 && at >= first && at <= last);
   }
 
-  private runFreely(core: Cpu): void {
+  private runFreely(core: ClassicCore): void {
     const { clock, translator } = this;
-    while (clock.left > 0 && this.patience > 0) {
+    while (clock.left > 0 && this.workLimit > 0) {
       const start = core.address;
-      const end = this.interpret(core, LONGEST_LINE);
+      const end = this.interpret(core, MAX_BLOCK_LENGTH);
       if (!translator) continue;
-      translator.profile.noteLine(start, end);
-      if (core.address !== end && clock.left > 0) this.patience -= translator.run(core);
+      translator.hotness.noteBlock(start, end);
+      if (core.address !== end && clock.left > 0) this.workLimit -= translator.run(core);
     }
   }
 
   /** Runs a straight line of instructions that ends before the next breakpoint. Returns its end. */
-  private interpret(core: Cpu, most: number): number {
+  private interpret(core: ClassicCore, most: number): number {
     const { breakpoints } = this;
     const start = core.address;
     if (breakpoints.isNear(start)) {
@@ -201,11 +204,11 @@ export class Machine {
       most = 1;
     }
     const end = execute(core, most);
-    this.patience -= (end - start) >> 1;
+    this.workLimit -= (end - start) >> 1;
     return end;
   }
 
-  private reachBreakpoint(core: Cpu): void {
+  private reachBreakpoint(core: ClassicCore): void {
     const { passed } = this;
     const { now } = this.clock;
     if (passed.time === now && passed.address === core.address && passed.core === core.index)

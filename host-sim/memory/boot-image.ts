@@ -7,7 +7,7 @@ export const ERASED = 0xff;
 export const ZERO_PAGE: Uint8Array = new Uint8Array(PAGE_SIZE);
 
 /** What memory holds after a reset: the program, and whatever a debugger has loaded since. */
-export class Image {
+export class BootImage {
   /** Bit 0 is set for Thumb. */
   entry = 0;
   /** Whether a debugger has loaded something else over the program. */

@@ -7,7 +7,7 @@ export { PAGE_SIZE, type Region };
 export type AccessSize = 1 | 2 | 4;
 
 /** A memory-mapped device. An offset counts from its start and is aligned to the access's size. */
-export interface Device {
+export interface BusDevice {
   read(offset: number, size: AccessSize): number;
   write(offset: number, value: number, size: AccessSize): void;
   /** A debugger's read, which changes nothing. Without it, the debugger sees zeros. */
@@ -15,7 +15,7 @@ export interface Device {
 }
 
 interface MappedDevice extends Span {
-  readonly device: Device;
+  readonly device: BusDevice;
 }
 
 function widestAccess(address: number, length: number): AccessSize {
@@ -41,7 +41,7 @@ export class Memory {
     return this.regions.find((region) => contains(region, address));
   }
 
-  addDevice(start: number, size: number, device: Device): void {
+  addDevice(start: number, size: number, device: BusDevice): void {
     checkSpan("device", { start, size }, [...this.regions, ...this.devices]);
     this.devices.push({ start, size, device });
   }
@@ -139,7 +139,7 @@ export class Memory {
     start: number,
     length: number,
     visitRegion: (offset: number, at: number, count: number) => void,
-    visitDevice: (device: Device, offset: number, at: number, size: AccessSize) => void,
+    visitDevice: (device: BusDevice, offset: number, at: number, size: AccessSize) => void,
   ): number {
     let at = 0;
     while (at < length && start + at < 2 ** 32) {

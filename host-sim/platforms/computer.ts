@@ -8,7 +8,7 @@ import { type Device, UserDevices } from "../devices/user-devices.js";
 import { Journal } from "../history/journal.js";
 import { GuestConsole, type Terminal } from "../host/console.js";
 import { Root } from "../host/root.js";
-import { Image } from "../memory/boot-image.js";
+import { BootImage } from "../memory/boot-image.js";
 import { checkFits, checkFlashBlocks, defaultRegions, DEVICE_ADDRESSES } from "./memory-map.js";
 import { endOf, freeRam, hasRoomForDevice, type MemoryRegion } from "./memory-map.js";
 import type { Program } from "../../tools/formats/program.js";
@@ -19,7 +19,7 @@ import { commandLine } from "../semihosting/command-line.js";
 import { GuestFiles } from "../semihosting/guest-files.js";
 import { Semihosting } from "../semihosting/semihosting.js";
 
-const MOST_CORES = 16;
+const MAX_CORES = 16;
 
 /** The interrupt controller's inputs. */
 const enum Source {
@@ -48,7 +48,7 @@ export class Computer {
   readonly regions: readonly MemoryRegion[];
   readonly deviceSpans: Span[] = [];
   readonly machine: Machine;
-  readonly image: Image;
+  readonly image: BootImage;
   readonly root: Root;
   readonly console: GuestConsole;
   readonly journal: Journal;
@@ -62,15 +62,15 @@ export class Computer {
   readonly #atPowerOn: ComputerState;
 
   constructor({ program, args = [], memory, cores = 1, root = ".", terminal }: ComputerOptions) {
-    if (!Number.isInteger(cores) || cores < 1 || cores > MOST_CORES) {
-      throw new InputError(`a machine cannot have ${cores} cores; give 1 to ${MOST_CORES}`);
+    if (!Number.isInteger(cores) || cores < 1 || cores > MAX_CORES) {
+      throw new InputError(`a machine cannot have ${cores} cores; give 1 to ${MAX_CORES}`);
     }
     this.regions = memory ?? defaultRegions(program);
     checkFlashBlocks(this.regions);
     this.root = new Root(root);
     const machine = (this.machine = new Machine({ regions: this.regions, cores }));
     const { clock } = machine;
-    this.image = new Image(machine.memory);
+    this.image = new BootImage(machine.memory);
     this.console = new GuestConsole(terminal);
     this.journal = new Journal(clock);
     this.files = new GuestFiles(this.root, this.console, this.journal);

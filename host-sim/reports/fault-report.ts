@@ -1,13 +1,13 @@
 import { Signal } from "../../src/stub/signal.js";
 import type { Computer } from "../platforms/computer.js";
-import { type Cpu, LR } from "../cpu/classic/core.js";
+import { type ClassicCore, LR } from "../cpu/classic/core.js";
 import { hex } from "../../tools/formats/hex.js";
-import type { Stop } from "../machine/stop.js";
+import type { MachineStop } from "../machine/stop.js";
 import { readRegister, REGISTER_NAMES } from "../cpu/classic/registers.js";
 
 /** A stop that the program cannot get past: an exception with no handler, or `abort`. */
 export interface Crash {
-  readonly core: Cpu;
+  readonly core: ClassicCore;
   readonly signal: "SIGILL" | "SIGABRT" | "SIGSEGV";
   /** The signal's number, which is the same for gdb and for a shell. */
   readonly number: number;
@@ -16,7 +16,7 @@ export interface Crash {
 
 const SIGNAL_NUMBERS = { SIGILL: Signal.ILL, SIGABRT: Signal.ABRT, SIGSEGV: Signal.SEGV };
 
-export function crashOf(computer: Computer, stop: Stop): Crash | undefined {
+export function crashOf(computer: Computer, stop: MachineStop): Crash | undefined {
   if (stop.reason !== "fault" && stop.reason !== "exit") return undefined;
   const crash = (signal: Crash["signal"], cause: string): Crash => {
     return { core: stop.core, signal, number: SIGNAL_NUMBERS[signal], cause };
@@ -43,14 +43,14 @@ export function crashOf(computer: Computer, stop: Stop): Crash | undefined {
   }
 }
 
-function instructionAt(computer: Computer, core: Cpu): string {
+function instructionAt(computer: Computer, core: ClassicCore): string {
   const bytes = Buffer.alloc(core.thumb ? 2 : 4);
   computer.machine.memory.read(core.pc, bytes);
   return hex(bytes.readUIntLE(0, bytes.length), bytes.length * 2);
 }
 
 /** Such as `in main+0x1c (0x00008234)`, with the core if there are several. */
-export function describePlace(computer: Computer, core: Cpu): string {
+export function describePlace(computer: Computer, core: ClassicCore): string {
   const name = computer.program?.symbols.describe(core.pc);
   const place = name ? `in ${name} (${hex(core.pc)})` : `at ${hex(core.pc)}`;
   return computer.machine.cores.length > 1 ? `${place} on core ${core.index}` : place;

@@ -14,7 +14,7 @@ const OPEN_FLAGS = [
   O_WRONLY | O_CREAT | O_APPEND,
   O_RDWR | O_CREAT | O_APPEND,
 ];
-const MOST_HANDLES = 64;
+const MAX_HANDLES = 64;
 /** A magic number, and then the bits for SYS_EXIT_EXTENDED and for a separate stderr. */
 const FEATURES = Buffer.from("SHFB\x03");
 
@@ -48,7 +48,7 @@ export class GuestFiles {
     if (flags === undefined) throw systemError("EINVAL");
     let number = 1;
     while (this.state.handles[number]) number++;
-    if (number > MOST_HANDLES) throw systemError("EMFILE");
+    if (number > MAX_HANDLES) throw systemError("EMFILE");
     this.#set(number, { file: this.#openFile(path, flags), position: 0 });
     return number;
   }

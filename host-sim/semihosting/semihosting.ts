@@ -1,4 +1,4 @@
-import type { Cpu } from "../cpu/classic/core.js";
+import type { ClassicCore } from "../cpu/classic/core.js";
 import { INSTRUCTIONS_PER_SECOND } from "../devices/prime-cell.js";
 import { systemError, systemErrorCode } from "../host/root.js";
 import type { Machine } from "../machine/machine.js";
@@ -45,7 +45,7 @@ const ERRNO: Readonly<Record<string, number>> = {
 };
 
 /** What a program is told about its surroundings. */
-export interface Process {
+export interface ProcessInfo {
   readonly commandLine: string;
   readonly heapStart: number;
   readonly stackTop: number;
@@ -56,7 +56,7 @@ type Outcome = number | "blocked" | "exit";
 /** ARM semihosting: the call's number is in r0, and r1 points at its arguments. */
 export class Semihosting {
   state = { errno: 0 };
-  process: Process = { commandLine: "", heapStart: 0, stackTop: 0 };
+  process: ProcessInfo = { commandLine: "", heapStart: 0, stackTop: 0 };
   /** After an "exit": its code, or `undefined` if the program aborted. */
   exitCode: number | undefined;
 
@@ -65,7 +65,7 @@ export class Semihosting {
     private readonly files: GuestFiles,
   ) {}
 
-  serve(core: Cpu): "done" | "blocked" | "exit" {
+  serve(core: ClassicCore): "done" | "blocked" | "exit" {
     let outcome: Outcome = -1;
     try {
       outcome = this.#call(core.register(0), core.register(1));

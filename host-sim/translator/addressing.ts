@@ -11,7 +11,7 @@ import {
   shiftRight,
   subtract,
 } from "./expression.js";
-import type { Instruction } from "./lifted-instruction.js";
+import type { LiftedInstruction } from "./lifted-instruction.js";
 import { FRAME_BITS, FRAME_SIZE, FRAME_TABLE, LOCATION } from "./variables.js";
 import { Op } from "./wasm.js";
 
@@ -46,33 +46,33 @@ export class Addressing {
   ) {}
 
   /** `length` is 1, 2 or a number of words. `address` must be cheap, for it is used repeatedly. */
-  locateRead(instruction: Instruction, address: Expression, length: number): Location {
+  locateRead(instruction: LiftedInstruction, address: Expression, length: number): Location {
     for (const { start, length: watched } of this.watchedReads) {
       const span = Math.min(watched + length - 2, 2 ** 32 - 1) | 0;
-      instruction.exitIf(binary(Op.notAbove, subtract(address, (start - length + 1) | 0), span));
+      instruction.exitIf(binary(Op.le_u, subtract(address, (start - length + 1) | 0), span));
     }
     return this.locate(instruction, address, length);
   }
 
-  locateWrite(instruction: Instruction, address: Expression, length: number): Location {
+  locateWrite(instruction: LiftedInstruction, address: Expression, length: number): Location {
     const location = this.locate(instruction, address, length);
     const word = shiftRight(location.base, 2);
     const guard = this.backing.guardOffset + location.offset / 4;
     const words = Math.ceil(length / 4);
     if (words === 1) {
       // V8 would turn a test for zero around, and put the exit in the way.
-      instruction.exitIf(binary(Op.less, load(Op.load8, word, guard), 1));
+      instruction.exitIf(binary(Op.lt_s, load(Op.load8_u, word, guard), 1));
       return location;
     }
     // Several guard bytes are tested at once. The last load overlaps the one before it.
-    const [op, width] = words < 4 ? [Op.load16, 2] : [Op.load, 4];
+    const [op, width] = words < 4 ? [Op.load16_u, 2] : [Op.load, 4];
     let open = load(op, word, guard + words - width);
     for (let at = 0; at < words - width; at += width) open = and(open, load(op, word, guard + at));
-    instruction.exitIf(binary(Op.less, open, ALL_OPEN >>> (32 - 8 * width)));
+    instruction.exitIf(binary(Op.lt_s, open, ALL_OPEN >>> (32 - 8 * width)));
     return location;
   }
 
-  private locate(instruction: Instruction, address: Expression, length: number): Location {
+  private locate(instruction: LiftedInstruction, address: Expression, length: number): Location {
     const alignment = Math.min(length, 4);
     const { regions, main } = this.backing;
     if (typeof address === "number") {
@@ -101,12 +101,12 @@ function isOutside(
 ): Expression {
   if (length === alignment && (size & (size - 1)) === 0) return and(offset, ~(size - length));
   // The rotation turns a misaligned offset into a huge one.
-  const units = alignment > 1 ? binary(Op.rotateRight, offset, alignment >> 1) : offset;
-  return binary(Op.above, units, (size - length) / alignment);
+  const units = alignment > 1 ? binary(Op.rotr, offset, alignment >> 1) : offset;
+  return binary(Op.gt_u, units, (size - length) / alignment);
 }
 
 function locateInFrame(
-  instruction: Instruction,
+  instruction: LiftedInstruction,
   address: Expression,
   length: number,
   alignment: number,

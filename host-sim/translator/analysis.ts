@@ -3,7 +3,7 @@
 import { ALWAYS } from "../cpu/classic/psr.js";
 import { readsOf } from "./expression.js";
 import { conditionHolds } from "./flags.js";
-import { fallsThrough, type Node } from "./flow-graph.js";
+import { fallsThrough, type FlowNode } from "./flow-graph.js";
 import { ALL_VARIABLES } from "./variables.js";
 
 const CONDITION_READS = Array.from({ length: ALWAYS + 1 }, (_, condition) =>
@@ -11,14 +11,14 @@ const CONDITION_READS = Array.from({ length: ALWAYS + 1 }, (_, condition) =>
 );
 
 /** The variables whose values matter once a node's statements have run. */
-export function observedAfter({ instruction, next, taken }: Node): number {
+export function observedAfter({ instruction, next, taken }: FlowNode): number {
   const successor = instruction.flow === "next" ? next : taken;
   // The budget is checked on the way into a loop, and that can exit.
   return successor && !successor.isLoopHeader ? successor.observed : ALL_VARIABLES;
 }
 
 /** Updates a node's sets from those of its successors, and tells whether they grew. */
-function updateLiveness(node: Node): boolean {
+function updateLiveness(node: FlowNode): boolean {
   const { instruction, next, taken } = node;
   const { flow, condition, reads, writes, mayExit } = instruction;
   let read = reads | (((flow === "next" ? next : taken)?.read ?? 0) & ~writes);
@@ -37,11 +37,11 @@ function updateLiveness(node: Node): boolean {
   return grew;
 }
 
-function costAfter(successor: Node | undefined): number {
+function costAfter(successor: FlowNode | undefined): number {
   return successor && !successor.isLoopHeader ? successor.cost : 0;
 }
 
-export function analyse(nodes: readonly Node[]): void {
+export function analyse(nodes: readonly FlowNode[]): void {
   const backwards = nodes.toReversed();
   for (const node of backwards) {
     const { instruction, next, taken } = node;

@@ -2,17 +2,17 @@ import type { Memory } from "../memory/memory.js";
 import { type WasmFunction, WebAssembly } from "../memory/webassembly.js";
 import { pageAt } from "../memory/write-guard.js";
 import { analyse } from "./analysis.js";
-import { Dispatcher, MOST_FUNCTIONS } from "./dispatcher.js";
+import { Dispatcher, MAX_FUNCTIONS } from "./dispatcher.js";
 import { DISPATCHER, Emitter } from "./emitter.js";
-import { type Node, outsideTargets } from "./flow-graph.js";
+import { type FlowNode, outsideTargets } from "./flow-graph.js";
 import { encodeModule, type Import, Signature } from "./wasm.js";
 
-const MOST_MODULES = 1024;
+const MAX_MODULES = 1024;
 
 /** What is to become a module. */
-export interface Plan {
+export interface ModulePlan {
   /** By entry key. */
-  readonly graphs: ReadonlyMap<number, readonly Node[]>;
+  readonly graphs: ReadonlyMap<number, readonly FlowNode[]>;
   /** How many instructions they have. */
   readonly size: number;
   /** The addresses at which the graphs stop short because they have breakpoints. */
@@ -67,16 +67,16 @@ export class CodeCache {
     return translation !== undefined;
   }
 
-  hasRoomFor({ graphs, size }: Plan): boolean {
+  hasRoomFor({ graphs, size }: ModulePlan): boolean {
     const functions = this.translations.size + graphs.size;
     return (
       this.size + size <= this.capacity &&
-      this.modules.size < MOST_MODULES &&
-      functions <= MOST_FUNCTIONS
+      this.modules.size < MAX_MODULES &&
+      functions <= MAX_FUNCTIONS
     );
   }
 
-  add({ graphs, breakpoints }: Plan): void {
+  add({ graphs, breakpoints }: ModulePlan): void {
     const nodes = [...graphs.values()].flat();
     const imported = [...new Set(outsideTargets(nodes))].filter((key) =>
       this.translations.has(key),
@@ -134,7 +134,7 @@ export class CodeCache {
   }
 
   private compile(
-    graphs: ReadonlyMap<number, readonly Node[]>,
+    graphs: ReadonlyMap<number, readonly FlowNode[]>,
     imported: readonly number[],
     callees: readonly Translation[],
   ): Record<string, WasmFunction> {
@@ -160,7 +160,7 @@ export class CodeCache {
     return new WebAssembly.Instance(new WebAssembly.Module(bytes), { env }).exports;
   }
 
-  private markCode(nodes: readonly Node[]): Set<number> {
+  private markCode(nodes: readonly FlowNode[]): Set<number> {
     const { backing, guard } = this.memory;
     const words = new Set<number>();
     for (const { instruction } of nodes) {

@@ -60,20 +60,20 @@ export class CodeWriter {
     }
     if (expression === CARRY_FLAG) return this.push(carryFlag(this.known.origin));
     const { op, first, second, third, immediate } = expression;
-    if (op === Op.localGet) {
+    if (op === Op.local_get) {
       this.cache(readsOf(expression));
       return out.indexed(op, immediate + PARAMETER_COUNT);
     }
     if (first !== undefined) this.push(first);
     if (second !== undefined) this.push(second);
     if (third !== undefined) this.push(third);
-    if (op >= Op.load && op <= Op.load16) out.access(op, immediate);
+    if (op >= Op.load && op <= Op.load16_u) out.access(op, immediate);
     else out.byte(op);
   }
 
   /** Takes the value on the stack into a local. */
   pop(local: number): void {
-    this.out.indexed(Op.localSet, local + PARAMETER_COUNT);
+    this.out.indexed(Op.local_set, local + PARAMETER_COUNT);
   }
 
   set(local: number, value: Expression): void {
@@ -106,7 +106,7 @@ export class CodeWriter {
   flush(variables: number): void {
     for (let rest = variables & this.known.dirty; rest; rest &= rest - 1) {
       this.push(0);
-      this.out.indexed(Op.localGet, lowestBit(rest) + PARAMETER_COUNT);
+      this.out.indexed(Op.local_get, lowestBit(rest) + PARAMETER_COUNT);
       this.out.access(Op.store, homeOf(lowestBit(rest)));
     }
     this.known.dirty &= ~variables;

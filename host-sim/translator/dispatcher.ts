@@ -14,7 +14,7 @@ import {
 } from "./variables.js";
 import { type ByteWriter, encodeModule, Op, Signature } from "./wasm.js";
 
-export const MOST_FUNCTIONS = 1 << 14;
+export const MAX_FUNCTIONS = 1 << 14;
 
 /** The dispatcher's extra parameter takes the place of the first local. */
 const KEY = 0;
@@ -24,10 +24,10 @@ function writeDispatcher(out: ByteWriter): void {
   code.known.cached = 1 << KEY;
   const key = variable(KEY);
   const slot = shiftLeft(and(key, (DISPATCH_SLOTS - 1) << 1), 2);
-  code.when(binary(Op.equal, load(Op.load, slot, DISPATCH_TABLE), key), () => {
+  code.when(binary(Op.eq, load(Op.load, slot, DISPATCH_TABLE), key), () => {
     for (const parameter of [BUDGET, RETURN_KEY, DEPTH]) code.push(variable(parameter));
     code.push(load(Op.load, slot, DISPATCH_TABLE + 4));
-    out.indexed(Op.returnCallIndirect, Signature.translated);
+    out.indexed(Op.return_call_indirect, Signature.translated);
     out.unsigned(0);
   });
   code.store(Op.store, 0, EXIT_KEY, key);
@@ -51,8 +51,8 @@ export class Dispatcher {
     this.slots = backing.words.subarray(DISPATCH_TABLE / 4);
     this.slots[0] = ~0;
     this.table = new WebAssembly.Table({
-      initial: MOST_FUNCTIONS,
-      maximum: MOST_FUNCTIONS,
+      initial: MAX_FUNCTIONS,
+      maximum: MAX_FUNCTIONS,
       element: "anyfunc",
     });
     const bytes = encodeModule(

@@ -5,7 +5,7 @@ import { observedAfter } from "./analysis.js";
 import { CodeWriter } from "./code-writer.js";
 import { binary, type Expression, not, readsOf, select, subtract, variable } from "./expression.js";
 import { conditionHolds, originAfter } from "./flags.js";
-import type { Node } from "./flow-graph.js";
+import type { FlowNode } from "./flow-graph.js";
 import {
   ALL_VARIABLES,
   BUDGET,
@@ -34,12 +34,12 @@ export class Emitter {
     this.code = new CodeWriter(out);
   }
 
-  writeFunction(nodes: readonly Node[]): void {
+  writeFunction(nodes: readonly FlowNode[]): void {
     const { code } = this;
     const [entry] = nodes;
     code.open(Op.block, EXIT);
     if (nodes.some(({ instruction }) => instruction.flow === "call")) {
-      this.exitIf(binary(Op.less, variable(DEPTH), 0), entry.instruction.key);
+      this.exitIf(binary(Op.lt_s, variable(DEPTH), 0), entry.instruction.key);
     }
     if (!entry.isLoopHeader) this.checkBudget(entry);
     this.writeFrom(this.follow(undefined, entry, entry.instruction.key));
@@ -49,7 +49,7 @@ export class Emitter {
   }
 
   /** Writes a node and all that it dominates. */
-  private writeFrom(first: Node | undefined): void {
+  private writeFrom(first: FlowNode | undefined): void {
     const { code } = this;
     let loops = 0;
     for (let node = first; node;) {
@@ -78,7 +78,7 @@ export class Emitter {
   }
 
   /** Writes one instruction. Returns the node to write after it, unless it ends in a branch. */
-  private writeNode(node: Node): Node | undefined {
+  private writeNode(node: FlowNode): FlowNode | undefined {
     const { code } = this;
     const { instruction } = node;
     const { flow, condition, key, nextKey } = instruction;
@@ -105,7 +105,7 @@ export class Emitter {
     return this.follow(node, node.next, nextKey);
   }
 
-  private writeConditional(node: Node): void {
+  private writeConditional(node: FlowNode): void {
     const { code } = this;
     const { condition, flow, statements, writes } = node.instruction;
     const holds = conditionHolds(condition, code.known.origin);
@@ -134,7 +134,7 @@ export class Emitter {
     code.known.unpaid++;
   }
 
-  private writeStatements(node: Node): void {
+  private writeStatements(node: FlowNode): void {
     const { code } = this;
     const { statements, key } = node.instruction;
     let matters = observedAfter(node) | (1 << TARGET);
@@ -165,7 +165,11 @@ export class Emitter {
   }
 
   /** Writes an edge. Returns its node if that is to be written right here. */
-  private follow(from: Node | undefined, to: Node | undefined, key: Expression): Node | undefined {
+  private follow(
+    from: FlowNode | undefined,
+    to: FlowNode | undefined,
+    key: Expression,
+  ): FlowNode | undefined {
     const { code } = this;
     if (!to) return void this.leave(key);
     if (!to.hasLabel) return to;
@@ -183,23 +187,23 @@ export class Emitter {
     code.flush(ALL_VARIABLES);
     this.pay(0);
     if (typeof key !== "number") {
-      code.when(binary(Op.equal, key, variable(RETURN_KEY)), () => {
+      code.when(binary(Op.eq, key, variable(RETURN_KEY)), () => {
         code.push(budget);
         code.out.byte(Op.return);
       });
     }
-    this.transfer(Op.returnCall, key, variable(RETURN_KEY), variable(DEPTH));
+    this.transfer(Op.return_call, key, variable(RETURN_KEY), variable(DEPTH));
   }
 
-  private call({ instruction, next }: Node): void {
+  private call({ instruction, next }: FlowNode): void {
     const { code } = this;
     code.flush(ALL_VARIABLES);
     this.pay(0);
     this.transfer(Op.call, instruction.target, instruction.nextKey, subtract(variable(DEPTH), 1));
     code.pop(BUDGET);
     code.known = { cached: 0, dirty: 0, origin: "unknown", unpaid: 0 };
-    code.when(binary(Op.less, budget, next?.cost ?? 0), () => {
-      code.when(binary(Op.less, budget, 0), () => {
+    code.when(binary(Op.lt_s, budget, next?.cost ?? 0), () => {
+      code.when(binary(Op.lt_s, budget, 0), () => {
         code.push(budget);
         code.out.byte(Op.return);
       });
@@ -224,8 +228,8 @@ export class Emitter {
     known.unpaid = unpaid;
   }
 
-  private checkBudget({ cost, instruction }: Node): void {
-    this.exitIf(binary(Op.less, budget, cost), instruction.key);
+  private checkBudget({ cost, instruction }: FlowNode): void {
+    this.exitIf(binary(Op.lt_s, budget, cost), instruction.key);
   }
 
   private exitIf(condition: Expression, key: number): void {

@@ -33,7 +33,7 @@ function leaf(op: number, immediate: number, reads: number): Operation {
 
 const VARIABLES = Array.from({ length: PARAMETER_COUNT + LOCAL_COUNT + 1 }, (_, local) => {
   const index = local - PARAMETER_COUNT;
-  return leaf(Op.localGet, index, index < 0 ? 0 : 1 << index);
+  return leaf(Op.local_get, index, index < 0 ? 0 : 1 << index);
 });
 
 export const variable = (index: number): Operation => VARIABLES[index + PARAMETER_COUNT];
@@ -65,14 +65,14 @@ function folding(op: number, identity: number, fold: (a: number, b: number) => n
 }
 
 export const add = folding(Op.add, 0, (a, b) => a + b);
-export const subtract = folding(Op.subtract, 0, (a, b) => a - b);
+export const subtract = folding(Op.sub, 0, (a, b) => a - b);
 export const and = folding(Op.and, -1, (a, b) => a & b);
 export const or = folding(Op.or, 0, (a, b) => a | b);
 export const xor = folding(Op.xor, 0, (a, b) => a ^ b);
-export const shiftLeft = folding(Op.shiftLeft, 0, (a, b) => a << b);
-export const shiftRight = folding(Op.shiftRight, 0, (a, b) => a >>> b);
-export const shiftRightSigned = folding(Op.shiftRightSigned, 0, (a, b) => a >> b);
+export const shiftLeft = folding(Op.shl, 0, (a, b) => a << b);
+export const shiftRight = folding(Op.shr_u, 0, (a, b) => a >>> b);
+export const shiftRightSigned = folding(Op.shr_s, 0, (a, b) => a >> b);
 
 export const not = (a: Expression): Expression => xor(a, -1);
-export const isZero = (a: Expression): Expression => unary(Op.isZero, a);
+export const isZero = (a: Expression): Expression => unary(Op.eqz, a);
 export const bitOf = (a: Expression, index: Expression): Expression => and(shiftRight(a, index), 1);

@@ -24,31 +24,31 @@ const result = variable(RESULT);
 const left = variable(LEFT);
 const right = variable(RIGHT);
 const carry = variable(CARRY);
-const notBelow = binary(Op.notBelow, left, right);
+const notBelow = binary(Op.ge_u, left, right);
 /** V is its sign. */
 const overflow = and(xor(left, right), xor(left, subtract(left, right)));
 
 const CARRIES: Record<FlagOrigin, Expression> = {
   comparison: notBelow,
   subtraction: notBelow,
-  addition: binary(Op.below, left, right),
+  addition: binary(Op.lt_u, left, right),
   bit: carry,
   unknown: and(xor(carry, select(and(carry, CARRY_IF_NOT_BELOW), notBelow, 0)), 1),
 };
 
 /** By condition. N and V alone have no comparison of their own. */
 const COMPARISONS = [
-  ...[Op.equal, Op.notEqual, Op.notBelow, Op.below, 0, 0, 0, 0],
-  ...[Op.above, Op.notAbove, Op.notLess, Op.less, Op.greater, Op.notGreater],
+  ...[Op.eq, Op.ne, Op.ge_u, Op.lt_u, 0, 0, 0, 0],
+  ...[Op.gt_u, Op.le_u, Op.ge_s, Op.lt_s, Op.gt_s, Op.le_s],
 ];
 
-const isNonZero = binary(Op.notEqual, result, 0);
-const signsAgree = binary(Op.notLess, xor(result, overflow), 0);
+const isNonZero = binary(Op.ne, result, 0);
+const signsAgree = binary(Op.ge_s, xor(result, overflow), 0);
 const EVEN_CONDITIONS: ((carry: Expression) => Expression)[] = [
   () => isZero(result),
   (carry) => carry,
-  () => binary(Op.less, result, 0),
-  () => binary(Op.less, overflow, 0),
+  () => binary(Op.lt_s, result, 0),
+  () => binary(Op.lt_s, overflow, 0),
   (carry) => and(carry, isNonZero),
   () => signsAgree,
   () => and(signsAgree, isNonZero),

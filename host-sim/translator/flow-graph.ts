@@ -1,19 +1,19 @@
 // The instructions that one translated function covers, and the structure that WebAssembly needs.
 
 import { ALWAYS } from "../cpu/classic/psr.js";
-import type { Instruction } from "./lifted-instruction.js";
+import type { LiftedInstruction } from "./lifted-instruction.js";
 
-export class Node {
+export class FlowNode {
   /** Where it falls through or a call returns to, and where it jumps to, if inside the graph. */
-  next: Node | undefined = undefined;
-  taken: Node | undefined = undefined;
+  next: FlowNode | undefined = undefined;
+  taken: FlowNode | undefined = undefined;
   /** Its place in reverse postorder. An edge to the same or an earlier place closes a loop. */
   order = -1;
-  dominator: Node = this;
+  dominator: FlowNode = this;
   forwardEdges = 0;
   isLoopHeader = false;
   /** The nodes that it immediately dominates and that several edges lead to, in order. */
-  readonly joins: Node[] = [];
+  readonly joins: FlowNode[] = [];
 
   // What analysis.ts finds about the point before the instruction.
   /** The variables that an instruction will read before they are set, or a call is made. */
@@ -25,7 +25,7 @@ export class Node {
   /** The most instructions that can run before the budget is next checked. */
   cost = 0;
 
-  constructor(readonly instruction: Instruction) {}
+  constructor(readonly instruction: LiftedInstruction) {}
 
   /** Whether edges reach it by a branch. If not, its code stands at its only edge. */
   get hasLabel(): boolean {
@@ -34,21 +34,21 @@ export class Node {
 }
 
 /** Gives the instruction at a key, unless the graph is to end before it. */
-type Reader = (key: number) => Instruction | undefined;
+type Reader = (key: number) => LiftedInstruction | undefined;
 
-export function fallsThrough({ flow, condition }: Instruction): boolean {
+export function fallsThrough({ flow, condition }: LiftedInstruction): boolean {
   return flow === "jump" ? condition !== ALWAYS : flow !== "interpret";
 }
 
 /** Follows straight lines, nearest first, so that a limit cuts off the code furthest away. */
-function discover(entry: number, read: Reader): Node {
-  const nodes = new Map<number, Node>();
+function discover(entry: number, read: Reader): FlowNode {
+  const nodes = new Map<number, FlowNode>();
   const starts = [entry];
   for (let key of starts) {
     while (!nodes.has(key)) {
       const instruction = read(key);
       if (!instruction) break;
-      nodes.set(key, new Node(instruction));
+      nodes.set(key, new FlowNode(instruction));
       const { flow, target } = instruction;
       if (flow === "jump" && typeof target === "number") starts.push(target);
       if (!fallsThrough(instruction)) break;
@@ -63,8 +63,8 @@ function discover(entry: number, read: Reader): Node {
   return nodes.get(entry)!;
 }
 
-function reversePostorder(entry: Node): Node[] {
-  const finished: Node[] = [];
+function reversePostorder(entry: FlowNode): FlowNode[] {
+  const finished: FlowNode[] = [];
   const path = [entry];
   entry.order = 0;
   while (path.length > 0) {
@@ -81,7 +81,7 @@ function reversePostorder(entry: Node): Node[] {
   return finished;
 }
 
-function commonDominator(a: Node, b: Node): Node {
+function commonDominator(a: FlowNode, b: FlowNode): FlowNode {
   while (a !== b) {
     if (a.order > b.order) a = a.dominator;
     else b = b.dominator;
@@ -90,7 +90,7 @@ function commonDominator(a: Node, b: Node): Node {
 }
 
 /** Records an edge. One into the middle of a loop cannot be structured, so it leaves the graph. */
-function connect(from: Node, to: Node | undefined): Node | undefined {
+function connect(from: FlowNode, to: FlowNode | undefined): FlowNode | undefined {
   if (!to) return undefined;
   if (to.order > from.order) {
     to.dominator = to.forwardEdges++ === 0 ? from : commonDominator(to.dominator, from);
@@ -103,7 +103,7 @@ function connect(from: Node, to: Node | undefined): Node | undefined {
 }
 
 /** The nodes reachable from a key without following calls, in reverse postorder. */
-export function buildGraph(entry: number, read: Reader): Node[] {
+export function buildGraph(entry: number, read: Reader): FlowNode[] {
   const nodes = reversePostorder(discover(entry, read));
   for (const node of nodes) {
     if (node.forwardEdges > 1) node.dominator.joins.push(node);
@@ -114,7 +114,7 @@ export function buildGraph(entry: number, read: Reader): Node[] {
 }
 
 /** The known keys outside a graph that it calls or jumps to. */
-export function outsideTargets(nodes: readonly Node[]): number[] {
+export function outsideTargets(nodes: readonly FlowNode[]): number[] {
   const keys: number[] = [];
   for (const { instruction, next, taken } of nodes) {
     const { flow, target } = instruction;

@@ -2,23 +2,23 @@ import { DISPATCH_SLOTS, slotOf } from "./variables.js";
 
 /** Hot keys wait for this many times `hotAfter` jumps between them, to share a module's cost. */
 const BATCH_FACTOR = 10;
-const MOST_DOUBLINGS = 12;
+const MAX_DOUBLINGS = 12;
 
 /** What the interpreter has been running. Addresses that share a slot only make it less precise. */
-export class Profile {
+export class Hotness {
   private readonly ran = new Uint8Array(DISPATCH_SLOTS);
   private readonly jumps = new Int32Array(DISPATCH_SLOTS);
   private readonly rewrites = new Uint8Array(DISPATCH_SLOTS);
   private readonly queue = new Set<number>();
   private hotJumps = 0;
-  private readonly mostHotAfter: number;
+  private readonly maxHotAfter: number;
 
   constructor(private hotAfter: number) {
-    this.mostHotAfter = hotAfter << MOST_DOUBLINGS;
+    this.maxHotAfter = hotAfter << MAX_DOUBLINGS;
   }
 
   /** Notes that the code in `[start, end)` has run. */
-  noteLine(start: number, end: number): void {
+  noteBlock(start: number, end: number): void {
     for (let at = start; at !== end; at = (at + 2) | 0) this.ran[slotOf(at)] = 1;
   }
 
@@ -35,7 +35,7 @@ export class Profile {
   }
 
   /** Queues a hot key, and tells whether the queue has waited long enough. */
-  enlist(key: number): boolean {
+  enqueue(key: number): boolean {
     this.queue.add(key);
     if (++this.hotJumps < this.hotAfter * BATCH_FACTOR) return false;
     this.hotJumps = 0;
@@ -57,7 +57,7 @@ export class Profile {
   noteOverflow(): void {
     this.jumps.fill(0);
     this.queue.clear();
-    this.hotAfter = Math.min(this.hotAfter * 2, this.mostHotAfter);
+    this.hotAfter = Math.min(this.hotAfter * 2, this.maxHotAfter);
   }
 
   /** Code that keeps changing waits twice as long each time. */
@@ -67,6 +67,6 @@ export class Profile {
       -this.hotAfter * BATCH_FACTOR * 2 ** this.rewrites[slot],
       -(2 ** 30),
     );
-    if (this.rewrites[slot] < MOST_DOUBLINGS) this.rewrites[slot]++;
+    if (this.rewrites[slot] < MAX_DOUBLINGS) this.rewrites[slot]++;
   }
 }

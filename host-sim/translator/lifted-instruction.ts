@@ -18,7 +18,7 @@ export interface Statement {
 /** A jump or call goes to `target`. An instruction to `interpret` is not translated at all. */
 export type Flow = "next" | "jump" | "call" | "interpret";
 
-export class Instruction {
+export class LiftedInstruction {
   readonly statements: Statement[] = [];
   condition = ALWAYS;
   flow: Flow = "next";

@@ -1,10 +1,10 @@
 import type { Breakpoints } from "../machine/breakpoints.js";
 import type { Addressing } from "./addressing.js";
-import type { CodeCache, Plan } from "./code-cache.js";
-import { buildGraph, type Node, outsideTargets } from "./flow-graph.js";
-import type { Instruction } from "./lifted-instruction.js";
+import type { CodeCache, ModulePlan } from "./code-cache.js";
+import { buildGraph, type FlowNode, outsideTargets } from "./flow-graph.js";
+import type { LiftedInstruction } from "./lifted-instruction.js";
 import { lift } from "../cpu/classic/lift.js";
-import type { Profile } from "./hotness.js";
+import type { Hotness } from "./hotness.js";
 
 /** A function takes in this many instructions that have never run, so that small ones are whole. */
 const COLD_ALLOWANCE = 40;
@@ -13,22 +13,22 @@ const LARGEST_COPIED = 80;
 /** A module takes no more code once it is as big as this many of the largest functions. */
 const MODULE_FACTOR = 2;
 
-export interface Surroundings {
+export interface PlanningContext {
   readonly addressing: Addressing;
   readonly breakpoints: Breakpoints;
   readonly cache: CodeCache;
-  readonly profile: Profile;
+  readonly hotness: Hotness;
   readonly functionSize: number;
 }
 
 /** Chooses the functions of one module, and the instructions of each. */
-export class Planner implements Plan {
-  readonly graphs = new Map<number, Node[]>();
+export class Planner implements ModulePlan {
+  readonly graphs = new Map<number, FlowNode[]>();
   readonly breakpoints = new Set<number>();
   size = 0;
   private readonly covered = new Set<number>();
 
-  constructor(private readonly around: Surroundings) {}
+  constructor(private readonly around: PlanningContext) {}
 
   get isFull(): boolean {
     return this.size >= MODULE_FACTOR * this.around.functionSize;
@@ -41,7 +41,7 @@ export class Planner implements Plan {
 
   /** Plans a function for a key, and for what it calls that has run before. */
   add(first: number): void {
-    const { cache, profile } = this.around;
+    const { cache, hotness } = this.around;
     const wanted = new Set([first]);
     for (const key of wanted) {
       if (this.graphs.has(key) || cache.sizeOf(key) > 0) continue;
@@ -51,26 +51,26 @@ export class Planner implements Plan {
       this.size += nodes.length;
       for (const { instruction } of nodes) this.covered.add(instruction.key);
       if (this.isFull) return;
-      for (const target of outsideTargets(nodes)) if (profile.hasRun(target)) wanted.add(target);
+      for (const target of outsideTargets(nodes)) if (hotness.hasRun(target)) wanted.add(target);
     }
   }
 
-  private graphFrom(entry: number): Node[] {
-    const { cache, profile, functionSize } = this.around;
+  private graphFrom(entry: number): FlowNode[] {
+    const { cache, hotness, functionSize } = this.around;
     let size = 0;
     let cold = 0;
     return buildGraph(entry, (key) => {
       if (key !== entry) {
         const translatedSize = this.graphs.get(key)?.length ?? cache.sizeOf(key);
         if (size >= functionSize || translatedSize > LARGEST_COPIED) return undefined;
-        if (!profile.hasRun(key) && ++cold > COLD_ALLOWANCE) return undefined;
+        if (!hotness.hasRun(key) && ++cold > COLD_ALLOWANCE) return undefined;
       }
       size++;
       return this.read(key);
     });
   }
 
-  private read(key: number): Instruction {
+  private read(key: number): LiftedInstruction {
     const instruction = lift(key, this.around.addressing);
     if (this.around.breakpoints.has(key & ~1)) {
       this.breakpoints.add(key & ~1);

@@ -1,4 +1,4 @@
-import { type Cpu, PC } from "../cpu/classic/core.js";
+import { type ClassicCore, PC } from "../cpu/classic/core.js";
 import type { Breakpoints } from "../machine/breakpoints.js";
 import type { Memory } from "../memory/memory.js";
 import { Addressing, fillFrameTable } from "./addressing.js";
@@ -6,7 +6,7 @@ import { CodeCache } from "./code-cache.js";
 import { canStoreFlags, loadFlags, storeFlags } from "./flags.js";
 import { EXIT_KEY, MISSED } from "./variables.js";
 import { Planner } from "./planner.js";
-import { Profile } from "./hotness.js";
+import { Hotness } from "./hotness.js";
 
 export interface Tuning {
   /** How often the interpreter must jump to an address before it is translated. */
@@ -20,11 +20,11 @@ const DEFAULT_TUNING: Tuning = { hotAfter: 100, functionSize: 1000, cacheSize: 2
 // What entering translated code and translating an instruction cost, in interpreted instructions.
 const ENTRY_COST = 8;
 const TRANSLATION_COST = 500;
-const MOST_NESTED_CALLS = 500;
+const MAX_NESTED_CALLS = 500;
 /** No code has this key, since ARM code is word-aligned. */
 const NO_RETURN = 2;
 
-const keyOf = (core: Cpu): number => (core.thumb ? core.address | 1 : core.address);
+const keyOf = (core: ClassicCore): number => (core.thumb ? core.address | 1 : core.address);
 
 /**
  * Compiles hot code to WebAssembly and runs it. Translated code does only what is plain: for
@@ -33,7 +33,7 @@ const keyOf = (core: Cpu): number => (core.thumb ? core.address | 1 : core.addre
 export class Translator {
   /** How many instructions have run as translated code. */
   executed = 0;
-  readonly profile: Profile;
+  readonly hotness: Hotness;
   private readonly functionSize: number;
   private readonly homes: Int32Array;
   private readonly cache: CodeCache;
@@ -45,7 +45,7 @@ export class Translator {
     tuning: Partial<Tuning>,
   ) {
     const { hotAfter, functionSize, cacheSize } = { ...DEFAULT_TUNING, ...tuning };
-    this.profile = new Profile(hotAfter);
+    this.hotness = new Hotness(hotAfter);
     this.functionSize = functionSize;
     this.homes = memory.backing.words;
     this.cache = new CodeCache(memory, cacheSize);
@@ -53,7 +53,7 @@ export class Translator {
     fillFrameTable(memory.backing);
     breakpoints.onAdd = (address) => this.cache.dropAround(address);
     memory.guard.beforeCodeChange = (offset) => {
-      for (const key of this.cache.dropWord(offset)) this.profile.noteRewrite(key);
+      for (const key of this.cache.dropWord(offset)) this.hotness.noteRewrite(key);
     };
   }
 
@@ -66,26 +66,26 @@ export class Translator {
    * After a jump: runs translated code from a core's pc for as long as there is any. Returns about
    * how many instructions could have been interpreted in the time that went on other things.
    */
-  run(core: Cpu): number {
+  run(core: ClassicCore): number {
     if (this.memory.watchedReads !== this.addressing.watchedReads) this.adoptWatchpoints();
     for (let overhead = 0; ; overhead += ENTRY_COST) {
       const key = keyOf(core);
       if (!this.cache.dispatcher.has(key)) {
-        if (!this.profile.noteJump(key)) return overhead;
-        if (!this.cache.rebind(key)) return overhead + this.enlist(key) * TRANSLATION_COST;
+        if (!this.hotness.noteJump(key)) return overhead;
+        if (!this.cache.rebind(key)) return overhead + this.enqueue(key) * TRANSLATION_COST;
       }
       if (!canStoreFlags(core.flags) || !this.enter(core)) return overhead + ENTRY_COST;
     }
   }
 
   /** Tells whether it exited only because the dispatcher did not find a key. */
-  private enter(core: Cpu): boolean {
+  private enter(core: ClassicCore): boolean {
     const { homes } = this;
     const { r, clock } = core;
     for (let i = 0; i < PC; i++) homes[i] = r[i];
     storeFlags(homes, core.flags);
     homes[MISSED / 4] = 0;
-    const result = this.cache.dispatcher.run(clock.left, NO_RETURN, MOST_NESTED_CALLS, keyOf(core));
+    const result = this.cache.dispatcher.run(clock.left, NO_RETURN, MAX_NESTED_CALLS, keyOf(core));
     const left = result < 0 ? ~result : result;
     this.executed += clock.left - left;
     clock.left = left;
@@ -106,20 +106,20 @@ export class Translator {
   }
 
   /** Queues a hot key, and translates one module if the queue is due. Returns that module's size. */
-  private enlist(current: number): number {
-    const { addressing, breakpoints, cache, profile, functionSize } = this;
-    if (!profile.enlist(current)) return 0;
-    const planner = new Planner({ addressing, breakpoints, cache, profile, functionSize });
-    for (const key of profile.hotKeys()) {
+  private enqueue(current: number): number {
+    const { addressing, breakpoints, cache, hotness, functionSize } = this;
+    if (!hotness.enqueue(current)) return 0;
+    const planner = new Planner({ addressing, breakpoints, cache, hotness, functionSize });
+    for (const key of hotness.hotKeys()) {
       if (planner.isFull) break;
       // A key inside another function needs none of its own, unless the program is stuck there.
       if (key === current || !planner.covers(key)) planner.add(key);
-      profile.dequeue(key, planner.graphs.has(key));
+      hotness.dequeue(key, planner.graphs.has(key));
     }
     if (planner.size === 0) return 0;
     if (!cache.hasRoomFor(planner)) {
       cache.clear();
-      profile.noteOverflow();
+      hotness.noteOverflow();
     }
     cache.add(planner);
     return planner.size;

@@ -4,12 +4,12 @@ import { addWithFlags, carryOf, multiplyHigh, rotateRight, setCarry } from "../s
 import { shift, shiftByField, test } from "../shared/alu.js";
 import * as arm from "./arm-encoding.js";
 import { rdOf, rmOf, rnOf, rsOf } from "./arm-encoding.js";
-import { type Cpu, LR, PC } from "./core.js";
+import { type ClassicCore, LR, PC } from "./core.js";
 import { softwareInterrupt, undefinedInstruction } from "./exceptions.js";
 import { CONTROL_FIELD, FLAGS_FIELD, Mode, MODE_MASK, THUMB_BIT } from "./psr.js";
 import { blockTransfer, load, loadSigned, store, storedValue, withWriteBack } from "./transfers.js";
 
-export type Handler = (cpu: Cpu, opcode: number) => void;
+export type Handler = (cpu: ClassicCore, opcode: number) => void;
 
 const SHIFT_BITS = 0xff0;
 const ROTATION_BITS = 0xf00;
@@ -21,31 +21,31 @@ const READ_CORE_NUMBER = 0x0e100fb0;
 /** `mcr p15, 0, Rd, c7, c0, 4`. It may return early, so it can be a no-op. */
 const WAIT_FOR_INTERRUPT = 0x0e070f90;
 
-function shiftedRegister(cpu: Cpu, opcode: number, setsCarry: boolean): number {
+function shiftedRegister(cpu: ClassicCore, opcode: number, setsCarry: boolean): number {
   const value = cpu.r[rmOf(opcode)];
   return shiftByField(cpu, arm.shiftTypeOf(opcode), value, arm.shiftFieldOf(opcode), setsCarry);
 }
 
-function rotatedImmediate(cpu: Cpu, opcode: number, setsCarry: boolean): number {
+function rotatedImmediate(cpu: ClassicCore, opcode: number, setsCarry: boolean): number {
   const value = rotateRight(opcode & 0xff, arm.rotationOf(opcode));
   if (setsCarry && opcode & ROTATION_BITS) setCarry(cpu, value >> 31);
   return value;
 }
 
-function shiftedByRegister(cpu: Cpu, opcode: number, setsCarry: boolean): number {
+function shiftedByRegister(cpu: ClassicCore, opcode: number, setsCarry: boolean): number {
   const amount = cpu.r[rsOf(opcode)] & 0xff;
   // Reading the amount takes a cycle, in which the pc moves on.
   cpu.r[PC] += 4;
   return shift(cpu, arm.shiftTypeOf(opcode), cpu.r[rmOf(opcode)], amount, setsCarry);
 }
 
-function secondOperand(cpu: Cpu, opcode: number, setsCarry: boolean): number {
+function secondOperand(cpu: ClassicCore, opcode: number, setsCarry: boolean): number {
   if ((opcode & (arm.IMMEDIATE | SHIFT_BITS)) === 0) return cpu.r[rmOf(opcode)];
   if ((opcode & (arm.IMMEDIATE | ROTATION_BITS)) === arm.IMMEDIATE) return opcode & 0xff;
   return shifterOutput(cpu, opcode, setsCarry);
 }
 
-function shifterOutput(cpu: Cpu, opcode: number, setsCarry: boolean): number {
+function shifterOutput(cpu: ClassicCore, opcode: number, setsCarry: boolean): number {
   if (opcode & arm.IMMEDIATE) return rotatedImmediate(cpu, opcode, setsCarry);
   if (opcode & arm.SHIFT_BY_REGISTER) return shiftedByRegister(cpu, opcode, setsCarry);
   return shiftedRegister(cpu, opcode, setsCarry);
@@ -64,7 +64,13 @@ const SUBTRACTS_FIRST = (1 << arm.RSB) | (1 << arm.RSC);
 const TAKES_CARRY = (1 << arm.ADC) | (1 << arm.SBC) | (1 << arm.RSC);
 
 /** To subtract an operand is to add its complement and a carry. */
-function arithmetic(cpu: Cpu, operation: number, a: number, b: number, setsFlags: boolean): number {
+function arithmetic(
+  cpu: ClassicCore,
+  operation: number,
+  a: number,
+  b: number,
+  setsFlags: boolean,
+): number {
   const subtractsFirst = (SUBTRACTS_FIRST >> operation) & 1;
   const subtractsSecond = (SUBTRACTS_SECOND >> operation) & 1;
   const carry = (TAKES_CARRY >> operation) & 1 ? carryOf(cpu) : subtractsFirst | subtractsSecond;
@@ -74,40 +80,40 @@ function arithmetic(cpu: Cpu, operation: number, a: number, b: number, setsFlags
 }
 
 /** With the S bit this returns from an exception. A comparison then goes on after itself. */
-function deliverToPc(cpu: Cpu, opcode: number, result: number): void {
+function deliverToPc(cpu: ClassicCore, opcode: number, result: number): void {
   cpu.target = cpu.following;
   if (opcode & arm.SET_FLAGS) cpu.cpsr = cpu.spsr;
   if (!arm.isComparison(arm.operationOf(opcode))) cpu.writeResult(PC, result);
 }
 
-function deliver(cpu: Cpu, opcode: number, result: number): void {
+function deliver(cpu: ClassicCore, opcode: number, result: number): void {
   const rd = rdOf(opcode);
   if (rd === PC) deliverToPc(cpu, opcode, result);
   else if (!arm.isComparison(arm.operationOf(opcode))) cpu.r[rd] = result;
 }
 
-function logicalOperation(cpu: Cpu, opcode: number): void {
+function logicalOperation(cpu: ClassicCore, opcode: number): void {
   const setsFlags = (opcode & arm.SET_FLAGS) !== 0;
   const b = secondOperand(cpu, opcode, setsFlags);
   const result = logic(arm.operationOf(opcode), cpu.r[rnOf(opcode)], b);
   deliver(cpu, opcode, setsFlags ? test(cpu, result) : result);
 }
 
-function arithmeticOperation(cpu: Cpu, opcode: number): void {
+function arithmeticOperation(cpu: ClassicCore, opcode: number): void {
   const b = secondOperand(cpu, opcode, false);
   const setsFlags = (opcode & arm.SET_FLAGS) !== 0;
   deliver(cpu, opcode, arithmetic(cpu, arm.operationOf(opcode), cpu.r[rnOf(opcode)], b, setsFlags));
 }
 
 // The multiplies have their destination where other instructions have Rn.
-function multiply(cpu: Cpu, opcode: number): void {
+function multiply(cpu: ClassicCore, opcode: number): void {
   const { r } = cpu;
   const addend = opcode & arm.ACCUMULATE ? r[rdOf(opcode)] : 0;
   const result = (Math.imul(r[rmOf(opcode)], r[rsOf(opcode)]) + addend) | 0;
   r[rnOf(opcode)] = opcode & arm.SET_FLAGS ? test(cpu, result) : result;
 }
 
-function multiplyLong(cpu: Cpu, opcode: number): void {
+function multiplyLong(cpu: ClassicCore, opcode: number): void {
   const { r } = cpu;
   const a = r[rmOf(opcode)];
   const b = r[rsOf(opcode)];
@@ -123,7 +129,7 @@ function multiplyLong(cpu: Cpu, opcode: number): void {
   if (opcode & arm.SET_FLAGS) test(cpu, high | (low === 0 ? 0 : 1));
 }
 
-function swap(cpu: Cpu, opcode: number): void {
+function swap(cpu: ClassicCore, opcode: number): void {
   const { bus, r } = cpu;
   const size = opcode & arm.BYTE ? 1 : 4;
   const address = r[rnOf(opcode)];
@@ -136,7 +142,7 @@ function swap(cpu: Cpu, opcode: number): void {
 }
 
 function transfer(
-  cpu: Cpu,
+  cpu: ClassicCore,
   opcode: number,
   offset: number,
   size: 1 | 2 | 4,
@@ -157,28 +163,28 @@ function transfer(
   if (opcode & arm.LOAD) cpu.writeResult(rdOf(opcode), value);
 }
 
-function singleTransfer(cpu: Cpu, opcode: number): void {
+function singleTransfer(cpu: ClassicCore, opcode: number): void {
   // Here the bit has the opposite sense to the one in data processing.
   const offset = opcode & arm.IMMEDIATE ? shiftedRegister(cpu, opcode, false) : opcode & 0xfff;
   transfer(cpu, opcode, offset, opcode & arm.BYTE ? 1 : 4, false);
 }
 
-function halfwordTransfer(cpu: Cpu, opcode: number): void {
+function halfwordTransfer(cpu: ClassicCore, opcode: number): void {
   const isImmediate = opcode & arm.HALFWORD_IMMEDIATE;
   const offset = isImmediate ? arm.halfwordOffsetOf(opcode) : cpu.r[rmOf(opcode)];
   transfer(cpu, opcode, offset, opcode & arm.HALFWORD ? 2 : 1, (opcode & arm.SIGNED) !== 0);
 }
 
-function branch(cpu: Cpu, opcode: number): void {
+function branch(cpu: ClassicCore, opcode: number): void {
   if (opcode & arm.LINK) cpu.r[LR] = cpu.r[PC] - 4;
   cpu.target = (cpu.r[PC] + arm.branchOffsetOf(opcode)) | 0;
 }
 
-function readStatus(cpu: Cpu, opcode: number): void {
+function readStatus(cpu: ClassicCore, opcode: number): void {
   cpu.r[rdOf(opcode)] = opcode & arm.USE_SPSR ? cpu.spsr : cpu.cpsr;
 }
 
-function writeStatus(cpu: Cpu, opcode: number): void {
+function writeStatus(cpu: ClassicCore, opcode: number): void {
   const value = secondOperand(cpu, opcode, false);
   let mask = opcode & WRITES_FLAGS_FIELD ? FLAGS_FIELD : 0;
   if (opcode & WRITES_CONTROL_FIELD && (cpu.control & MODE_MASK) !== Mode.user) {
@@ -188,7 +194,7 @@ function writeStatus(cpu: Cpu, opcode: number): void {
   else cpu.cpsr = (cpu.cpsr & ~mask) | (value & mask);
 }
 
-function coprocessorRegister(cpu: Cpu, opcode: number): void {
+function coprocessorRegister(cpu: ClassicCore, opcode: number): void {
   const operation = opcode & COPROCESSOR_OPERATION;
   if (operation === READ_CORE_NUMBER) cpu.r[rdOf(opcode)] = cpu.index;
   else if (operation !== WAIT_FOR_INTERRUPT) undefinedInstruction(cpu);

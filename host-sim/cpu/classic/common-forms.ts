@@ -5,10 +5,10 @@
 import { addWithFlags, rotateRight } from "../shared/alu.js";
 import { armIndexOf, decodeTable, IMMEDIATE } from "./arm-encoding.js";
 import { ARM_HANDLERS, type Handler } from "./arm.js";
-import { type Cpu, PC } from "./core.js";
+import { type ClassicCore, PC } from "./core.js";
 import { load, store } from "./transfers.js";
 
-function general(cpu: Cpu, opcode: number): void {
+function general(cpu: ClassicCore, opcode: number): void {
   ARM_HANDLERS[armIndexOf(opcode)](cpu, opcode);
 }
 
@@ -18,33 +18,33 @@ function operand(r: Int32Array, opcode: number): number {
   return rotateRight(opcode & 0xff, (opcode >> 7) & 30);
 }
 
-function deliver(cpu: Cpu, opcode: number, result: number): void {
+function deliver(cpu: ClassicCore, opcode: number, result: number): void {
   const rd = (opcode >> 12) & 15;
   if (rd === PC) general(cpu, opcode);
   else cpu.r[rd] = result;
 }
 
-function move(cpu: Cpu, opcode: number): void {
+function move(cpu: ClassicCore, opcode: number): void {
   deliver(cpu, opcode, operand(cpu.r, opcode));
 }
 
-function add(cpu: Cpu, opcode: number): void {
+function add(cpu: ClassicCore, opcode: number): void {
   deliver(cpu, opcode, (cpu.r[(opcode >> 16) & 15] + operand(cpu.r, opcode)) | 0);
 }
 
-function subtract(cpu: Cpu, opcode: number): void {
+function subtract(cpu: ClassicCore, opcode: number): void {
   deliver(cpu, opcode, (cpu.r[(opcode >> 16) & 15] - operand(cpu.r, opcode)) | 0);
 }
 
-function and(cpu: Cpu, opcode: number): void {
+function and(cpu: ClassicCore, opcode: number): void {
   deliver(cpu, opcode, cpu.r[(opcode >> 16) & 15] & operand(cpu.r, opcode));
 }
 
-function or(cpu: Cpu, opcode: number): void {
+function or(cpu: ClassicCore, opcode: number): void {
   deliver(cpu, opcode, cpu.r[(opcode >> 16) & 15] | operand(cpu.r, opcode));
 }
 
-function compare(cpu: Cpu, opcode: number): void {
+function compare(cpu: ClassicCore, opcode: number): void {
   if ((opcode & 0xf000) === 0xf000) general(cpu, opcode);
   else addWithFlags(cpu, cpu.r[(opcode >> 16) & 15], ~operand(cpu.r, opcode), 1);
 }
@@ -55,13 +55,13 @@ function addressOf(r: Int32Array, opcode: number): number {
   return (r[(opcode >> 16) & 15] + offset) | 0;
 }
 
-function loadWord(cpu: Cpu, opcode: number): void {
+function loadWord(cpu: ClassicCore, opcode: number): void {
   const rd = (opcode >> 12) & 15;
   if (rd === PC) general(cpu, opcode);
   else cpu.r[rd] = load(cpu, addressOf(cpu.r, opcode), 4);
 }
 
-function storeWord(cpu: Cpu, opcode: number): void {
+function storeWord(cpu: ClassicCore, opcode: number): void {
   const rd = (opcode >> 12) & 15;
   if (rd === PC) general(cpu, opcode);
   else store(cpu, addressOf(cpu.r, opcode), cpu.r[rd], 4);

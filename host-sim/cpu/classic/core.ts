@@ -8,7 +8,7 @@ export const LR = 14;
 export const PC = 15;
 
 /** Serves a semihosting call. Unless it is done, the run stops with the pc still on the call. */
-export type Semihost = (core: Cpu) => "done" | "blocked" | "exit";
+export type Semihost = (core: ClassicCore) => "done" | "blocked" | "exit";
 
 export interface CpuState {
   readonly registers: Int32Array;
@@ -47,7 +47,7 @@ function slotOf(bank: number, register: number): number {
 }
 
 /** The state of one ARM7TDMI core. Accessors deal in unsigned numbers, fields in signed ones. */
-export class Cpu {
+export class ClassicCore {
   /** The current mode's registers. While an instruction runs, r15 is what it reads as the pc. */
   readonly r = new Int32Array(16);
   /** The address of the instruction that is running, or is about to. */

@@ -1,6 +1,6 @@
 import { Halt } from "../../machine/stop.js";
 import type { Abort } from "../../memory/bus.js";
-import { type Cpu, LR } from "./core.js";
+import { type ClassicCore, LR } from "./core.js";
 import { FIQ_MASKED, IRQ_MASKED, Mode, MODE_MASK, THUMB_BIT } from "./psr.js";
 
 const EXCEPTIONS = {
@@ -17,12 +17,12 @@ export type Fault = keyof typeof EXCEPTIONS;
 const ARM_SEMIHOSTING = 0x123456;
 const THUMB_SEMIHOSTING = 0xab;
 
-function haltIfUnhandled(core: Cpu, fault: Fault, address: number): void {
+function haltIfUnhandled(core: ClassicCore, fault: Fault, address: number): void {
   if (core.bus.hasHandler(EXCEPTIONS[fault].vector)) return;
   throw new Halt({ reason: "fault", core, fault, address });
 }
 
-function enter(core: Cpu, fault: Fault, link: number): void {
+function enter(core: ClassicCore, fault: Fault, link: number): void {
   haltIfUnhandled(core, fault, core.pc);
   const { vector, control } = EXCEPTIONS[fault];
   const { cpsr } = core;
@@ -32,11 +32,11 @@ function enter(core: Cpu, fault: Fault, link: number): void {
   core.target = vector;
 }
 
-export function undefinedInstruction(core: Cpu): void {
+export function undefinedInstruction(core: ClassicCore): void {
   enter(core, "undefined", core.following);
 }
 
-export function softwareInterrupt(core: Cpu, comment: number): void {
+export function softwareInterrupt(core: ClassicCore, comment: number): void {
   const { semihost } = core.hooks;
   if (!semihost || comment !== (core.thumb ? THUMB_SEMIHOSTING : ARM_SEMIHOSTING)) {
     return enter(core, "swi", core.following);
@@ -46,14 +46,14 @@ export function softwareInterrupt(core: Cpu, comment: number): void {
   if (reason !== "done") throw new Halt({ reason, core });
 }
 
-export function takeAbort(core: Cpu, { fault, address, writeBack }: Abort): void {
+export function takeAbort(core: ClassicCore, { fault, address, writeBack }: Abort): void {
   haltIfUnhandled(core, fault, address);
   if (writeBack) core.r[writeBack.register] = writeBack.value;
   enter(core, fault, core.address + (fault === "data-abort" ? 8 : 4));
   core.address = core.target;
 }
 
-export function takeInterrupt(core: Cpu): void {
+export function takeInterrupt(core: ClassicCore): void {
   enter(core, core.fiqPending ? "fiq" : "irq", core.address + 4);
   core.address = core.target;
 }

@@ -2,14 +2,14 @@
 
 import { armIndexOf, conditionOf } from "./arm-encoding.js";
 import { QUICK_ARM_HANDLERS } from "./common-forms.js";
-import { type Cpu, PC } from "./core.js";
+import { type ClassicCore, PC } from "./core.js";
 import { ALWAYS, conditionPasses } from "./psr.js";
 import { THUMB_HANDLERS } from "./thumb.js";
 
 /** No instruction is at an odd address. */
 const NO_JUMP = 1;
 
-function executeArm(cpu: Cpu, most: number): number {
+function executeArm(cpu: ClassicCore, most: number): number {
   const { bus, clock, r } = cpu;
   let address = cpu.address & ~3;
   let index = bus.locateCode(address) >> 2;
@@ -27,7 +27,7 @@ function executeArm(cpu: Cpu, most: number): number {
   return address;
 }
 
-function executeThumb(cpu: Cpu, most: number): number {
+function executeThumb(cpu: ClassicCore, most: number): number {
   const { bus, clock, r } = cpu;
   let { address } = cpu;
   let index = bus.locateCode(address) >> 1;
@@ -46,7 +46,7 @@ function executeThumb(cpu: Cpu, most: number): number {
  * Runs from the pc until a jump or the end of the burst, but at most `most` instructions. Returns
  * the address after the last one, which is the new pc unless that one jumped.
  */
-export function execute(cpu: Cpu, most: number): number {
+export function execute(cpu: ClassicCore, most: number): number {
   cpu.target = NO_JUMP;
   const end = cpu.thumb ? executeThumb(cpu, most) : executeArm(cpu, most);
   if (cpu.target !== NO_JUMP) cpu.address = cpu.target;

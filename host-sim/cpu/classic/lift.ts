@@ -1,4 +1,4 @@
-// Reads guest code into `Instruction`s.
+// Reads guest code into `LiftedInstruction`s.
 
 import * as arm from "./arm-encoding.js";
 import { LR } from "./core.js";
@@ -6,23 +6,23 @@ import { NEVER } from "./psr.js";
 import * as thumb from "./thumb-encoding.js";
 import { VECTORS_END } from "../../memory/bus.js";
 import type { Addressing } from "../../translator/addressing.js";
-import { Instruction } from "../../translator/lifted-instruction.js";
+import { LiftedInstruction } from "../../translator/lifted-instruction.js";
 import { dataProcessing, multiply, multiplyLong } from "../shared/lift-arithmetic.js";
 import { blockTransfer, halfwordTransfer, singleTransfer, swap } from "../shared/lift-transfers.js";
 import { WIDENERS } from "./thumb-to-arm.js";
 
-type Lifter = (instruction: Instruction, opcode: number, addressing: Addressing) => void;
+type Lifter = (instruction: LiftedInstruction, opcode: number, addressing: Addressing) => void;
 
 /** `mov lr, pc` under any condition, which makes a call of the jump after it. */
 const SET_LINK = 0x01a0e00f;
 
-function call(instruction: Instruction, key: number): void {
+function call(instruction: LiftedInstruction, key: number): void {
   instruction.set(LR, instruction.nextKey);
   instruction.jump(key | 0);
   instruction.flow = "call";
 }
 
-function branch(instruction: Instruction, opcode: number): void {
+function branch(instruction: LiftedInstruction, opcode: number): void {
   const key = (instruction.pc + arm.branchOffsetOf(opcode)) | 0;
   if (opcode & arm.LINK) call(instruction, key);
   else instruction.jump(key);
@@ -41,14 +41,14 @@ const LIFTERS: Partial<Record<arm.ArmClass, Lifter>> = {
   branchExchange: (instruction, opcode) => instruction.jump(instruction.register(arm.rmOf(opcode))),
 };
 
-function liftArm(instruction: Instruction, opcode: number, addressing: Addressing): void {
+function liftArm(instruction: LiftedInstruction, opcode: number, addressing: Addressing): void {
   const lifter = LIFTERS[arm.ARM_CLASSES[arm.armIndexOf(opcode)]];
   if (lifter) lifter(instruction, opcode, addressing);
   else instruction.leaveToInterpreter();
 }
 
 function liftThumb(
-  instruction: Instruction,
+  instruction: LiftedInstruction,
   opcode: number,
   following: number,
   addressing: Addressing,
@@ -72,9 +72,9 @@ function liftThumb(
   }
 }
 
-export function lift(key: number, addressing: Addressing): Instruction {
+export function lift(key: number, addressing: Addressing): LiftedInstruction {
   const { backing } = addressing;
-  const instruction = new Instruction(key);
+  const instruction = new LiftedInstruction(key);
   const offset = backing.offsetOf(key & ~1);
   if (offset === 0 || key >>> 0 < VECTORS_END || (key & 3) === 2) {
     instruction.leaveToInterpreter();

@@ -1,4 +1,4 @@
-import { type Cpu, PC } from "./core.js";
+import { type ClassicCore, PC } from "./core.js";
 import { THUMB_BIT } from "./psr.js";
 
 /** In the order of the target description, which the functions below index by. */
@@ -7,12 +7,12 @@ export const REGISTER_NAMES = [
   ...(["sp", "lr", "pc", "cpsr"] as const),
 ] as const;
 
-export function readRegister(core: Cpu, index: number): number {
+export function readRegister(core: ClassicCore, index: number): number {
   return index > PC ? core.cpsr : core.register(index);
 }
 
 /** An odd pc also switches to Thumb. */
-export function writeRegister(core: Cpu, index: number, value: number): void {
+export function writeRegister(core: ClassicCore, index: number, value: number): void {
   if (index > PC) core.cpsr = value;
   else core.setRegister(index, value);
   if (index === PC && value & 1) core.cpsr |= THUMB_BIT;

@@ -3,19 +3,19 @@
 import type { AccessSize } from "../../memory/memory.js";
 import { addWithFlags, carryOf, shift, shiftByField, test } from "../shared/alu.js";
 import type { Handler } from "./arm.js";
-import { type Cpu, LR, PC, SP } from "./core.js";
+import { type ClassicCore, LR, PC, SP } from "./core.js";
 import { softwareInterrupt, undefinedInstruction } from "./exceptions.js";
 import { conditionPasses } from "./psr.js";
 import * as thumb from "./thumb-encoding.js";
 import { immediate5Of, lowAt, wordOffsetOf } from "./thumb-encoding.js";
 import { blockTransfer, load, loadSigned, store } from "./transfers.js";
 
-function shiftImmediate(cpu: Cpu, opcode: number): void {
+function shiftImmediate(cpu: ClassicCore, opcode: number): void {
   const value = cpu.r[lowAt(opcode, 3)];
   cpu.r[opcode & 7] = test(cpu, shiftByField(cpu, opcode >> 11, value, immediate5Of(opcode), true));
 }
 
-function addSubtract(cpu: Cpu, opcode: number): void {
+function addSubtract(cpu: ClassicCore, opcode: number): void {
   const { r } = cpu;
   const subtracts = (opcode >> 9) & 1;
   const b = opcode & (1 << 10) ? lowAt(opcode, 6) : r[lowAt(opcode, 6)];
@@ -23,7 +23,7 @@ function addSubtract(cpu: Cpu, opcode: number): void {
 }
 
 /** MOV, CMP, ADD and SUB. */
-function immediateOperation(cpu: Cpu, opcode: number): void {
+function immediateOperation(cpu: ClassicCore, opcode: number): void {
   const { r } = cpu;
   const operation = (opcode >> 11) & 3;
   const rd = lowAt(opcode, 8);
@@ -36,7 +36,7 @@ function immediateOperation(cpu: Cpu, opcode: number): void {
 }
 
 /** Returns the new value of the first register, which the comparisons leave as it is. */
-function operate(cpu: Cpu, operation: number, a: number, b: number): number {
+function operate(cpu: ClassicCore, operation: number, a: number, b: number): number {
   switch (operation) {
     case 0: // AND
       return test(cpu, a & b);
@@ -70,13 +70,13 @@ function operate(cpu: Cpu, operation: number, a: number, b: number): number {
   }
 }
 
-function registerOperation(cpu: Cpu, opcode: number): void {
+function registerOperation(cpu: ClassicCore, opcode: number): void {
   const { r } = cpu;
   r[opcode & 7] = operate(cpu, (opcode >> 6) & 15, r[opcode & 7], r[lowAt(opcode, 3)]);
 }
 
 /** ADD, CMP and MOV on any registers. */
-function highOperation(cpu: Cpu, opcode: number): void {
+function highOperation(cpu: ClassicCore, opcode: number): void {
   const operation = (opcode >> 8) & 3;
   const rd = thumb.highRdOf(opcode);
   const value = cpu.r[thumb.highRmOf(opcode)];
@@ -85,17 +85,23 @@ function highOperation(cpu: Cpu, opcode: number): void {
   else cpu.writeResult(rd, value);
 }
 
-function loadLiteral(cpu: Cpu, opcode: number): void {
+function loadLiteral(cpu: ClassicCore, opcode: number): void {
   cpu.r[lowAt(opcode, 8)] = load(cpu, ((cpu.r[PC] & ~3) + wordOffsetOf(opcode)) | 0, 4);
 }
 
-function transfer(cpu: Cpu, opcode: number, rd: number, address: number, size: AccessSize): void {
+function transfer(
+  cpu: ClassicCore,
+  opcode: number,
+  rd: number,
+  address: number,
+  size: AccessSize,
+): void {
   if (opcode & thumb.LOAD) cpu.r[rd] = load(cpu, address | 0, size);
   else store(cpu, address | 0, cpu.r[rd], size);
 }
 
 /** STR, STRH, STRB and LDRSB, then LDR, LDRH, LDRB and LDRSH. */
-function registerTransfer(cpu: Cpu, opcode: number): void {
+function registerTransfer(cpu: ClassicCore, opcode: number): void {
   const { r } = cpu;
   const address = (r[lowAt(opcode, 3)] + r[lowAt(opcode, 6)]) | 0;
   const form = (opcode >> 9) & 3;
@@ -103,35 +109,35 @@ function registerTransfer(cpu: Cpu, opcode: number): void {
   else transfer(cpu, opcode, opcode & 7, address, (4 >> form) as AccessSize);
 }
 
-function offsetTransfer(cpu: Cpu, opcode: number, size: AccessSize): void {
+function offsetTransfer(cpu: ClassicCore, opcode: number, size: AccessSize): void {
   transfer(cpu, opcode, opcode & 7, cpu.r[lowAt(opcode, 3)] + immediate5Of(opcode) * size, size);
 }
 
-function stackTransfer(cpu: Cpu, opcode: number): void {
+function stackTransfer(cpu: ClassicCore, opcode: number): void {
   transfer(cpu, opcode, lowAt(opcode, 8), cpu.r[SP] + wordOffsetOf(opcode), 4);
 }
 
-function addressOf(cpu: Cpu, opcode: number): void {
+function addressOf(cpu: ClassicCore, opcode: number): void {
   const base = opcode & (1 << 11) ? cpu.r[SP] : cpu.r[PC] & ~3;
   cpu.r[lowAt(opcode, 8)] = base + wordOffsetOf(opcode);
 }
 
-function adjustStack(cpu: Cpu, opcode: number): void {
+function adjustStack(cpu: ClassicCore, opcode: number): void {
   cpu.r[SP] += (opcode & 0x7f) * (opcode & 0x80 ? -4 : 4);
 }
 
-function conditionalBranch(cpu: Cpu, opcode: number): void {
+function conditionalBranch(cpu: ClassicCore, opcode: number): void {
   if (!conditionPasses(thumb.conditionOf(opcode), cpu.flags)) return;
   cpu.target = (cpu.r[PC] + thumb.shortBranchOffsetOf(opcode)) | 0;
 }
 
-function linkLow(cpu: Cpu, opcode: number): void {
+function linkLow(cpu: ClassicCore, opcode: number): void {
   cpu.target = (cpu.r[LR] + thumb.linkLowOffsetOf(opcode)) & ~1;
   cpu.r[LR] = cpu.following | 1;
 }
 
 /** The two halves of a BL run as one instruction, so that a step never ends between them. */
-function linkHigh(cpu: Cpu, opcode: number): void {
+function linkHigh(cpu: ClassicCore, opcode: number): void {
   cpu.r[LR] = cpu.r[PC] + thumb.linkHighOffsetOf(opcode);
   const low = cpu.bus.peekThumb(cpu.following);
   if (!thumb.isLinkLow(low)) return;

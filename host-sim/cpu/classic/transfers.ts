@@ -4,27 +4,27 @@ import { Abort } from "../../memory/bus.js";
 import type { AccessSize } from "../../memory/memory.js";
 import { rotateRight, signExtend } from "../shared/alu.js";
 import * as arm from "./arm-encoding.js";
-import { type Cpu, PC } from "./core.js";
+import { type ClassicCore, PC } from "./core.js";
 
 const EMPTY_LIST_LENGTH = 0x40;
 
 /** A misaligned load reads the aligned unit, and rotates the addressed byte to the bottom. */
-export function load(cpu: Cpu, address: number, size: AccessSize): number {
+export function load(cpu: ClassicCore, address: number, size: AccessSize): number {
   return rotateRight(cpu.bus.read(address & -size, size), (address & (size - 1)) * 8);
 }
 
 /** At an odd address, a signed halfword load reads a signed byte. */
-export function loadSigned(cpu: Cpu, address: number, size: 1 | 2): number {
+export function loadSigned(cpu: ClassicCore, address: number, size: 1 | 2): number {
   const actual = address & 1 ? 1 : size;
   return signExtend(cpu.bus.read(address | 0, actual), actual * 8);
 }
 
-export function store(cpu: Cpu, address: number, value: number, size: AccessSize): void {
+export function store(cpu: ClassicCore, address: number, value: number, size: AccessSize): void {
   cpu.bus.write(address & -size, value, size);
 }
 
 /** A store reads its register a cycle late, when the pc has moved on by an instruction. */
-export function storedValue(cpu: Cpu, register: number): number {
+export function storedValue(cpu: ClassicCore, register: number): number {
   return register === PC ? (cpu.r[PC] + (cpu.thumb ? 2 : 4)) | 0 : cpu.r[register];
 }
 
@@ -38,7 +38,7 @@ function lowestRegister(list: number): number {
   return 31 - Math.clz32(list & -list);
 }
 
-function moveRegisters(cpu: Cpu, address: number, list: number, isLoad: boolean): void {
+function moveRegisters(cpu: ClassicCore, address: number, list: number, isLoad: boolean): void {
   for (; list !== 0; list &= list - 1, address = (address + 4) | 0) {
     const register = lowestRegister(list);
     if (isLoad) cpu.writeResult(register, cpu.bus.load(address, 4));
@@ -48,7 +48,7 @@ function moveRegisters(cpu: Cpu, address: number, list: number, isLoad: boolean)
 
 /** The quick way, which works if the block is in plain memory. */
 function moveDirectly(
-  { bus, r }: Cpu,
+  { bus, r }: ClassicCore,
   address: number,
   size: number,
   list: number,
@@ -64,7 +64,12 @@ function moveDirectly(
 }
 
 /** LDM and STM with the S bit: a return from an exception, or a transfer of the user's registers. */
-function moveRegistersPrivileged(cpu: Cpu, address: number, list: number, isLoad: boolean): void {
+function moveRegistersPrivileged(
+  cpu: ClassicCore,
+  address: number,
+  list: number,
+  isLoad: boolean,
+): void {
   if (!isLoad || list >> PC === 0) {
     return cpu.withUserRegisters(() => moveRegisters(cpu, address, list, isLoad));
   }
@@ -75,7 +80,7 @@ function moveRegistersPrivileged(cpu: Cpu, address: number, list: number, isLoad
 }
 
 /** LDM and STM, given as ARM opcodes. */
-export function blockTransfer(cpu: Cpu, opcode: number): void {
+export function blockTransfer(cpu: ClassicCore, opcode: number): void {
   const rn = arm.rnOf(opcode);
   const isLoad = (opcode & arm.LOAD) !== 0;
   const writesBack = (opcode & arm.WRITE_BACK) !== 0;

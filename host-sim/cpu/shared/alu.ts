@@ -1,6 +1,6 @@
 // The barrel shifter and the arithmetic that both instruction sets share.
 
-import type { Cpu } from "../classic/core.js";
+import type { ClassicCore } from "../classic/core.js";
 import { C, N, V, Z } from "../classic/psr.js";
 
 export const LSL = 0;
@@ -16,12 +16,12 @@ export function signExtend(value: number, bits: number): number {
   return (value << (32 - bits)) >> (32 - bits);
 }
 
-export function carryOf(cpu: Cpu): number {
+export function carryOf(cpu: ClassicCore): number {
   return (cpu.flags >> 1) & 1;
 }
 
 /** Sets C to bit 0 of `bit`. */
-export function setCarry(cpu: Cpu, bit: number): void {
+export function setCarry(cpu: ClassicCore, bit: number): void {
   cpu.flags = (cpu.flags & ~C) | ((bit & 1) << 1);
 }
 
@@ -30,13 +30,13 @@ function signAndZero(result: number): number {
 }
 
 /** Sets N and Z for a result, and returns it. */
-export function test(cpu: Cpu, result: number): number {
+export function test(cpu: ClassicCore, result: number): number {
   cpu.flags = (cpu.flags & (C | V)) | signAndZero(result);
   return result;
 }
 
 /** Adds and sets all flags. `a - b` is `a + ~b` with a carry of 1. */
-export function addWithFlags(cpu: Cpu, a: number, b: number, carry: number): number {
+export function addWithFlags(cpu: ClassicCore, a: number, b: number, carry: number): number {
   const sum = (a + b + carry) | 0;
   const carries = (a & b) | ((a | b) & ~sum);
   const overflows = (a ^ sum) & (b ^ sum);
@@ -46,7 +46,7 @@ export function addWithFlags(cpu: Cpu, a: number, b: number, carry: number): num
 
 /** Shifts by 0 to 255 places. With `setsCarry`, the last bit shifted out goes to C. */
 export function shift(
-  cpu: Cpu,
+  cpu: ClassicCore,
   type: number,
   value: number,
   amount: number,
@@ -71,7 +71,7 @@ export function shift(
 
 /** Shifts by a five-bit field, in which 0 means 32 for LSR and ASR, and RRX for ROR. */
 export function shiftByField(
-  cpu: Cpu,
+  cpu: ClassicCore,
   type: number,
   value: number,
   field: number,

@@ -23,7 +23,7 @@ import {
   unary,
   xor,
 } from "../../translator/expression.js";
-import type { Instruction } from "../../translator/lifted-instruction.js";
+import type { LiftedInstruction } from "../../translator/lifted-instruction.js";
 import {
   CARRY,
   CARRY_IF_BELOW,
@@ -41,7 +41,7 @@ interface Shifted {
   readonly carry?: Expression;
 }
 
-export function shiftByField(instruction: Instruction, opcode: number): Shifted {
+export function shiftByField(instruction: LiftedInstruction, opcode: number): Shifted {
   const value = instruction.register(rmOf(opcode));
   const field = arm.shiftFieldOf(opcode);
   const type = arm.shiftTypeOf(opcode);
@@ -54,16 +54,16 @@ export function shiftByField(instruction: Instruction, opcode: number): Shifted 
   const carry = bitOf(value, (field - 1) & 31);
   if (type === LSR) return { value: field ? shiftRight(value, field) : 0, carry };
   if (type === ASR) return { value: shiftRightSigned(value, field || 31), carry };
-  return { value: binary(Op.rotateRight, value, field), carry };
+  return { value: binary(Op.rotr, value, field), carry };
 }
 
-function shiftByRegister(instruction: Instruction, opcode: number): Shifted {
+function shiftByRegister(instruction: LiftedInstruction, opcode: number): Shifted {
   const amount = instruction.set(SCRATCH_C, and(instruction.register(rsOf(opcode)), 0xff));
   instruction.pc = (instruction.pc + 4) | 0;
   const value = instruction.register(rmOf(opcode));
   const last = subtract(amount, 1);
   const inWord = (count: Expression, inside: Expression, outside: Expression): Expression =>
-    select(binary(Op.below, count, 32), inside, outside);
+    select(binary(Op.lt_u, count, 32), inside, outside);
   const shifted = (result: Expression, carry: Expression): Shifted => ({
     value: result,
     carry: select(amount, carry, CARRY_FLAG),
@@ -85,11 +85,11 @@ function shiftByRegister(instruction: Instruction, opcode: number): Shifted {
         bitOf(value, inWord(last, last, 31)),
       );
     default:
-      return shifted(binary(Op.rotateRight, value, amount), bitOf(value, last));
+      return shifted(binary(Op.rotr, value, amount), bitOf(value, last));
   }
 }
 
-function secondOperand(instruction: Instruction, opcode: number): Shifted {
+function secondOperand(instruction: LiftedInstruction, opcode: number): Shifted {
   if (opcode & arm.IMMEDIATE) {
     const rotation = arm.rotationOf(opcode);
     const value = rotateRight(opcode & 0xff, rotation);
@@ -119,7 +119,11 @@ const OPERATORS: Record<number, Operator> = {
   [arm.MVN]: (_, b) => not(b),
 };
 
-function subtractWithFlags(instruction: Instruction, a: Expression, b: Expression): Expression {
+function subtractWithFlags(
+  instruction: LiftedInstruction,
+  a: Expression,
+  b: Expression,
+): Expression {
   const result = instruction.set(
     RESULT,
     subtract(instruction.set(LEFT, a), instruction.set(RIGHT, b)),
@@ -129,14 +133,18 @@ function subtractWithFlags(instruction: Instruction, a: Expression, b: Expressio
 }
 
 /** A sum overflows just when taking `b` away again does, and carries when it is below `b`. */
-function addWithFlags(instruction: Instruction, a: Expression, b: Expression): Expression {
+function addWithFlags(instruction: LiftedInstruction, a: Expression, b: Expression): Expression {
   const result = instruction.set(RESULT, add(a, instruction.set(RIGHT, b)));
   instruction.set(LEFT, result);
   instruction.set(CARRY, CARRY_IF_BELOW);
   return result;
 }
 
-function addWithCarryAndFlags(instruction: Instruction, a: Expression, b: Expression): Expression {
+function addWithCarryAndFlags(
+  instruction: LiftedInstruction,
+  a: Expression,
+  b: Expression,
+): Expression {
   const sum = instruction.set(RESULT, addWithCarry(a, b));
   instruction.set(CARRY, shiftRight(or(and(a, b), and(or(a, b), not(sum))), 31));
   instruction.set(LEFT, and(and(xor(a, sum), xor(b, sum)), 1 << 31));
@@ -145,7 +153,7 @@ function addWithCarryAndFlags(instruction: Instruction, a: Expression, b: Expres
 }
 
 function arithmeticWithFlags(
-  instruction: Instruction,
+  instruction: LiftedInstruction,
   operation: number,
   a: Expression,
   operand: Expression,
@@ -171,7 +179,11 @@ function arithmeticWithFlags(
 }
 
 /** A logical operation takes C from the shifter and leaves V alone. */
-export function dataProcessing(instruction: Instruction, opcode: number, isLogical: boolean): void {
+export function dataProcessing(
+  instruction: LiftedInstruction,
+  opcode: number,
+  isLogical: boolean,
+): void {
   const operation = arm.operationOf(opcode);
   const rd = rdOf(opcode);
   const { value: b, carry } = secondOperand(instruction, opcode);
@@ -190,32 +202,36 @@ export function dataProcessing(instruction: Instruction, opcode: number, isLogic
 }
 
 /** The registers of a multiply. Its destination is where other instructions have Rn. */
-function multiplyOperands(instruction: Instruction, opcode: number): Expression[] {
+function multiplyOperands(instruction: LiftedInstruction, opcode: number): Expression[] {
   if (rnOf(opcode) === PC || rdOf(opcode) === PC) instruction.leaveToInterpreter();
   return [rmOf, rsOf, rdOf, rnOf].map((field) => instruction.register(field(opcode)));
 }
 
-export function multiply(instruction: Instruction, opcode: number): void {
+export function multiply(instruction: LiftedInstruction, opcode: number): void {
   const [a, b, addend] = multiplyOperands(instruction, opcode);
-  const product = add(binary(Op.multiply, a, b), opcode & arm.ACCUMULATE ? addend : 0);
+  const product = add(binary(Op.mul, a, b), opcode & arm.ACCUMULATE ? addend : 0);
   const result = instruction.set(rnOf(opcode), product);
   if (opcode & arm.SET_FLAGS) instruction.set(RESULT, result);
 }
 
-export function multiplyLong(instruction: Instruction, opcode: number): void {
+export function multiplyLong(instruction: LiftedInstruction, opcode: number): void {
   const [a, b, oldLow, oldHigh] = multiplyOperands(instruction, opcode);
-  const widen = opcode & arm.SIGNED_MULTIPLY ? Op.widenSigned : Op.widen;
-  const wordBits = unary(Op.widen, 32);
-  let product = binary(Op.multiply64, unary(widen, a), unary(widen, b));
+  const widen = opcode & arm.SIGNED_MULTIPLY ? Op.i64_extend_i32_s : Op.i64_extend_i32_u;
+  const wordBits = unary(Op.i64_extend_i32_u, 32);
+  let product = binary(Op.i64_mul, unary(widen, a), unary(widen, b));
   if (opcode & arm.ACCUMULATE) {
-    const addend = binary(Op.shiftLeft64, unary(Op.widen, oldHigh), wordBits);
-    product = binary(Op.add64, product, binary(Op.add64, addend, unary(Op.widen, oldLow)));
+    const addend = binary(Op.i64_shl, unary(Op.i64_extend_i32_u, oldHigh), wordBits);
+    product = binary(
+      Op.i64_add,
+      product,
+      binary(Op.i64_add, addend, unary(Op.i64_extend_i32_u, oldLow)),
+    );
   }
   const high = instruction.set(
     SCRATCH_A,
-    unary(Op.narrow, binary(Op.shiftRight64, product, wordBits)),
+    unary(Op.wrap_i64, binary(Op.i64_shr_u, product, wordBits)),
   );
-  const low = instruction.set(rdOf(opcode), unary(Op.narrow, product));
-  if (opcode & arm.SET_FLAGS) instruction.set(RESULT, or(high, binary(Op.notEqual, low, 0)));
+  const low = instruction.set(rdOf(opcode), unary(Op.wrap_i64, product));
+  if (opcode & arm.SET_FLAGS) instruction.set(RESULT, or(high, binary(Op.ne, low, 0)));
   instruction.set(rnOf(opcode), high);
 }

@@ -5,7 +5,7 @@ import { rdOf, rmOf, rnOf } from "../classic/arm-encoding.js";
 import { PC } from "../classic/core.js";
 import type { Addressing } from "../../translator/addressing.js";
 import { add, type Expression, load, subtract } from "../../translator/expression.js";
-import type { Instruction } from "../../translator/lifted-instruction.js";
+import type { LiftedInstruction } from "../../translator/lifted-instruction.js";
 import { SCRATCH_A, SCRATCH_B } from "../../translator/variables.js";
 import { shiftByField } from "./lift-arithmetic.js";
 import { Op } from "../../translator/wasm.js";
@@ -17,18 +17,18 @@ interface Width {
 }
 
 const WORD: Width = { size: 4, loadOp: Op.load, storeOp: Op.store };
-const HALFWORD: Width = { size: 2, loadOp: Op.load16, storeOp: Op.store16 };
-const BYTE: Width = { size: 1, loadOp: Op.load8, storeOp: Op.store8 };
-const SIGNED_HALFWORD: Width = { ...HALFWORD, loadOp: Op.load16Signed };
-const SIGNED_BYTE: Width = { ...BYTE, loadOp: Op.load8Signed };
+const HALFWORD: Width = { size: 2, loadOp: Op.load16_u, storeOp: Op.store16 };
+const BYTE: Width = { size: 1, loadOp: Op.load8_u, storeOp: Op.store8 };
+const SIGNED_HALFWORD: Width = { ...HALFWORD, loadOp: Op.load16_s };
+const SIGNED_BYTE: Width = { ...BYTE, loadOp: Op.load8_s };
 
 /** Keeps a value safe from the instruction's own writes. */
-function hold(instruction: Instruction, scratch: number, value: Expression): Expression {
+function hold(instruction: LiftedInstruction, scratch: number, value: Expression): Expression {
   return typeof value === "number" ? value : instruction.set(scratch, value);
 }
 
 function transfer(
-  instruction: Instruction,
+  instruction: LiftedInstruction,
   opcode: number,
   addressing: Addressing,
   distance: Expression,
@@ -55,7 +55,7 @@ function transfer(
 }
 
 export function singleTransfer(
-  instruction: Instruction,
+  instruction: LiftedInstruction,
   opcode: number,
   addressing: Addressing,
 ): void {
@@ -65,7 +65,7 @@ export function singleTransfer(
 }
 
 export function halfwordTransfer(
-  instruction: Instruction,
+  instruction: LiftedInstruction,
   opcode: number,
   addressing: Addressing,
 ): void {
@@ -75,7 +75,7 @@ export function halfwordTransfer(
   transfer(instruction, opcode, addressing, distance, opcode & arm.SIGNED ? signed : HALFWORD);
 }
 
-export function swap(instruction: Instruction, opcode: number, addressing: Addressing): void {
+export function swap(instruction: LiftedInstruction, opcode: number, addressing: Addressing): void {
   const { size, loadOp, storeOp } = opcode & arm.BYTE ? BYTE : WORD;
   const address = instruction.register(rnOf(opcode));
   addressing.locateRead(instruction, address, size);
@@ -86,7 +86,7 @@ export function swap(instruction: Instruction, opcode: number, addressing: Addre
 }
 
 export function blockTransfer(
-  instruction: Instruction,
+  instruction: LiftedInstruction,
   opcode: number,
   addressing: Addressing,
 ): void {

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { Computer } from "../../../host-sim/platforms/computer.ts";
 import { History } from "../../../host-sim/history/history.ts";
-import { Traveller } from "../../../host-sim/history/reverse-search.ts";
+import { ReverseSearch } from "../../../host-sim/history/reverse-search.ts";
 import { CapturingTerminal } from "../../../host-sim/host/capturing-terminal.ts";
 import { loadProgram } from "../../../tools/formats/program.ts";
 import { compile } from "../../support/compile.js";
@@ -61,7 +61,7 @@ class Rig {
     this.computer = new Computer({ program, memory, cores, terminal: this.terminal });
     this.machine = this.computer.machine;
     this.history = new History(this.computer, budget);
-    this.traveller = new Traveller(this.history, () => true);
+    this.search = new ReverseSearch(this.history, () => true);
     this.bodyAddress = program.symbols.find("body").address;
     this.history.write(this.bodyAddress, new Uint8Array(Uint32Array.from(code).buffer));
   }
@@ -82,7 +82,7 @@ class Rig {
   }
 
   seek(time) {
-    finish(this.traveller.seek(time));
+    finish(this.search.seek(time));
   }
 
   /** Every register of every bank, every device and every byte. */
@@ -137,7 +137,7 @@ describe("history", () => {
     const states = Array.from({ length: 800 }, () => [rig.state, rig.run(1)][0]);
     assert.ok(states.some((state) => state.machine.cores[0].pc === 0x18));
     for (const state of states.reverse()) {
-      assert.deepEqual(finish(rig.traveller.stepBack(0)), { reason: "step" });
+      assert.deepEqual(finish(rig.search.stepBack(0)), { reason: "step" });
       assert.deepEqual(rig.state, state);
     }
   });
@@ -168,10 +168,10 @@ describe("history", () => {
     [0, 1, 2, 0].forEach((held) => rig.run(2500, held));
     assert.ok(hits.length > 100);
     for (const hit of hits.reverse()) {
-      const { core } = finish(rig.traveller.runBack());
+      const { core } = finish(rig.search.runBack());
       assert.deepEqual([rig.history.now, core.index], hit);
     }
-    assert.deepEqual([finish(rig.traveller.runBack()).reason, rig.history.now], ["start", 0]);
+    assert.deepEqual([finish(rig.search.runBack()).reason, rig.history.now], ["start", 0]);
   });
 
   for (const [budget, reachesStart] of [
