@@ -8,35 +8,36 @@ const TIMEOUT_MS = 180_000;
 
 /** The text of some streams, which can be awaited piece by piece. */
 export class Output {
-  private text = "";
-  private ended = false;
-  private onChange = (): void => {};
+  #text = "";
+  #ended = false;
+  #onChange = (): void => {};
 
   constructor(...streams: Readable[]) {
     for (const stream of streams) {
       stream.setEncoding("latin1").on("data", (text: string) => {
-        this.text += text;
-        this.onChange();
+        this.#text += text;
+        this.#onChange();
       });
     }
     streams[0].on("close", () => {
-      this.ended = true;
-      this.onChange();
+      this.#ended = true;
+      this.#onChange();
     });
   }
 
   /** Resolves to the next match of a pattern, and drops the text up to its end. */
   until(pattern: RegExp): Promise<RegExpExecArray> {
     return new Promise((resolve, reject) => {
-      this.onChange = () => {
-        const match = pattern.exec(this.text);
-        if (!match && !this.ended) return;
-        this.onChange = () => {};
-        if (!match) return reject(new Error(`No ${pattern} came, but:\n${this.text.slice(-2000)}`));
-        this.text = this.text.slice(match.index + match[0].length);
+      this.#onChange = () => {
+        const match = pattern.exec(this.#text);
+        if (!match && !this.#ended) return;
+        this.#onChange = () => {};
+        if (!match)
+          return reject(new Error(`No ${pattern} came, but:\n${this.#text.slice(-2000)}`));
+        this.#text = this.#text.slice(match.index + match[0].length);
         resolve(match);
       };
-      this.onChange();
+      this.#onChange();
     });
   }
 }

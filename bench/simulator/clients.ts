@@ -49,10 +49,12 @@ export async function debug(
 
 /** A bare client, for what gdb's own time would hide. */
 export class PacketClient {
-  private readonly output: Output;
+  readonly #output: Output;
+  readonly #socket: Socket;
 
-  private constructor(private readonly socket: Socket) {
-    this.output = new Output(socket.on("error", () => {}));
+  constructor(socket: Socket) {
+    this.#socket = socket;
+    this.#output = new Output(socket.on("error", () => {}));
   }
 
   static async connect({ port }: Server): Promise<PacketClient> {
@@ -64,15 +66,15 @@ export class PacketClient {
   /** Acknowledges the last reply, and sends a packet. */
   send(data: string): void {
     const sum = Buffer.from(data).reduce((total, byte) => total + byte, 0) & 0xff;
-    this.socket.write(`+$${data}#${sum.toString(16).padStart(2, "0")}`);
+    this.#socket.write(`+$${data}#${sum.toString(16).padStart(2, "0")}`);
   }
 
   async reply(): Promise<string> {
-    return (await this.output.until(/\$([^#]*)#../))[1];
+    return (await this.#output.until(/\$([^#]*)#../))[1];
   }
 
   interrupt(): Promise<string> {
-    this.socket.write("\x03");
+    this.#socket.write("\x03");
     return this.reply();
   }
 }

@@ -28,14 +28,17 @@ const CONDITION_INTERVAL = 1000;
 
 /** Runs a machine to a goal without giving the event loop a turn. */
 export class Driver {
-  constructor(
-    private readonly history: History,
-    private readonly bound = DEFAULT_BOUND,
-  ) {}
+  readonly #history: History;
+  readonly #bound: number;
+
+  constructor(history: History, bound = DEFAULT_BOUND) {
+    this.#history = history;
+    this.#bound = bound;
+  }
 
   runToExit(options?: RunOptions): number {
     this.#run("its end", (stop) => stop.reason === "exit", options);
-    return this.history.computer.semihosting.exitCode as number;
+    return this.#history.computer.semihosting.exitCode as number;
   }
 
   runTo(
@@ -44,9 +47,9 @@ export class Driver {
     counts: (core: ClassicCore) => boolean,
     options?: RunOptions,
   ): void {
-    const { breakpoints, hooks } = this.history.computer.machine;
-    const start = this.history.now;
-    hooks.breakpoint = (core) => this.history.now > start && counts(core);
+    const { breakpoints, hooks } = this.#history.computer.machine;
+    const start = this.#history.now;
+    hooks.breakpoint = (core) => this.#history.now > start && counts(core);
     breakpoints.add(address);
     try {
       this.#run(goal, (stop) => stop.reason === "breakpoint", options);
@@ -56,9 +59,9 @@ export class Driver {
   }
 
   runFor(count: number): void {
-    const end = this.history.now + count;
+    const end = this.#history.now + count;
     const goal = `${count} more instructions`;
-    this.#run(goal, () => this.history.now === end, { maxInstructions: count });
+    this.#run(goal, () => this.#history.now === end, { maxInstructions: count });
   }
 
   runUntil(condition: () => boolean, options?: RunOptions): void {
@@ -71,9 +74,9 @@ export class Driver {
     options?: RunOptions,
     slice = Infinity,
   ): void {
-    const { history } = this;
+    const history = this.#history;
     const { computer } = history;
-    const bound = options?.maxInstructions ?? this.bound;
+    const bound = options?.maxInstructions ?? this.#bound;
     if (!(bound >= 0) || Math.floor(bound) !== bound) {
       throw new InputError(`cannot run ${bound} instructions; give a whole number`);
     }
@@ -92,7 +95,7 @@ export class Driver {
   }
 
   #miss(goal: string, reason: SimulationError["reason"], what: string): never {
-    const { computer, now } = this.history;
+    const { computer, now } = this.#history;
     const place = describePlace(computer, computer.machine.coreAt(now) as ClassicCore);
     throw new SimulationError(reason, `Before reaching ${goal}, the program ${what}, ${place}.`);
   }

@@ -20,17 +20,18 @@ const BREAKPOINT_KINDS = ["software", "hardware"] as const;
 export class BreakpointActions {
   readonly #console = consoleOutput({
     capacity: CONSOLE_CAPACITY,
-    onDrain: () => this.#console.room >= CONSOLE_RESERVE && this.executor.wake(),
+    onDrain: () => this.#console.room >= CONSOLE_RESERVE && this.#executor.wake(),
   });
   readonly #agent = agentExpressions({ ...SCRIPT_TABLES, print: (text) => this.#print(text) });
   readonly #tracepoints: Tracepoints;
   readonly #address = new Address();
   #stoppedAt = -1;
+  readonly #executor: Executor;
+  readonly #guestConsole: GuestConsole;
 
-  constructor(
-    private readonly executor: Executor,
-    private readonly guestConsole: GuestConsole,
-  ) {
+  constructor(executor: Executor, guestConsole: GuestConsole) {
+    this.#executor = executor;
+    this.#guestConsole = guestConsole;
     const options = { ...SCRIPT_TABLES, bufferSize: TRACE_BUFFER_SIZE };
     this.#tracepoints = tracepoints(executor.traps.target("trace"), options);
   }
@@ -41,7 +42,7 @@ export class BreakpointActions {
 
   /** Whether a core stops where it is. Only a `live` one prints and collects. */
   stops(core: ClassicCore, live: boolean): boolean {
-    const { traps } = this.executor;
+    const { traps } = this.#executor;
     const { pc, index } = core;
     const address = this.#address.set(pc);
     const { now } = core.clock;
@@ -68,8 +69,8 @@ export class BreakpointActions {
 
   /** The machine waits for a slow debugger. In non-stop mode the protocol cannot carry text. */
   #print(text: ByteView): void {
-    if (!this.#console.flowing) return this.guestConsole.write("stderr", bytesOf(text));
+    if (!this.#console.flowing) return this.#guestConsole.write("stderr", bytesOf(text));
     this.#console.write(text);
-    if (this.#console.room < CONSOLE_RESERVE) this.executor.sleep();
+    if (this.#console.room < CONSOLE_RESERVE) this.#executor.sleep();
   }
 }

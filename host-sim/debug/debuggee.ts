@@ -49,12 +49,16 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
   #finished = false;
   /** The signal that the debugger passed on with its last resume. */
   #passed = NOT_PASSED;
+  readonly #options: DebuggeeOptions;
+  readonly #owner: { finish(): void; fail(error: unknown): void };
 
   constructor(
     readonly history: History,
-    private readonly options: DebuggeeOptions,
-    private readonly owner: { finish(): void; fail(error: unknown): void },
+    options: DebuggeeOptions,
+    owner: { finish(): void; fail(error: unknown): void },
   ) {
+    this.#options = options;
+    this.#owner = owner;
     const { computer } = history;
     this.launched = options.launched;
     this.#cores = computer.machine.cores;
@@ -159,11 +163,11 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
   }
 
   onInputNeeded(): void {
-    if (this.options.readsFromGdb) this.input.request();
+    if (this.#options.readsFromGdb) this.input.request();
   }
 
   fail(error: unknown): void {
-    this.owner.fail(error);
+    this.#owner.fail(error);
   }
 
   report(event: DebugStop): void {
@@ -224,8 +228,8 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
   }
 
   #leave(): void {
-    if (!this.options.once) return;
+    if (!this.#options.once) return;
     this.#finished = true;
-    this.owner.finish();
+    this.#owner.finish();
   }
 }

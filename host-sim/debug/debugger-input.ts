@@ -11,15 +11,17 @@ export class DebuggerInput {
     finished: (result, _errno, interrupted) => this.#finish(result, interrupted),
   });
   #received: Uint8Array[] | undefined;
+  readonly #computer: Computer;
+  readonly #interrupt: () => void;
 
-  constructor(
-    private readonly computer: Computer,
-    private readonly interrupt: () => void,
-  ) {}
+  constructor(computer: Computer, interrupt: () => void) {
+    this.#computer = computer;
+    this.#interrupt = interrupt;
+  }
 
   /** gdb will only write to RAM, so it is given some, and `intercept` keeps it from changing. */
   request(): void {
-    const ram = this.computer.regions.find((region) => region.kind === "ram");
+    const ram = this.#computer.regions.find((region) => region.kind === "ram");
     if (!ram || !this.extension.available) return;
     this.#received = [];
     const call = this.extension.request("read").number(GDB_STDIN).pointer(new Address(ram.start));
@@ -33,11 +35,11 @@ export class DebuggerInput {
   }
 
   #finish(result: number, interrupted: boolean): void {
-    const { console } = this.computer;
+    const { console } = this.#computer;
     const bytes = Buffer.concat(this.#received ?? []);
     this.#received = undefined;
     if (result > 0) console.feed(bytes);
     else if (!interrupted) console.end();
-    if (interrupted) this.interrupt();
+    if (interrupted) this.#interrupt();
   }
 }

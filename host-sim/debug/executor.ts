@@ -48,11 +48,12 @@ export class Executor {
   readonly #search: ReverseSearch;
   #direction: "forward" | "backward" = "forward";
   #suspended: SuspendedStep | undefined;
+  readonly #history: History;
+  readonly #supervisor: Supervisor;
 
-  constructor(
-    private readonly history: History,
-    private readonly supervisor: Supervisor,
-  ) {
+  constructor(history: History, supervisor: Supervisor) {
+    this.#history = history;
+    this.#supervisor = supervisor;
     const { machine, console } = history.computer;
     this.traps = new Traps(machine.breakpoints);
     this.#actions = machine.cores.map(() => "hold");
@@ -91,7 +92,7 @@ export class Executor {
   interrupt(preferred: ClassicCore): void {
     if (this.#jobs.busy && this.#direction === "backward") this.endSearch();
     else {
-      const { cores } = this.history.computer.machine;
+      const { cores } = this.#history.computer.machine;
       const core = [preferred, ...cores].find((each) => this.isRunning(each)) ?? preferred;
       this.#stopWith({ reason: "interrupt", core });
     }
@@ -104,7 +105,7 @@ export class Executor {
 
   /** From a trap: after this instruction, wait for `wake`. */
   sleep(): void {
-    const { machine } = this.history.computer;
+    const { machine } = this.#history.computer;
     for (const { index } of machine.cores) machine.setAction(index, "hold");
     this.#jobs.sleep();
   }
@@ -116,11 +117,11 @@ export class Executor {
   /** Stops every core, with no report. */
   halt(): void {
     this.#jobs.stop();
-    for (const core of this.history.computer.machine.cores) this.setAction(core, "hold");
+    for (const core of this.#history.computer.machine.cores) this.setAction(core, "hold");
   }
 
   *#runForward(): Job {
-    const { history } = this;
+    const history = this.#history;
     while (this.#actions.some((action) => action !== "hold")) {
       const stop = history.run(this.#actions);
       if (history.now < history.end) {
@@ -140,14 +141,14 @@ export class Executor {
 
   /** Gives up where it is if a client changes the machine meanwhile. */
   *#travel<Result>(job: Job<Result>): Job<Result | undefined> {
-    for (const { revision } = this.history; revision === this.history.revision; yield) {
+    for (const { revision } = this.#history; revision === this.#history.revision; yield) {
       const step = job.next();
       if (step.done) return step.value;
     }
   }
 
   #interpret(stop: MachineStop): DebugStop | undefined {
-    const crash = crashOf(this.history.computer, stop);
+    const crash = crashOf(this.#history.computer, stop);
     if (crash) return { reason: "crash", ...crash };
     switch (stop.reason) {
       case "watchpoint":
@@ -161,7 +162,7 @@ export class Executor {
         return { reason: "breakpoint", core: stop.core };
       case "blocked":
         this.#jobs.sleep();
-        this.supervisor.onInputNeeded();
+        this.#supervisor.onInputNeeded();
     }
     return undefined;
   }
@@ -195,7 +196,7 @@ export class Executor {
   #stopWith(event: DebugStop): void {
     this.setAction(event.core, "hold");
     const othersRun = this.#actions.some((action) => action !== "hold");
-    if (!othersRun || !this.supervisor.nonStop || event.reason === "exit") this.halt();
-    this.supervisor.report(event);
+    if (!othersRun || !this.#supervisor.nonStop || event.reason === "exit") this.halt();
+    this.#supervisor.report(event);
   }
 }

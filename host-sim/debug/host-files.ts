@@ -35,11 +35,15 @@ function attempt<Value>(act: () => Value): Value | Failure {
 
 /** The debugger's view of the host: the root, and the program's own file to read symbols from. */
 export class HostFiles implements HostIoTarget {
-  constructor(private readonly computer: Computer) {}
+  readonly #computer: Computer;
+
+  constructor(computer: Computer) {
+    this.#computer = computer;
+  }
 
   /** The running ELF file's path, spelled as gdb spells that of the file it was started on. */
   programPath(): string | Failure {
-    const { program, image } = this.computer;
+    const { program, image } = this.#computer;
     if (program?.format !== "elf" || image.differsFromProgram) return new Failure(Errno.ENOENT);
     return attempt(() => join(realpathSync(dirname(program.path)), basename(program.path)));
   }
@@ -51,7 +55,7 @@ export class HostFiles implements HostIoTarget {
       (all, [flag, host]) => (flags & flag ? all | host : all),
       0,
     );
-    return attempt(() => this.computer.root.open(name, hostFlags, mode));
+    return attempt(() => this.#computer.root.open(name, hostFlags, mode));
   }
 
   close(file: number): Outcome {
@@ -74,11 +78,13 @@ export class HostFiles implements HostIoTarget {
   }
 
   readLink(path: ByteView, into: ByteView): number | Failure {
-    return attempt(() => into.copyFrom(Buffer.from(this.computer.root.readLink(decodeText(path)))));
+    return attempt(() =>
+      into.copyFrom(Buffer.from(this.#computer.root.readLink(decodeText(path)))),
+    );
   }
 
   unlink(path: ByteView): Outcome {
-    return attempt(() => this.computer.root.remove(decodeText(path)));
+    return attempt(() => this.#computer.root.remove(decodeText(path)));
   }
 
   /** The program and the debugger see the same files. */

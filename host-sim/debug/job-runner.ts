@@ -8,8 +8,11 @@ export class JobRunner {
   #job: Job | undefined;
   #turn: NodeJS.Immediate | undefined;
   #asleep = false;
+  readonly #onError: (error: unknown) => void;
 
-  constructor(private readonly onError: (error: unknown) => void) {}
+  constructor(onError: (error: unknown) => void) {
+    this.#onError = onError;
+  }
 
   get busy(): boolean {
     return this.#job !== undefined;
@@ -55,7 +58,7 @@ export class JobRunner {
       return job.next().done;
     } catch (error) {
       this.stop();
-      this.onError(error);
+      this.#onError(error);
       return true;
     }
   }

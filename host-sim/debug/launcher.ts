@@ -16,15 +16,17 @@ export const DEFAULT_LAUNCH: Launch = { program: "", args: [], folder: "" };
 export class Launcher {
   readonly #firstArgs: readonly string[];
   #ownProgram: Program | undefined;
+  readonly #computer: Computer;
 
-  constructor(private readonly computer: Computer) {
+  constructor(computer: Computer) {
+    this.#computer = computer;
     this.#firstArgs = computer.args;
     this.#ownProgram = computer.program;
   }
 
   /** Picks up a program that was built again. If it cannot, it changes nothing and says why. */
   prepare({ program, args, folder }: Launch): string | undefined {
-    const { computer } = this;
+    const computer = this.#computer;
     let looksFor = folder;
     try {
       const root = computer.root.from(folder);

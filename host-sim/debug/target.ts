@@ -17,36 +17,39 @@ export function bytesOf(view: ByteView): Uint8Array {
 /** The machine's registers and memory. Thread 1 is core 0. */
 export class MachineTarget implements Target {
   readonly architecture = armv4t();
+  readonly #history: History;
+  readonly #loads: LoadDetector;
+  readonly #input: DebuggerInput;
 
-  constructor(
-    private readonly history: History,
-    private readonly loads: LoadDetector,
-    private readonly input: DebuggerInput,
-  ) {}
+  constructor(history: History, loads: LoadDetector, input: DebuggerInput) {
+    this.#history = history;
+    this.#loads = loads;
+    this.#input = input;
+  }
 
   readRegister(index: number, value: ByteView, thread: number): void {
-    value.setWord(readRegister(this.history.computer.machine.cores[thread - 1], index));
+    value.setWord(readRegister(this.#history.computer.machine.cores[thread - 1], index));
   }
 
   writeRegister(index: number, value: ByteView, thread: number): void {
-    const { history } = this;
+    const history = this.#history;
     const core = history.computer.machine.cores[thread - 1];
     const word = value.getWord();
-    if (index === PC) this.loads.notePc();
+    if (index === PC) this.#loads.notePc();
     history.inferiorCalls.watch(core, () => history.edit(() => writeRegister(core, index, word)));
   }
 
   readMemory(address: Address, into: ByteView): number | Failure {
-    return this.history.computer.machine.memory.read(address.low, bytesOf(into));
+    return this.#history.computer.machine.memory.read(address.low, bytesOf(into));
   }
 
   writeMemory(address: Address, data: ByteView): Outcome {
     const bytes = bytesOf(data).slice();
-    if (this.input.intercept(bytes)) return;
-    const { regions, deviceSpans } = this.history.computer;
+    if (this.#input.intercept(bytes)) return;
+    const { regions, deviceSpans } = this.#history.computer;
     const writable = [...regions.filter((region) => region.kind === "ram"), ...deviceSpans];
     if (!covers(writable, { start: address.low, size: data.length })) return BAD_ADDRESS;
-    this.history.write(address.low, bytes);
-    this.loads.noteWrite(address.low, data.length);
+    this.#history.write(address.low, bytes);
+    this.#loads.noteWrite(address.low, data.length);
   }
 }

@@ -7,8 +7,11 @@ export type TrapKind = "software" | "hardware" | "trace" | "return";
 /** Why the machine pauses at an address. One address can have several reasons. */
 export class Traps {
   readonly #kinds = new Map<number, Set<TrapKind>>();
+  readonly #breakpoints: Breakpoints;
 
-  constructor(private readonly breakpoints: Breakpoints) {}
+  constructor(breakpoints: Breakpoints) {
+    this.#breakpoints = breakpoints;
+  }
 
   has(kind: TrapKind, address: number): boolean {
     return this.#kinds.get(address)?.has(kind) ?? false;
@@ -24,13 +27,13 @@ export class Traps {
 
   add(kind: TrapKind, address: number): void {
     this.#kinds.set(address, (this.#kinds.get(address) ?? new Set<TrapKind>()).add(kind));
-    this.breakpoints.add(address);
+    this.#breakpoints.add(address);
   }
 
   remove(kind: TrapKind, address: number): void {
     const kinds = this.#kinds.get(address);
     if (!kinds?.delete(kind) || kinds.size > 0) return;
     this.#kinds.delete(address);
-    this.breakpoints.delete(address);
+    this.#breakpoints.delete(address);
   }
 }

@@ -42,21 +42,29 @@ const SETTINGS: Readonly<Record<number, number>> = {
 export class Pl011 extends PrimeCell {
   state = { settings: SETTINGS, mask: 0, raised: 0, waiting: false, listened: false };
   readonly #nextCharacter: Alarm;
+  readonly #clock: Clock;
+  readonly #console: GuestConsole;
+  readonly #journal: Journal;
+  readonly #setInterrupt: (raised: boolean) => void;
 
   constructor(
-    private readonly clock: Clock,
-    private readonly console: GuestConsole,
-    private readonly journal: Journal,
-    private readonly setInterrupt: (raised: boolean) => void,
+    clock: Clock,
+    console: GuestConsole,
+    journal: Journal,
+    setInterrupt: (raised: boolean) => void,
   ) {
     super(0x00141011);
+    this.#clock = clock;
+    this.#console = console;
+    this.#journal = journal;
+    this.#setInterrupt = setInterrupt;
     this.#nextCharacter = clock.createAlarm(() => this.setWaiting(this.state.waiting));
   }
 
   /** Whether `setWaiting` is due. It asks for input only once the guest has looked for some. */
   hasNews(): boolean {
-    if (this.state.listened) this.console.poll();
-    return this.console.hasInput !== this.state.waiting;
+    if (this.state.listened) this.#console.poll();
+    return this.#console.hasInput !== this.state.waiting;
   }
 
   /** Input comes in only through this call, between instructions, so that it can be replayed. */
@@ -82,7 +90,7 @@ export class Pl011 extends PrimeCell {
   protected writeRegister(offset: number, value: number): void {
     const { state } = this;
     if (offset === Register.Data) {
-      if (!this.journal.replaying) this.console.put("uart", value & 0xff);
+      if (!this.#journal.replaying) this.#console.put("uart", value & 0xff);
       if (!(state.raised & TX_INTERRUPT)) this.#raise(TX_INTERRUPT, true);
     } else if (offset === Register.Mask) {
       state.mask = value & ALL_INTERRUPTS;
@@ -94,29 +102,29 @@ export class Pl011 extends PrimeCell {
 
   #receive(): number {
     if (!this.state.waiting) return 0;
-    const received = this.journal.consult(this.#takeByte, this.#returnByte);
+    const received = this.#journal.consult(this.#takeByte, this.#returnByte);
     this.setWaiting(false);
     if (received === NO_BYTE) return 0;
     if (received & MORE) {
       // It can be read at once, but interrupts later: a handler may read and then acknowledge.
       this.state.waiting = true;
-      this.#nextCharacter.set(this.clock.now + CHARACTER_TIME);
+      this.#nextCharacter.set(this.#clock.now + CHARACTER_TIME);
     }
     return received & 0xff;
   }
 
   readonly #takeByte = (): number => {
-    const [byte] = this.console.take(1);
-    return byte === undefined ? NO_BYTE : byte | (this.console.hasInput ? MORE : 0);
+    const [byte] = this.#console.take(1);
+    return byte === undefined ? NO_BYTE : byte | (this.#console.hasInput ? MORE : 0);
   };
 
   readonly #returnByte = (received: number): void => {
-    if (received !== NO_BYTE) this.console.giveBack(Uint8Array.of(received));
+    if (received !== NO_BYTE) this.#console.giveBack(Uint8Array.of(received));
   };
 
   #raise(interrupts: number, raised: boolean): void {
     const { state } = this;
     state.raised = raised ? state.raised | interrupts : state.raised & ~interrupts;
-    this.setInterrupt((state.raised & state.mask) !== 0);
+    this.#setInterrupt((state.raised & state.mask) !== 0);
   }
 }

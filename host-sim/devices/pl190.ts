@@ -37,9 +37,11 @@ export class Pl190 extends PrimeCell {
     vectors: new Array<number>(SLOTS + 1).fill(0) as readonly number[],
     controls: new Array<number>(SLOTS).fill(0) as readonly number[],
   };
+  readonly #core: { irq: boolean; fiq: boolean };
 
-  constructor(private readonly core: { irq: boolean; fiq: boolean }) {
+  constructor(core: { irq: boolean; fiq: boolean }) {
     super(0x00041190);
+    this.#core = core;
   }
 
   setLine(source: number, raised: boolean): void {
@@ -124,8 +126,8 @@ export class Pl190 extends PrimeCell {
   }
 
   #update(): void {
-    this.core.irq = this.#bestWaiting < this.#bestServed;
-    this.core.fiq = (this.#active & this.state.select) !== 0;
+    this.#core.irq = this.#bestWaiting < this.#bestServed;
+    this.#core.fiq = (this.#active & this.state.select) !== 0;
   }
 }
 

@@ -15,8 +15,11 @@ const PRIME_CELL_ID = 0xb105f00d;
  */
 export abstract class PrimeCell implements BusDevice {
   abstract state: object;
+  readonly #peripheralId: number;
 
-  constructor(private readonly peripheralId: number) {}
+  constructor(peripheralId: number) {
+    this.#peripheralId = peripheralId;
+  }
 
   /** A register's value, with no side effect. */
   protected abstract peekRegister(offset: number): number;
@@ -34,7 +37,7 @@ export abstract class PrimeCell implements BusDevice {
   peek(offset: number, size: number): number {
     if (offset < IDENTITY_OFFSET) return narrow(this.peekRegister(offset & ~3), offset, size);
     const index = (offset - IDENTITY_OFFSET) >> 2;
-    const identity = index < 4 ? this.peripheralId : PRIME_CELL_ID;
+    const identity = index < 4 ? this.#peripheralId : PRIME_CELL_ID;
     return narrow((identity >>> ((index & 3) * 8)) & 0xff, offset, size);
   }
 

@@ -48,12 +48,13 @@ const AT_RESET: Timer = {
 export class Sp804 extends PrimeCell {
   state = { timers: [AT_RESET, AT_RESET] as readonly Timer[] };
   readonly #alarms: Alarm[];
+  readonly #clock: Clock;
+  readonly #setInterrupt: (raised: boolean) => void;
 
-  constructor(
-    private readonly clock: Clock,
-    private readonly setInterrupt: (raised: boolean) => void,
-  ) {
+  constructor(clock: Clock, setInterrupt: (raised: boolean) => void) {
     super(0x00141804);
+    this.#clock = clock;
+    this.#setInterrupt = setInterrupt;
     this.#alarms = [0, 1].map((index) => clock.createAlarm(() => this.#expire(index)));
   }
 
@@ -79,7 +80,7 @@ export class Sp804 extends PrimeCell {
   protected writeRegister(offset: number, value: number): void {
     const index = Math.floor(offset / TIMER_STRIDE);
     const timer = this.state.timers[index];
-    const since = this.clock.now;
+    const since = this.#clock.now;
     switch (timer ? offset % TIMER_STRIDE : undefined) {
       case Register.Load:
         return this.#change(index, { load: value, count: value, since, spent: false });
@@ -101,7 +102,7 @@ export class Sp804 extends PrimeCell {
 
   #count(timer: Timer): number {
     if (!counts(timer)) return timer.count;
-    const ticks = Math.floor((this.clock.now - timer.since) / tickLength(timer));
+    const ticks = Math.floor((this.#clock.now - timer.since) / tickLength(timer));
     return Math.max(0, ticksToZero(timer) - ticks);
   }
 
@@ -109,7 +110,12 @@ export class Sp804 extends PrimeCell {
     const timer = this.state.timers[index];
     const spent = (timer.control & Control.OneShot) !== 0;
     const reload = timer.control & Control.Periodic ? timer.load : range(timer);
-    this.#change(index, { expired: true, spent, count: spent ? 0 : reload, since: this.clock.now });
+    this.#change(index, {
+      expired: true,
+      spent,
+      count: spent ? 0 : reload,
+      since: this.#clock.now,
+    });
   }
 
   #change(index: number, changes: Partial<Timer>): void {
@@ -118,7 +124,7 @@ export class Sp804 extends PrimeCell {
     if (counts(timer)) {
       this.#alarms[index].set(timer.since + Math.max(1, ticksToZero(timer)) * tickLength(timer));
     } else this.#alarms[index].cancel();
-    this.setInterrupt(this.state.timers.some(interrupts));
+    this.#setInterrupt(this.state.timers.some(interrupts));
   }
 }
 

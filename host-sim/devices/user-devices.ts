@@ -21,11 +21,13 @@ export class UserDevices {
   state = { lines: 0 };
   /** The lines as the user has set them. */
   lines = 0;
+  readonly #interrupts: Pl190;
+  readonly #journal: Journal;
 
-  constructor(
-    private readonly interrupts: Pl190,
-    private readonly journal: Journal,
-  ) {}
+  constructor(interrupts: Pl190, journal: Journal) {
+    this.#interrupts = interrupts;
+    this.#journal = journal;
+  }
 
   setLine(source: number, raised: boolean): void {
     this.lines = raised ? this.lines | (1 << source) : this.lines & ~(1 << source);
@@ -35,7 +37,7 @@ export class UserDevices {
   drive(lines: number): void {
     for (let changed = lines ^ this.state.lines; changed !== 0; changed &= changed - 1) {
       const source = 31 - Math.clz32(changed & -changed);
-      this.interrupts.setLine(source, ((lines >>> source) & 1) === 1);
+      this.#interrupts.setLine(source, ((lines >>> source) & 1) === 1);
     }
     this.state.lines = lines;
   }
@@ -44,15 +46,18 @@ export class UserDevices {
     return {
       read: (offset, size) => this.#access(() => device.read?.(offset, size)),
       write: (offset, value, size) => {
-        if (!this.journal.editing) this.#access(() => device.write?.(offset, value, size));
-        else if (!this.journal.replaying) device.write?.(offset, value, size);
+        if (!this.#journal.editing) this.#access(() => device.write?.(offset, value, size));
+        else if (!this.#journal.replaying) device.write?.(offset, value, size);
       },
       peek: (offset, size) => device.peek?.(offset, size) ?? 0,
     };
   }
 
   #access(act: () => number | void): number {
-    const { value, lines } = this.journal.consult(() => ({ value: act() ?? 0, lines: this.lines }));
+    const { value, lines } = this.#journal.consult(() => ({
+      value: act() ?? 0,
+      lines: this.lines,
+    }));
     this.drive(lines);
     return value;
   }

@@ -31,12 +31,13 @@ export class Checkpoints {
   readonly #sparePages: Uint8Array[] = [];
   readonly #spareSets: PageCopies[] = [];
   #copies = 0;
+  readonly #computer: Computer;
+  readonly #room: () => number;
 
   /** `room` tells how many bytes the copies may take. */
-  constructor(
-    private readonly computer: Computer,
-    private readonly room: () => number,
-  ) {
+  constructor(computer: Computer, room: () => number) {
+    this.#computer = computer;
+    this.#room = room;
     this.#memory = computer.machine.memory;
     computer.image.beforeFirstWrite = (page) => this.#preserve(page);
   }
@@ -60,7 +61,7 @@ export class Checkpoints {
   /** Returns how many pages had changed since the one before. */
   take(): number {
     const changed = this.#memory.takeDirtyPages().length;
-    const state = this.computer.save();
+    const state = this.#computer.save();
     const pages = this.#spareSets.pop() ?? new PageCopies(this.#memory.pageCount);
     this.#list.push({ time: state.machine.clock.now, state, pages });
     if (this.#list.length > MAX_CHECKPOINTS) this.#drop(this.#cheapestToDrop());
@@ -74,7 +75,7 @@ export class Checkpoints {
       const checkpoint = this.#list[this.#list.length - 1];
       checkpoint.pages.forEach((page, contents) => this.#memory.restorePage(page, contents));
       this.#empty(checkpoint);
-      if (checkpoint.time <= time) return this.computer.restore(checkpoint.state);
+      if (checkpoint.time <= time) return this.#computer.restore(checkpoint.state);
       this.dropNewest();
     }
   }
@@ -94,7 +95,7 @@ export class Checkpoints {
 
   /** Frees copies until they fit. If one checkpoint alone is too large, none remains. */
   makeRoom(needed: number): void {
-    while (this.bytes + needed > this.room() && this.#list.length > (this.pinned ? 1 : 0)) {
+    while (this.bytes + needed > this.#room() && this.#list.length > (this.pinned ? 1 : 0)) {
       const index = this.#cheapestToDrop();
       this.#drop(this.pinned || this.#isWorthMerging(index) ? index : 0);
     }
@@ -134,7 +135,7 @@ export class Checkpoints {
   }
 
   #gapWithout(index: number): { gap: number; age: number } {
-    const { now } = this.computer.machine.clock;
+    const { now } = this.#computer.machine.clock;
     const next = this.#list[index + 1]?.time ?? now;
     return { gap: next - this.#list[index - 1].time, age: now - next };
   }

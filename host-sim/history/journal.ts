@@ -17,12 +17,15 @@ export class Journal {
   editing: "first" | "again" | undefined;
   readonly #answers = new Log<Answer>();
   #cursor = 0;
+  readonly #clock: { readonly now: number };
 
-  constructor(private readonly clock: { readonly now: number }) {}
+  constructor(clock: { readonly now: number }) {
+    this.#clock = clock;
+  }
 
   /** True while instructions run for the second time, so their output must be dropped. */
   get replaying(): boolean {
-    return this.clock.now < this.end || this.editing === "again";
+    return this.#clock.now < this.end || this.editing === "again";
   }
 
   get bytes(): number {
@@ -31,7 +34,7 @@ export class Journal {
 
   /** `takeBack` undoes the question, as far as it can, if this future is abandoned. */
   consult<Value>(ask: () => Value, takeBack?: (value: Value) => void): Value {
-    const time = this.clock.now;
+    const time = this.#clock.now;
     if (this.replaying) {
       const { entries } = this.#answers;
       if (entries[this.#cursor]?.time !== time) this.#cursor = this.#answers.indexAt(time);
@@ -47,11 +50,11 @@ export class Journal {
 
   /** Call this after the clock was set back. */
   rewound(): void {
-    this.#cursor = this.#answers.indexAt(this.clock.now);
+    this.#cursor = this.#answers.indexAt(this.#clock.now);
   }
 
   abandonFuture(): void {
-    this.end = this.clock.now;
+    this.end = this.#clock.now;
     for (const answer of this.#answers.remove(this.end, Infinity).reverse()) {
       answer.takeBack?.(answer.value as never);
     }

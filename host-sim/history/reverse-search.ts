@@ -26,23 +26,25 @@ const IGNORE_HITS: Watcher = { breakpoint: () => false, watchpoint: () => false 
 export class ReverseSearch {
   /** Set this to end a search at the earliest time that it has fully examined. */
   interrupted = false;
+  readonly #history: History;
+  readonly #stopsAt: (core: ClassicCore) => boolean;
 
   /** `stopsAt` tells whether a breakpoint counts, and must have no side effect. */
-  constructor(
-    private readonly history: History,
-    private readonly stopsAt: (core: ClassicCore) => boolean,
-  ) {}
+  constructor(history: History, stopsAt: (core: ClassicCore) => boolean) {
+    this.#history = history;
+    this.#stopsAt = stopsAt;
+  }
 
   /** Goes to any time within history. */
   *seek(time: number): Job {
-    if (time < this.history.now) this.history.rewind(time);
+    if (time < this.#history.now) this.#history.rewind(time);
     yield* this.#replay(time, IGNORE_HITS);
   }
 
   /** Undoes the last instruction of a core, and what other cores have run since. */
   *stepBack(core: number): Job<ReverseStop> {
-    const { schedule, inferiorCalls, start } = this.history;
-    let time = schedule.lastTurn(core, start, this.history.now);
+    const { schedule, inferiorCalls, start } = this.#history;
+    let time = schedule.lastTurn(core, start, this.#history.now);
     for (let detour; time !== undefined && (detour = inferiorCalls.around(time));) {
       time = schedule.lastTurn(core, start, detour.start);
     }
@@ -51,11 +53,11 @@ export class ReverseSearch {
 
   /** Goes back to the last breakpoint or watchpoint hit. */
   runBack(): Job<ReverseStop> {
-    return this.#searchBack(this.history.start, "start");
+    return this.#searchBack(this.#history.start, "start");
   }
 
   *#searchBack(floor: number, atFloor: "step" | "start"): Job<ReverseStop> {
-    const { history } = this;
+    const history = this.#history;
     this.interrupted = false;
     let end = history.now;
     let found: Finding | undefined;
@@ -72,14 +74,15 @@ export class ReverseSearch {
   }
 
   *#lastHitBefore(end: number): Job<Finding | undefined> {
-    const { history } = this;
+    const history = this.#history;
     let found: Finding | undefined;
     const note = (time: number, stop: ReverseStop): false => {
       if (!history.inferiorCalls.around(history.now)) found = { time, stop };
       return false;
     };
     const watcher: Watcher = {
-      breakpoint: (core) => this.stopsAt(core) && note(history.now, { reason: "breakpoint", core }),
+      breakpoint: (core) =>
+        this.#stopsAt(core) && note(history.now, { reason: "breakpoint", core }),
       watchpoint: (core, hit) => note(history.now + 1, { reason: "watchpoint", core, hit }),
     };
     for (const pause of this.#replay(end, watcher)) {
@@ -90,7 +93,7 @@ export class ReverseSearch {
   }
 
   *#replay(time: number, watcher: Watcher): Job {
-    const { history } = this;
+    const history = this.#history;
     const { hooks } = history.computer.machine;
     while (history.now < time) {
       const { breakpoint, watchpoint } = hooks;

@@ -14,12 +14,15 @@ export function activeCores(actions: readonly Action[]): number {
 /** Which cores a debugger let run, and when. The rest of the schedule follows from the time. */
 export class Schedule {
   readonly log = new Log<ScheduleEntry>();
+  readonly #machine: Machine;
 
-  constructor(private readonly machine: Machine) {}
+  constructor(machine: Machine) {
+    this.#machine = machine;
+  }
 
   /** Notes who runs from now on. No later time may be on record. */
   note(cores: number): void {
-    const time = this.machine.clock.now;
+    const time = this.#machine.clock.now;
     if (this.activeAt(time) === cores) return;
     this.log.remove(time, Infinity);
     this.log.append({ time, size: 0, cores });
@@ -32,16 +35,16 @@ export class Schedule {
   /** Gives the machine `actions`, but holds the cores that were held at `time`. */
   applyAt(time: number, actions?: readonly Action[]): void {
     const active = this.activeAt(time);
-    for (const { index } of this.machine.cores) {
+    for (const { index } of this.#machine.cores) {
       const action = actions && actions[index] !== "hold" ? actions[index] : "run";
-      this.machine.setAction(index, (active >>> index) & 1 ? action : "hold");
+      this.#machine.setAction(index, (active >>> index) & 1 ? action : "hold");
     }
   }
 
   /** The core that ran the instruction at `time`. */
   coreAt(time: number): number | undefined {
     this.applyAt(time);
-    return this.machine.coreAt(time)?.index;
+    return this.#machine.coreAt(time)?.index;
   }
 
   /** The last time from `first` and before `end` at which `core` ran an instruction. */

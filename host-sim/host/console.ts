@@ -20,8 +20,11 @@ export class GuestConsole {
   readonly #returned: Uint8Array[] = [];
   #input: Uint8Array = new Uint8Array(0);
   #ended = false;
+  readonly #terminal: Terminal;
 
-  constructor(private readonly terminal: Terminal) {}
+  constructor(terminal: Terminal) {
+    this.#terminal = terminal;
+  }
 
   put(channel: Channel, byte: number): void {
     if (channel !== this.#channel || this.#outputLength === BUFFER_SIZE) this.flush();
@@ -37,7 +40,7 @@ export class GuestConsole {
     if (this.#outputLength === 0) return;
     const bytes = Buffer.from(this.#output.subarray(0, this.#outputLength));
     this.#outputLength = 0;
-    this.terminal.write(this.#channel, bytes);
+    this.#terminal.write(this.#channel, bytes);
   }
 
   get hasInput(): boolean {
@@ -46,7 +49,7 @@ export class GuestConsole {
 
   /** Asks for input if none is queued. True if `take` now has an answer: bytes, or the end. */
   poll(): boolean {
-    if (!this.hasInput && !this.#ended) this.terminal.requestInput(this);
+    if (!this.hasInput && !this.#ended) this.#terminal.requestInput(this);
     return this.hasInput || this.#ended;
   }
 

@@ -16,15 +16,18 @@ export interface GuestStreams {
 export class ProcessTerminal implements Terminal {
   #listening = false;
   #ended = false;
+  readonly #streams: GuestStreams;
 
-  constructor(private readonly streams: GuestStreams) {}
+  constructor(streams: GuestStreams) {
+    this.#streams = streams;
+  }
 
   write(channel: Channel, bytes: Uint8Array): void {
-    (this.streams.stdout && channel !== "stderr" ? process.stdout : process.stderr).write(bytes);
+    (this.#streams.stdout && channel !== "stderr" ? process.stdout : process.stderr).write(bytes);
   }
 
   requestInput(console: GuestConsole): void {
-    if (!this.streams.stdin) return;
+    if (!this.#streams.stdin) return;
     if (this.#ended) console.end();
     else if (this.#listening) process.stdin.resume();
     // A file is read at once, so that a run on it repeats exactly.

@@ -37,8 +37,10 @@ export class Root {
   /** The host's names for it: with links followed, and as the user gave it. */
   readonly #names: readonly string[][];
   #workingFolder: readonly string[] = [];
+  readonly #folder: string;
 
-  constructor(private readonly folder: string) {
+  constructor(folder: string) {
+    this.#folder = folder;
     if (!isFolder(folder)) {
       throw new InputError(`${folder} is not a folder; give --root one that exists`);
     }
@@ -48,7 +50,7 @@ export class Root {
 
   /** The same root, with relative paths starting in one of its folders. */
   from(folder: string): Root {
-    const root = new Root(this.folder);
+    const root = new Root(this.#folder);
     root.#workingFolder = this.#walk(folder, [], true);
     if (statSync(root.#locate(".")).isDirectory()) return root;
     throw systemError("ENOTDIR");

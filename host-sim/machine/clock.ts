@@ -2,15 +2,18 @@
 export class Alarm {
   /** When it rings, or Infinity if it is off. */
   time = Infinity;
+  readonly #clock: Clock;
 
   constructor(
-    private readonly clock: Clock,
+    clock: Clock,
     readonly ring: () => void,
-  ) {}
+  ) {
+    this.#clock = clock;
+  }
 
   set(time: number): void {
     this.time = time;
-    this.clock.endBurst();
+    this.#clock.endBurst();
   }
 
   cancel(): void {
@@ -30,37 +33,37 @@ export interface ClockState {
 export class Clock {
   /** Instructions left in this burst, the one being executed included. */
   left = 0;
-  private burstEnd = 0;
-  private readonly alarms: Alarm[] = [];
+  #burstEnd = 0;
+  readonly #alarms: Alarm[] = [];
 
   /** How many instructions the cores have completed between them. */
   get now(): number {
-    return this.burstEnd - this.left;
+    return this.#burstEnd - this.left;
   }
 
   createAlarm(ring: () => void): Alarm {
     const alarm = new Alarm(this, ring);
-    this.alarms.push(alarm);
+    this.#alarms.push(alarm);
     return alarm;
   }
 
   /** Starts a burst of at least one instruction, which ends at `limit` or the next alarm. */
   startBurst(limit: number): void {
     const { now } = this;
-    for (const alarm of this.alarms) limit = Math.min(limit, alarm.time);
+    for (const alarm of this.#alarms) limit = Math.min(limit, alarm.time);
     this.left = Math.max(1, Math.ceil(limit - now)) | 0;
-    this.burstEnd = now + this.left;
+    this.#burstEnd = now + this.left;
   }
 
   /** Makes the current instruction the last of its burst. */
   endBurst(): void {
     if (this.left <= 1) return;
-    this.burstEnd -= this.left - 1;
+    this.#burstEnd -= this.left - 1;
     this.left = 1;
   }
 
   ringDueAlarms(): void {
-    for (const alarm of this.alarms) {
+    for (const alarm of this.#alarms) {
       if (alarm.time > this.now) continue;
       alarm.cancel();
       alarm.ring();
@@ -68,12 +71,12 @@ export class Clock {
   }
 
   save(): ClockState {
-    return { now: this.now, alarms: this.alarms.map((alarm) => alarm.time) };
+    return { now: this.now, alarms: this.#alarms.map((alarm) => alarm.time) };
   }
 
   restore(state: ClockState): void {
     this.left = 0;
-    this.burstEnd = state.now;
-    this.alarms.forEach((alarm, index) => (alarm.time = state.alarms[index] ?? Infinity));
+    this.#burstEnd = state.now;
+    this.#alarms.forEach((alarm, index) => (alarm.time = state.alarms[index] ?? Infinity));
   }
 }

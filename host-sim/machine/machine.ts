@@ -67,26 +67,26 @@ export class Machine {
   readonly memory: Memory;
   readonly cores: readonly ClassicCore[];
   readonly translator: Translator | undefined;
-  private readonly quantum: number;
-  private readonly actions: Action[];
-  private running: ClassicCore;
-  private workLimit = 0;
+  readonly #quantum: number;
+  readonly #actions: Action[];
+  #running: ClassicCore;
+  #workLimit = 0;
   /** The last hit that the hook let pass. It is not asked again if the instruction is retried. */
-  private readonly passed = { time: -1, address: 0, core: 0 };
+  readonly #passed = { time: -1, address: 0, core: 0 };
 
   constructor({ regions, cores = 1, quantum = DEFAULT_QUANTUM, translate = true }: MachineOptions) {
     this.memory = new Memory(regions);
     const bus = new Bus(this.memory, (hit) => {
-      const core = this.running;
+      const core = this.#running;
       if (this.hooks.watchpoint(core, hit)) throw new Halt({ reason: "watchpoint", core, hit });
     });
     this.cores = Array.from(
       { length: cores },
       (_, i) => new ClassicCore(i, bus, this.clock, this.hooks),
     );
-    this.actions = this.cores.map(() => "run");
-    this.running = this.cores[0];
-    this.quantum = cores === 1 ? Infinity : quantum;
+    this.#actions = this.cores.map(() => "run");
+    this.#running = this.cores[0];
+    this.#quantum = cores === 1 ? Infinity : quantum;
     if (translate) {
       this.translator = new Translator(
         this.memory,
@@ -98,16 +98,16 @@ export class Machine {
 
   /** Sets what a core does in every run from now on. */
   setAction(core: number, action: Action): void {
-    this.actions[core] = action;
+    this.#actions[core] = action;
     this.clock.endBurst();
   }
 
   /** The core that runs the instruction at `time`. A held core's turn goes to the next one. */
   coreAt(time: number): ClassicCore | undefined {
-    const turn = Math.floor(time / this.quantum);
+    const turn = Math.floor(time / this.#quantum);
     for (let skipped = 0; skipped < this.cores.length; skipped++) {
       const index = (turn + skipped) % this.cores.length;
-      if (this.actions[index] !== "hold") return this.cores[index];
+      if (this.#actions[index] !== "hold") return this.cores[index];
     }
     return undefined;
   }
@@ -118,12 +118,12 @@ export class Machine {
    */
   run(budget: number, workLimit = Infinity): MachineStop {
     const end = this.clock.now + budget;
-    this.workLimit = Math.min(Math.max(workLimit, 1), UNLIMITED_WORK) | 0;
+    this.#workLimit = Math.min(Math.max(workLimit, 1), UNLIMITED_WORK) | 0;
     try {
-      while (this.clock.now < end && this.workLimit > 0) {
-        const stop = this.runBurst(end);
+      while (this.clock.now < end && this.#workLimit > 0) {
+        const stop = this.#runBurst(end);
         if (stop) return stop;
-        if (workLimit === Infinity) this.workLimit = UNLIMITED_WORK;
+        if (workLimit === Infinity) this.#workLimit = UNLIMITED_WORK;
       }
       return { reason: "budget" };
     } catch (thrown) {
@@ -135,7 +135,7 @@ export class Machine {
   /** Resets the cores. Time goes on, and memory keeps its contents. */
   reset(): void {
     for (const core of this.cores) core.reset();
-    this.passed.time = -1;
+    this.#passed.time = -1;
   }
 
   save(): MachineState {
@@ -145,23 +145,24 @@ export class Machine {
   restore(state: MachineState): void {
     this.clock.restore(state.clock);
     this.cores.forEach((core, index) => core.restore(state.cores[index]));
-    this.passed.time = -1;
+    this.#passed.time = -1;
   }
 
-  private runBurst(end: number): MachineStop | undefined {
-    const { clock, quantum } = this;
+  #runBurst(end: number): MachineStop | undefined {
+    const { clock } = this;
+    const quantum = this.#quantum;
     const { now } = clock;
     const core = this.coreAt(now);
     if (!core) return { reason: "idle" };
-    const action = this.actions[core.index];
+    const action = this.#actions[core.index];
     const range = action === "step" ? ONE_INSTRUCTION : typeof action === "object" && action;
 
-    this.running = core;
+    this.#running = core;
     clock.startBurst(Math.min(end, now + MAX_BURST, (Math.floor(now / quantum) + 1) * quantum));
     core.noticeInterrupt();
     try {
-      if (range) this.stepThrough(core, range);
-      else this.runFreely(core);
+      if (range) this.#stepThrough(core, range);
+      else this.#runFreely(core);
     } catch (thrown) {
       if (!(thrown instanceof Abort)) throw thrown;
       takeAbort(core, thrown);
@@ -172,44 +173,44 @@ export class Machine {
     return range && !isWithin(range, core.pc) ? { reason: "step", core } : undefined;
   }
 
-  private stepThrough(core: ClassicCore, range: StepRange): void {
+  #stepThrough(core: ClassicCore, range: StepRange): void {
     // In halfwords, so that the loop deals only in small integers.
     const first = Math.ceil(range.start / 2) | 0;
     const last = (Math.ceil(range.end / 2) - 1) | 0;
     let at = core.address >>> 1;
     do {
       const most = at < first || at > last ? 1 : (last - at) >> 1;
-      this.interpret(core, most < MAX_BLOCK_LENGTH ? most : MAX_BLOCK_LENGTH);
+      this.#interpret(core, most < MAX_BLOCK_LENGTH ? most : MAX_BLOCK_LENGTH);
       at = core.address >>> 1;
-    } while (this.clock.left > 0 && this.workLimit > 0 && at >= first && at <= last);
+    } while (this.clock.left > 0 && this.#workLimit > 0 && at >= first && at <= last);
   }
 
-  private runFreely(core: ClassicCore): void {
+  #runFreely(core: ClassicCore): void {
     const { clock, translator } = this;
-    while (clock.left > 0 && this.workLimit > 0) {
+    while (clock.left > 0 && this.#workLimit > 0) {
       const start = core.address;
-      const end = this.interpret(core, MAX_BLOCK_LENGTH);
+      const end = this.#interpret(core, MAX_BLOCK_LENGTH);
       if (!translator) continue;
       translator.hotness.noteBlock(start, end);
-      if (core.address !== end && clock.left > 0) this.workLimit -= translator.run(core);
+      if (core.address !== end && clock.left > 0) this.#workLimit -= translator.run(core);
     }
   }
 
   /** Runs a straight line of instructions that ends before the next breakpoint. Returns its end. */
-  private interpret(core: ClassicCore, most: number): number {
+  #interpret(core: ClassicCore, most: number): number {
     const { breakpoints } = this;
     const start = core.address;
     if (breakpoints.isNear(start)) {
-      if (breakpoints.has(start)) this.reachBreakpoint(core);
+      if (breakpoints.has(start)) this.#reachBreakpoint(core);
       most = 1;
     }
     const end = execute(core, most);
-    this.workLimit -= (end - start) >> 1;
+    this.#workLimit -= (end - start) >> 1;
     return end;
   }
 
-  private reachBreakpoint(core: ClassicCore): void {
-    const { passed } = this;
+  #reachBreakpoint(core: ClassicCore): void {
+    const passed = this.#passed;
     const { now } = this.clock;
     if (passed.time === now && passed.address === core.address && passed.core === core.index)
       return;

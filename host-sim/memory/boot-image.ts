@@ -18,8 +18,10 @@ export class BootImage {
   /** Flash keeps its contents through a reset, so a program is written to it only once. */
   #flashIsCurrent = false;
   readonly #written = new Set<number>();
+  readonly #memory: Memory;
 
-  constructor(private readonly memory: Memory) {
+  constructor(memory: Memory) {
+    this.#memory = memory;
     memory.beforeFirstWrite = (page) => {
       this.#written.add(page);
       this.beforeFirstWrite(page);
@@ -47,7 +49,7 @@ export class BootImage {
   }
 
   restore(): void {
-    const { memory } = this;
+    const memory = this.#memory;
     const flash = memory.regions
       .filter((region) => region.kind === "flash")
       .map((region) =>
@@ -65,7 +67,7 @@ export class BootImage {
 
   #capture({ start, size }: Span): Segment {
     const bytes = new Uint8Array(size);
-    this.memory.read(start, bytes);
+    this.#memory.read(start, bytes);
     return plainSegment(start, bytes);
   }
 }

@@ -26,133 +26,132 @@ export class Bus {
   // A field that is only declared is never undefined, so V8 knows its type and need not check it.
   declare readonly halves: Uint16Array;
   declare readonly words: Int32Array;
-  declare private readonly bytes: Uint8Array;
-  declare private readonly open: Uint8Array;
-  declare private readonly memory: Memory;
-  private readonly backing: Backing;
-  private readonly mainStart: number = 0;
-  private readonly mainSize: number = 0;
-  private readonly mainOffset: number = 0;
+  readonly #bytes: Uint8Array;
+  readonly #open: Uint8Array;
+  readonly #memory: Memory;
+  readonly #backing: Backing;
+  readonly #mainStart: number = 0;
+  readonly #mainSize: number = 0;
+  readonly #mainOffset: number = 0;
   // The region that the last instruction came from, less the vectors.
-  private codeStart = 0;
-  private codeSize = 0;
-  private codeOffset = 0;
+  #codeStart = 0;
+  #codeSize = 0;
+  #codeOffset = 0;
+  readonly #onWatchpoint: (hit: WatchpointHit) => void;
 
-  constructor(
-    memory: Memory,
-    private readonly onWatchpoint: (hit: WatchpointHit) => void,
-  ) {
+  constructor(memory: Memory, onWatchpoint: (hit: WatchpointHit) => void) {
+    this.#onWatchpoint = onWatchpoint;
     const { backing } = memory;
-    this.memory = memory;
-    this.backing = backing;
-    this.bytes = backing.bytes;
+    this.#memory = memory;
+    this.#backing = backing;
+    this.#bytes = backing.bytes;
     this.halves = backing.halves;
     this.words = backing.words;
-    this.open = memory.guard.open;
-    this.mainStart = backing.main.start | 0;
-    this.mainSize = backing.main.size | 0;
-    this.mainOffset = backing.main.offset | 0;
+    this.#open = memory.guard.open;
+    this.#mainStart = backing.main.start | 0;
+    this.#mainSize = backing.main.size | 0;
+    this.#mainOffset = backing.main.offset | 0;
   }
 
   /** Finds an instruction in the backing store, and sets `codeEnd`. */
   locateCode(address: number): number {
-    const inCode = (address - this.codeStart) | 0;
-    if (inCode >= 0 && inCode < this.codeSize) return this.codeOffset + inCode;
-    return this.findCode(address);
+    const inCode = (address - this.#codeStart) | 0;
+    if (inCode >= 0 && inCode < this.#codeSize) return this.#codeOffset + inCode;
+    return this.#findCode(address);
   }
 
   /** A halfword of code that may not exist, in which case it is 0. */
   peekThumb(address: number): number {
-    const offset = this.locate(address);
+    const offset = this.#locate(address);
     return offset && this.halves[offset >> 1];
   }
 
   /** An exception has a handler unless its vector is unmapped, still zero or erased flash. */
   hasHandler(vector: number): boolean {
-    const offset = this.locate(vector);
+    const offset = this.#locate(vector);
     return offset !== 0 && this.words[offset >> 2] !== 0 && this.words[offset >> 2] !== -1;
   }
 
   read(address: number, size: AccessSize): number {
-    if (this.memory.watchedReads.length > 0) this.checkWatchpoints(address, size, false);
+    if (this.#memory.watchedReads.length > 0) this.#checkWatchpoints(address, size, false);
     return this.load(address, size);
   }
 
   write(address: number, value: number, size: AccessSize): void {
-    if (!this.open[this.locate(address) >> 2]) this.checkWatchpoints(address, size, true);
+    if (!this.#open[this.#locate(address) >> 2]) this.#checkWatchpoints(address, size, true);
     this.store(address, value, size);
   }
 
   /** The index in `words` of a block that can simply be read or written there, or else 0. */
   plainBlock(address: number, length: number, write: boolean): number {
-    const inMain = (address - this.mainStart) | 0;
-    if (inMain < 0 || inMain > this.mainSize - length) return 0;
-    const first = (this.mainOffset + inMain) >> 2;
-    if (!write) return this.memory.watchedReads.length > 0 ? 0 : first;
-    for (let word = first; word < first + (length >> 2); word++) if (!this.open[word]) return 0;
+    const inMain = (address - this.#mainStart) | 0;
+    if (inMain < 0 || inMain > this.#mainSize - length) return 0;
+    const first = (this.#mainOffset + inMain) >> 2;
+    if (!write) return this.#memory.watchedReads.length > 0 ? 0 : first;
+    for (let word = first; word < first + (length >> 2); word++) if (!this.#open[word]) return 0;
     return first;
   }
 
   /** Throws whatever an access to `length` bytes would. `load` and `store` then carry it out. */
   probe(address: number, length: number, write: boolean): void {
-    if (this.memory.watchpoints.length > 0) this.checkWatchpoints(address, length, write);
+    if (this.#memory.watchpoints.length > 0) this.#checkWatchpoints(address, length, write);
     for (let at = 0; at < length; at += 4) {
       const word = (address + at) | 0;
-      const offset = this.locate(word);
-      if (write ? this.open[offset >> 2] : offset) continue;
-      if (this.backing.regionAt(word)?.kind === "ram" || this.memory.deviceAt(word)) continue;
+      const offset = this.#locate(word);
+      if (write ? this.#open[offset >> 2] : offset) continue;
+      if (this.#backing.regionAt(word)?.kind === "ram" || this.#memory.deviceAt(word)) continue;
       throw new Abort("data-abort", word >>> 0);
     }
   }
 
   /** Reads without a look at the watchpoints. Bytes and halfwords come zero-extended. */
   load(address: number, size: AccessSize): number {
-    const offset = this.locate(address);
-    if (offset === 0) return this.accessDevice(address, size, undefined);
+    const offset = this.#locate(address);
+    if (offset === 0) return this.#accessDevice(address, size, undefined);
     if (size === 4) return this.words[offset >> 2];
-    return size === 2 ? this.halves[offset >> 1] : this.bytes[offset];
+    return size === 2 ? this.halves[offset >> 1] : this.#bytes[offset];
   }
 
   /** Writes without a look at the watchpoints. */
   store(address: number, value: number, size: AccessSize): void {
-    const offset = this.locate(address);
-    if (!this.open[offset >> 2]) {
-      if (this.backing.regionAt(address)?.kind !== "ram") {
-        this.accessDevice(address, size, value);
+    const offset = this.#locate(address);
+    if (!this.#open[offset >> 2]) {
+      if (this.#backing.regionAt(address)?.kind !== "ram") {
+        this.#accessDevice(address, size, value);
         return;
       }
-      this.memory.guard.prepareStore(offset);
+      this.#memory.guard.prepareStore(offset);
     }
     if (size === 4) this.words[offset >> 2] = value;
     else if (size === 2) this.halves[offset >> 1] = value;
-    else this.bytes[offset] = value;
+    else this.#bytes[offset] = value;
   }
 
-  private locate(address: number): number {
-    const inMain = (address - this.mainStart) | 0;
-    if (inMain >= 0 && inMain < this.mainSize) return this.mainOffset + inMain;
-    return this.backing.offsetOf(address);
+  #locate(address: number): number {
+    const inMain = (address - this.#mainStart) | 0;
+    if (inMain >= 0 && inMain < this.#mainSize) return this.#mainOffset + inMain;
+    return this.#backing.offsetOf(address);
   }
 
-  private findCode(address: number): number {
-    const region = this.backing.regionAt(address);
+  #findCode(address: number): number {
+    const region = this.#backing.regionAt(address);
     const isVector = address >>> 0 < VECTORS_END;
     // A call through a null pointer would otherwise slide through zeros into the program's start.
     if (!region || (isVector && !this.hasHandler(address & ~3))) {
       throw new Abort("prefetch-abort", address >>> 0);
     }
-    const offset = this.backing.offsetOf(address);
+    const offset = this.#backing.offsetOf(address);
     const skipped = Math.max(VECTORS_END - region.start, 0);
-    this.codeStart = (region.start + skipped) | 0;
-    this.codeSize = isVector ? 0 : (region.size - skipped) | 0;
-    this.codeOffset = (region.offset + skipped) | 0;
+    this.#codeStart = (region.start + skipped) | 0;
+    this.#codeSize = isVector ? 0 : (region.size - skipped) | 0;
+    this.#codeOffset = (region.offset + skipped) | 0;
     this.codeEnd = isVector ? offset : (region.offset + region.size) | 0;
     return offset;
   }
 
   /** Writes `value` to a device, or reads from it if there is none. */
-  private accessDevice(address: number, size: AccessSize, value: number | undefined): number {
-    const mapped = this.memory.deviceAt(address);
+  #accessDevice(address: number, size: AccessSize, value: number | undefined): number {
+    const mapped = this.#memory.deviceAt(address);
     if (!mapped) throw new Abort("data-abort", address >>> 0);
     const offset = (address - mapped.start) >>> 0;
     const mask = -1 >>> (32 - 8 * size);
@@ -161,11 +160,11 @@ export class Bus {
     return 0;
   }
 
-  private checkWatchpoints(signedAddress: number, size: number, write: boolean): void {
+  #checkWatchpoints(signedAddress: number, size: number, write: boolean): void {
     const address = signedAddress >>> 0;
-    for (const watchpoint of this.memory.watchpoints) {
+    for (const watchpoint of this.#memory.watchpoints) {
       if (!triggers(watchpoint, address, size, write)) continue;
-      this.onWatchpoint({ watchpoint, address: Math.max(address, watchpoint.start), write });
+      this.#onWatchpoint({ watchpoint, address: Math.max(address, watchpoint.start), write });
     }
   }
 }

@@ -30,7 +30,7 @@ export class Memory {
   readonly watchpoints: Watchpoint[] = [];
   /** Those of them that look at reads. The array is replaced, never changed. */
   watchedReads: readonly Watchpoint[] = [];
-  private readonly devices: MappedDevice[] = [];
+  readonly #devices: MappedDevice[] = [];
 
   constructor(readonly regions: readonly Region[]) {
     this.backing = new Backing(regions);
@@ -42,17 +42,17 @@ export class Memory {
   }
 
   addDevice(start: number, size: number, device: BusDevice): void {
-    checkSpan("device", { start, size }, [...this.regions, ...this.devices]);
-    this.devices.push({ start, size, device });
+    checkSpan("device", { start, size }, [...this.regions, ...this.#devices]);
+    this.#devices.push({ start, size, device });
   }
 
   deviceAt(address: number): MappedDevice | undefined {
-    return this.devices.find((device) => contains(device, address));
+    return this.#devices.find((device) => contains(device, address));
   }
 
   /** Reads up to the first unmapped byte, setting nothing off. Returns how many bytes that was. */
   read(address: number, into: Uint8Array): number {
-    return this.walk(
+    return this.#walk(
       address,
       into.length,
       (offset, at, count) => into.set(this.backing.bytes.subarray(offset, offset + count), at),
@@ -65,7 +65,7 @@ export class Memory {
 
   /** Writes up to the first unmapped byte, ROM included. Returns how many bytes that was. */
   write(address: number, from: Uint8Array): number {
-    return this.walk(
+    return this.#walk(
       address,
       from.length,
       (offset, at, count) => {
@@ -83,7 +83,7 @@ export class Memory {
   addWatchpoint(watchpoint: Watchpoint): void {
     this.watchpoints.push(watchpoint);
     this.guard.closeWatched(watchpoint);
-    this.watchpointsChanged();
+    this.#watchpointsChanged();
   }
 
   /** Removes one watchpoint with these fields, and tells whether there was one. */
@@ -93,13 +93,13 @@ export class Memory {
     );
     if (index < 0) return false;
     this.watchpoints.splice(index, 1);
-    this.watchpointsChanged();
+    this.#watchpointsChanged();
     return true;
   }
 
   clearWatchpoints(): void {
     this.watchpoints.length = 0;
-    this.watchpointsChanged();
+    this.#watchpointsChanged();
   }
 
   /** Pages are numbered from 0 through all regions. */
@@ -131,11 +131,11 @@ export class Memory {
     bytes.set(contents, start);
   }
 
-  private watchpointsChanged(): void {
+  #watchpointsChanged(): void {
     this.watchedReads = this.watchpoints.filter(({ kind }) => kind !== "write");
   }
 
-  private walk(
+  #walk(
     start: number,
     length: number,
     visitRegion: (offset: number, at: number, count: number) => void,

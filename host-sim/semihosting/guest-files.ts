@@ -36,12 +36,17 @@ export class GuestFiles {
   /** Handles start at 1. */
   state = { handles: [undefined] as readonly (Handle | undefined)[] };
   readonly #descriptors = new Map<HostFile, number>();
+  readonly #console: GuestConsole;
+  readonly #journal: Journal;
 
   constructor(
     public root: Root,
-    private readonly console: GuestConsole,
-    private readonly journal: Journal,
-  ) {}
+    console: GuestConsole,
+    journal: Journal,
+  ) {
+    this.#console = console;
+    this.#journal = journal;
+  }
 
   open(path: string, mode: number): number {
     const flags = OPEN_FLAGS[mode >>> 1];
@@ -73,10 +78,10 @@ export class GuestFiles {
   }
 
   readConsole(most: number): Uint8Array | undefined {
-    if (!this.journal.replaying && most > 0 && !this.console.poll()) return undefined;
-    return this.journal.consult(
-      () => this.console.take(most),
-      (bytes) => this.console.giveBack(bytes),
+    if (!this.#journal.replaying && most > 0 && !this.#console.poll()) return undefined;
+    return this.#journal.consult(
+      () => this.#console.take(most),
+      (bytes) => this.#console.giveBack(bytes),
     );
   }
 
@@ -94,7 +99,7 @@ export class GuestFiles {
   }
 
   writeConsole(channel: Channel, bytes: Uint8Array): void {
-    if (!this.journal.replaying) this.console.write(channel, bytes);
+    if (!this.#journal.replaying) this.#console.write(channel, bytes);
   }
 
   seek(number: number, position: number): void {
@@ -166,7 +171,7 @@ export class GuestFiles {
         return systemErrorCode(error);
       }
     };
-    const answer = this.journal.consult(attempt, (value) => {
+    const answer = this.#journal.consult(attempt, (value) => {
       if (typeof value !== "string") takeBack?.(value);
     });
     if (typeof answer === "string") throw systemError(answer);

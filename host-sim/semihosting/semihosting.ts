@@ -59,11 +59,13 @@ export class Semihosting {
   process: ProcessInfo = { commandLine: "", heapStart: 0, stackTop: 0 };
   /** After an "exit": its code, or `undefined` if the program aborted. */
   exitCode: number | undefined;
+  readonly #machine: Machine;
+  readonly #files: GuestFiles;
 
-  constructor(
-    private readonly machine: Machine,
-    private readonly files: GuestFiles,
-  ) {}
+  constructor(machine: Machine, files: GuestFiles) {
+    this.#machine = machine;
+    this.#files = files;
+  }
 
   serve(core: ClassicCore): "done" | "blocked" | "exit" {
     let outcome: Outcome = -1;
@@ -78,8 +80,8 @@ export class Semihosting {
   }
 
   #call(call: Call, block: number): Outcome {
-    const { files } = this;
-    const { now } = this.machine.clock;
+    const files = this.#files;
+    const { now } = this.#machine.clock;
     const argument = (index: number): number => this.#read(block + index * 4, 4).readUInt32LE();
     switch (call) {
       case Call.Open:
@@ -160,8 +162,8 @@ export class Semihosting {
 
   #readFile(handle: number, address: number, length: number): Outcome {
     this.#check(address, length, true);
-    const bytes = this.files.read(handle, length);
-    return bytes ? length - this.machine.memory.write(address, bytes) : "blocked";
+    const bytes = this.#files.read(handle, length);
+    return bytes ? length - this.#machine.memory.write(address, bytes) : "blocked";
   }
 
   #path(address: number, length: number): string {
@@ -172,7 +174,7 @@ export class Semihosting {
   #read(address: number, length: number): Buffer {
     this.#check(address, length, false);
     const bytes = Buffer.allocUnsafe(length);
-    this.machine.memory.read(address, bytes);
+    this.#machine.memory.read(address, bytes);
     return bytes;
   }
 
@@ -180,20 +182,20 @@ export class Semihosting {
     const bytes = Buffer.from(`${text}\0`);
     if (bytes.length > room) throw systemError("EINVAL");
     this.#check(address, bytes.length, true);
-    return this.machine.memory.write(address, bytes) - 1;
+    return this.#machine.memory.write(address, bytes) - 1;
   }
 
   #writeWords(address: number, words: number[]): 0 {
     const bytes = Buffer.alloc(words.length * 4);
     words.forEach((word, index) => bytes.writeUInt32LE(word >>> 0, index * 4));
     this.#check(address, bytes.length, true);
-    this.machine.memory.write(address, bytes);
+    this.#machine.memory.write(address, bytes);
     return 0;
   }
 
   #check(address: number, length: number, writing: boolean): void {
     for (const end = address + length; address < end;) {
-      const region = address < 2 ** 32 ? this.machine.memory.regionAt(address) : undefined;
+      const region = address < 2 ** 32 ? this.#machine.memory.regionAt(address) : undefined;
       if (!region || (writing && region.kind !== "ram")) throw systemError("EFAULT");
       address = region.start + region.size;
     }

@@ -51,11 +51,11 @@ export class Addressing {
       const span = Math.min(watched + length - 2, 2 ** 32 - 1) | 0;
       instruction.exitIf(binary(Op.le_u, subtract(address, (start - length + 1) | 0), span));
     }
-    return this.locate(instruction, address, length);
+    return this.#locate(instruction, address, length);
   }
 
   locateWrite(instruction: LiftedInstruction, address: Expression, length: number): Location {
-    const location = this.locate(instruction, address, length);
+    const location = this.#locate(instruction, address, length);
     const word = shiftRight(location.base, 2);
     const guard = this.backing.guardOffset + location.offset / 4;
     const words = Math.ceil(length / 4);
@@ -72,7 +72,7 @@ export class Addressing {
     return location;
   }
 
-  private locate(instruction: LiftedInstruction, address: Expression, length: number): Location {
+  #locate(instruction: LiftedInstruction, address: Expression, length: number): Location {
     const alignment = Math.min(length, 4);
     const { regions, main } = this.backing;
     if (typeof address === "number") {

@@ -42,36 +42,37 @@ export class CodeCache {
   readonly dispatcher: Dispatcher;
   /** How many guest instructions it holds. */
   size = 0;
-  private readonly translations = new Map<number, Translation>();
-  private readonly modules = new Set<Module>();
-  private readonly byPage = new Map<number, Set<Module>>();
+  readonly #translations = new Map<number, Translation>();
+  readonly #modules = new Set<Module>();
+  readonly #byPage = new Map<number, Set<Module>>();
   /** The modules that exit at an address for a breakpoint's sake. */
-  private readonly byBreakpoint = new Map<number, Set<Module>>();
+  readonly #byBreakpoint = new Map<number, Set<Module>>();
+  readonly #memory: Memory;
+  readonly #capacity: number;
 
-  constructor(
-    private readonly memory: Memory,
-    private readonly capacity: number,
-  ) {
+  constructor(memory: Memory, capacity: number) {
+    this.#memory = memory;
+    this.#capacity = capacity;
     this.dispatcher = new Dispatcher(memory.backing);
   }
 
   /** How many instructions the function for a key has, or 0 if there is none. */
   sizeOf(key: number): number {
-    return this.translations.get(key)?.size ?? 0;
+    return this.#translations.get(key)?.size ?? 0;
   }
 
   /** Lets the dispatcher find a key again after another took its slot. */
   rebind(key: number): boolean {
-    const translation = this.translations.get(key);
+    const translation = this.#translations.get(key);
     if (translation) this.dispatcher.bind(key, translation.index);
     return translation !== undefined;
   }
 
   hasRoomFor({ graphs, size }: ModulePlan): boolean {
-    const functions = this.translations.size + graphs.size;
+    const functions = this.#translations.size + graphs.size;
     return (
-      this.size + size <= this.capacity &&
-      this.modules.size < MAX_MODULES &&
+      this.size + size <= this.#capacity &&
+      this.#modules.size < MAX_MODULES &&
       functions <= MAX_FUNCTIONS
     );
   }
@@ -79,22 +80,22 @@ export class CodeCache {
   add({ graphs, breakpoints }: ModulePlan): void {
     const nodes = [...graphs.values()].flat();
     const imported = [...new Set(outsideTargets(nodes))].filter((key) =>
-      this.translations.has(key),
+      this.#translations.has(key),
     );
-    const callees = imported.map((key) => this.translations.get(key)!);
+    const callees = imported.map((key) => this.#translations.get(key)!);
     const keys = [...graphs.keys()];
     const module: Module = {
       keys,
       size: nodes.length,
-      words: this.markCode(nodes),
+      words: this.#markCode(nodes),
       breakpoints,
       imports: new Set(callees.map((callee) => callee.module)),
       importers: new Set(),
     };
-    const exports = this.compile(graphs, imported, callees);
+    const exports = this.#compile(graphs, imported, callees);
     keys.forEach((key, position) => {
       const code = exports[position];
-      this.translations.set(key, {
+      this.#translations.set(key, {
         code,
         index: this.dispatcher.add(code),
         size: graphs.get(key)!.length,
@@ -102,38 +103,38 @@ export class CodeCache {
       });
       this.rebind(key);
     });
-    this.modules.add(module);
+    this.#modules.add(module);
     this.size += module.size;
     for (const other of module.imports) other.importers.add(module);
-    for (const page of pagesOf(module)) enter(this.byPage, page, module);
-    for (const address of breakpoints) enter(this.byBreakpoint, address, module);
+    for (const page of pagesOf(module)) enter(this.#byPage, page, module);
+    for (const address of breakpoints) enter(this.#byBreakpoint, address, module);
   }
 
   /** Drops the code that came from the word at an offset. Returns the keys that it had. */
   dropWord(offset: number): number[] {
-    return this.dropWhere(this.byPage.get(pageAt(offset)), (module) =>
+    return this.#dropWhere(this.#byPage.get(pageAt(offset)), (module) =>
       module.words.has(offset >> 2),
     );
   }
 
   /** Drops the code that would run past a new breakpoint. */
   dropAround(address: number): void {
-    const offset = this.memory.backing.offsetOf(address);
+    const offset = this.#memory.backing.offsetOf(address);
     const passes = (module: Module): boolean =>
       module.words.has(offset >> 2) && !module.breakpoints.has(address);
-    this.dropWhere(this.byPage.get(pageAt(offset)), passes);
+    this.#dropWhere(this.#byPage.get(pageAt(offset)), passes);
   }
 
   /** Drops the code that still exits for a breakpoint that is gone. */
   dropExitsAt(address: number): void {
-    if (this.byBreakpoint.size > 0) this.dropWhere(this.byBreakpoint.get(address), () => true);
+    if (this.#byBreakpoint.size > 0) this.#dropWhere(this.#byBreakpoint.get(address), () => true);
   }
 
   clear(): void {
-    this.dropWhere(this.modules, () => true);
+    this.#dropWhere(this.#modules, () => true);
   }
 
-  private compile(
+  #compile(
     graphs: ReadonlyMap<number, readonly FlowNode[]>,
     imported: readonly number[],
     callees: readonly Translation[],
@@ -156,12 +157,16 @@ export class CodeCache {
         },
       })),
     );
-    const env = [this.memory.backing.wasm, this.dispatcher.run, ...callees.map(({ code }) => code)];
+    const env = [
+      this.#memory.backing.wasm,
+      this.dispatcher.run,
+      ...callees.map(({ code }) => code),
+    ];
     return new WebAssembly.Instance(new WebAssembly.Module(bytes), { env }).exports;
   }
 
-  private markCode(nodes: readonly FlowNode[]): Set<number> {
-    const { backing, guard } = this.memory;
+  #markCode(nodes: readonly FlowNode[]): Set<number> {
+    const { backing, guard } = this.#memory;
     const words = new Set<number>();
     for (const { instruction } of nodes) {
       if (instruction.flow === "interpret") continue;
@@ -173,29 +178,26 @@ export class CodeCache {
     return words;
   }
 
-  private dropWhere(
-    candidates: Set<Module> | undefined,
-    isStale: (module: Module) => boolean,
-  ): number[] {
+  #dropWhere(candidates: Set<Module> | undefined, isStale: (module: Module) => boolean): number[] {
     if (!candidates) return [];
     const stale = new Set([...candidates].filter(isStale));
     for (const module of stale) {
       for (const importer of module.importers) stale.add(importer);
-      this.drop(module);
+      this.#drop(module);
     }
     return [...stale].flatMap((module) => module.keys);
   }
 
-  private drop(module: Module): void {
-    this.modules.delete(module);
+  #drop(module: Module): void {
+    this.#modules.delete(module);
     this.size -= module.size;
     for (const key of module.keys) {
-      this.dispatcher.remove(key, this.translations.get(key)!.index);
-      this.translations.delete(key);
+      this.dispatcher.remove(key, this.#translations.get(key)!.index);
+      this.#translations.delete(key);
     }
     for (const other of module.imports) other.importers.delete(module);
-    for (const page of pagesOf(module)) withdraw(this.byPage, page, module);
-    for (const address of module.breakpoints) withdraw(this.byBreakpoint, address, module);
+    for (const page of pagesOf(module)) withdraw(this.#byPage, page, module);
+    for (const address of module.breakpoints) withdraw(this.#byBreakpoint, address, module);
   }
 }
 

@@ -21,23 +21,23 @@ function lowestBit(mask: number): number {
 export class CodeWriter {
   known: Knowledge = { cached: 0, dirty: 0, origin: "unknown", unpaid: 0 };
   /** What names each open block, outermost first. */
-  private readonly labels: unknown[] = [];
+  readonly #labels: unknown[] = [];
 
   constructor(readonly out: ByteWriter) {}
 
   open(op: number, label?: unknown): void {
     this.out.open(op);
-    this.labels.push(label);
+    this.#labels.push(label);
   }
 
   close(): void {
     this.out.byte(Op.end);
-    this.labels.pop();
+    this.#labels.pop();
   }
 
   /** Branches to the innermost block with a label. */
   branch(label: unknown): void {
-    this.out.indexed(Op.br, this.labels.length - 1 - this.labels.lastIndexOf(label));
+    this.out.indexed(Op.br, this.#labels.length - 1 - this.#labels.lastIndexOf(label));
   }
 
   /** Writes code that runs if a condition holds. Returns what is known at its end. */

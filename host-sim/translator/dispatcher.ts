@@ -42,15 +42,15 @@ function writeDispatcher(out: ByteWriter): void {
 export class Dispatcher {
   /** Takes a translated function's parameters and then the key. Exits if it has no function. */
   readonly run: WasmFunction;
-  private readonly slots: Int32Array;
-  private readonly table: WasmTable;
-  private readonly freeIndexes: number[] = [];
-  private used = 0;
+  readonly #slots: Int32Array;
+  readonly #table: WasmTable;
+  readonly #freeIndexes: number[] = [];
+  #used = 0;
 
   constructor(backing: Backing) {
-    this.slots = backing.words.subarray(DISPATCH_TABLE / 4);
-    this.slots[0] = ~0;
-    this.table = new WebAssembly.Table({
+    this.#slots = backing.words.subarray(DISPATCH_TABLE / 4);
+    this.#slots[0] = ~0;
+    this.#table = new WebAssembly.Table({
       initial: MAX_FUNCTIONS,
       maximum: MAX_FUNCTIONS,
       element: "anyfunc",
@@ -59,31 +59,31 @@ export class Dispatcher {
       [{ kind: "memory" }, { kind: "table" }],
       [{ signature: Signature.dispatcher, writeBody: writeDispatcher }],
     );
-    const imports = { env: [backing.wasm, this.table] };
+    const imports = { env: [backing.wasm, this.#table] };
     this.run = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports).exports[0];
   }
 
   has(key: number): boolean {
-    return this.slots[slotOf(key) * 2] === key;
+    return this.#slots[slotOf(key) * 2] === key;
   }
 
   /** Puts a function in the table, and returns its index. */
   add(code: WasmFunction): number {
-    const index = this.freeIndexes.pop() ?? this.used++;
-    this.table.set(index, code);
+    const index = this.#freeIndexes.pop() ?? this.#used++;
+    this.#table.set(index, code);
     return index;
   }
 
   /** Points a key at a function, in place of any other key with the same slot. */
   bind(key: number, index: number): void {
-    this.slots[slotOf(key) * 2] = key;
-    this.slots[slotOf(key) * 2 + 1] = index;
+    this.#slots[slotOf(key) * 2] = key;
+    this.#slots[slotOf(key) * 2 + 1] = index;
   }
 
   remove(key: number, index: number): void {
     // The complement belongs in another slot, so no key matches it here.
-    if (this.has(key)) this.slots[slotOf(key) * 2] = ~key;
-    this.table.set(index, null);
-    this.freeIndexes.push(index);
+    if (this.has(key)) this.#slots[slotOf(key) * 2] = ~key;
+    this.#table.set(index, null);
+    this.#freeIndexes.push(index);
   }
 }

@@ -24,33 +24,32 @@ const EXIT = Symbol("exit");
 const budget = variable(BUDGET);
 
 export class Emitter {
-  private readonly code: CodeWriter;
+  readonly #code: CodeWriter;
+  /** The index of the function for a key, if the module has or imports one. */
+  readonly #functions: ReadonlyMap<number, number>;
 
-  constructor(
-    out: ByteWriter,
-    /** The index of the function for a key, if the module has or imports one. */
-    private readonly functions: ReadonlyMap<number, number>,
-  ) {
-    this.code = new CodeWriter(out);
+  constructor(out: ByteWriter, functions: ReadonlyMap<number, number>) {
+    this.#functions = functions;
+    this.#code = new CodeWriter(out);
   }
 
   writeFunction(nodes: readonly FlowNode[]): void {
-    const { code } = this;
+    const code = this.#code;
     const [entry] = nodes;
     code.open(Op.block, EXIT);
     if (nodes.some(({ instruction }) => instruction.flow === "call")) {
-      this.exitIf(binary(Op.lt_s, variable(DEPTH), 0), entry.instruction.key);
+      this.#exitIf(binary(Op.lt_s, variable(DEPTH), 0), entry.instruction.key);
     }
-    if (!entry.isLoopHeader) this.checkBudget(entry);
-    this.writeFrom(this.follow(undefined, entry, entry.instruction.key));
+    if (!entry.isLoopHeader) this.#checkBudget(entry);
+    this.#writeFrom(this.#follow(undefined, entry, entry.instruction.key));
     code.close();
     code.store(Op.store, 0, EXIT_KEY, variable(TARGET));
     code.push(not(budget));
   }
 
   /** Writes a node and all that it dominates. */
-  private writeFrom(first: FlowNode | undefined): void {
-    const { code } = this;
+  #writeFrom(first: FlowNode | undefined): void {
+    const code = this.#code;
     let loops = 0;
     for (let node = first; node;) {
       if (node.hasLabel) {
@@ -67,9 +66,9 @@ export class Emitter {
       }
       const { joins } = node;
       for (let i = joins.length - 1; i >= 0; i--) code.open(Op.block, joins[i]);
-      node = this.writeNode(node);
+      node = this.#writeNode(node);
       for (const join of joins) {
-        this.writeFrom(node);
+        this.#writeFrom(node);
         code.close();
         node = join;
       }
@@ -78,35 +77,35 @@ export class Emitter {
   }
 
   /** Writes one instruction. Returns the node to write after it, unless it ends in a branch. */
-  private writeNode(node: FlowNode): FlowNode | undefined {
-    const { code } = this;
+  #writeNode(node: FlowNode): FlowNode | undefined {
+    const code = this.#code;
     const { instruction } = node;
     const { flow, condition, key, nextKey } = instruction;
-    if (flow === "interpret") return void this.exit(key);
+    if (flow === "interpret") return void this.#exit(key);
     if (instruction.mayExit || flow !== "next") {
       // These must be stored sooner or later, and once here is less code than at every exit.
       code.flush(REGISTER_VARIABLES & ~node.overwritten & node.observed);
     }
     if (condition === ALWAYS) {
-      this.writeStatements(node);
+      this.#writeStatements(node);
       code.known.unpaid++;
-      if (flow === "jump") return this.follow(node, node.taken, instruction.target);
-      if (flow === "call") this.call(node);
+      if (flow === "jump") return this.#follow(node, node.taken, instruction.target);
+      if (flow === "call") this.#call(node);
     } else if (flow === "jump") {
       code.when(conditionHolds(condition, code.known.origin), () => {
-        this.writeStatements(node);
+        this.#writeStatements(node);
         code.known.unpaid++;
-        this.writeFrom(this.follow(node, node.taken, instruction.target));
+        this.#writeFrom(this.#follow(node, node.taken, instruction.target));
       });
       code.known.unpaid++;
     } else {
-      this.writeConditional(node);
+      this.#writeConditional(node);
     }
-    return this.follow(node, node.next, nextKey);
+    return this.#follow(node, node.next, nextKey);
   }
 
-  private writeConditional(node: FlowNode): void {
-    const { code } = this;
+  #writeConditional(node: FlowNode): void {
+    const code = this.#code;
     const { condition, flow, statements, writes } = node.instruction;
     const holds = conditionHolds(condition, code.known.origin);
     if (flow === "next" && statements.length === 1 && writes & REGISTER_VARIABLES) {
@@ -116,15 +115,15 @@ export class Emitter {
       return;
     }
 
-    if (flow === "call") this.pay(0);
+    if (flow === "call") this.#pay(0);
     const after = code.when(holds, () => {
       const { cached } = code.known;
-      this.writeStatements(node);
+      this.#writeStatements(node);
       if (flow === "call") {
         code.known.unpaid++;
-        this.call(node);
+        this.#call(node);
         // The two paths meet with this instruction unpaid.
-        this.pay(1);
+        this.#pay(1);
         code.cache(cached);
       }
       code.flush(~cached);
@@ -134,8 +133,8 @@ export class Emitter {
     code.known.unpaid++;
   }
 
-  private writeStatements(node: FlowNode): void {
-    const { code } = this;
+  #writeStatements(node: FlowNode): void {
+    const code = this.#code;
     const { statements, key } = node.instruction;
     let matters = observedAfter(node) | (1 << TARGET);
     const unneeded: boolean[] = [];
@@ -150,31 +149,31 @@ export class Emitter {
     }
 
     statements.forEach(({ kind, destination, value, address, offset }, i) => {
-      if (kind === "exit") this.exitIf(value, key);
+      if (kind === "exit") this.#exitIf(value, key);
       else if (kind === "store") code.store(destination, address, offset, value);
       else if (!unneeded[i]) code.set(destination, value);
-      else this.skip(destination, value);
+      else this.#skip(destination, value);
     });
   }
 
   /** Leaves out an assignment whose value nothing will see. */
-  private skip(destination: number, value: Expression): void {
-    const { known } = this.code;
+  #skip(destination: number, value: Expression): void {
+    const { known } = this.#code;
     known.dirty &= ~(1 << destination);
     known.origin = originAfter(known.origin, destination, value);
   }
 
   /** Writes an edge. Returns its node if that is to be written right here. */
-  private follow(
+  #follow(
     from: FlowNode | undefined,
     to: FlowNode | undefined,
     key: Expression,
   ): FlowNode | undefined {
-    const { code } = this;
-    if (!to) return void this.leave(key);
+    const code = this.#code;
+    if (!to) return void this.#leave(key);
     if (!to.hasLabel) return to;
-    this.pay(0);
-    if (to.isLoopHeader) this.checkBudget(to);
+    this.#pay(0);
+    if (to.isLoopHeader) this.#checkBudget(to);
     code.flush(to.observed);
     code.cache(to.read & REGISTER_VARIABLES);
     if (!from || (to.forwardEdges === 1 && to.order > from.order)) return to;
@@ -182,24 +181,24 @@ export class Emitter {
   }
 
   /** Goes on at a key outside the graph: in the caller if it is the one awaited there. */
-  private leave(key: Expression): void {
-    const { code } = this;
+  #leave(key: Expression): void {
+    const code = this.#code;
     code.flush(ALL_VARIABLES);
-    this.pay(0);
+    this.#pay(0);
     if (typeof key !== "number") {
       code.when(binary(Op.eq, key, variable(RETURN_KEY)), () => {
         code.push(budget);
         code.out.byte(Op.return);
       });
     }
-    this.transfer(Op.return_call, key, variable(RETURN_KEY), variable(DEPTH));
+    this.#transfer(Op.return_call, key, variable(RETURN_KEY), variable(DEPTH));
   }
 
-  private call({ instruction, next }: FlowNode): void {
-    const { code } = this;
+  #call({ instruction, next }: FlowNode): void {
+    const code = this.#code;
     code.flush(ALL_VARIABLES);
-    this.pay(0);
-    this.transfer(Op.call, instruction.target, instruction.nextKey, subtract(variable(DEPTH), 1));
+    this.#pay(0);
+    this.#transfer(Op.call, instruction.target, instruction.nextKey, subtract(variable(DEPTH), 1));
     code.pop(BUDGET);
     code.known = { cached: 0, dirty: 0, origin: "unknown", unpaid: 0 };
     code.when(binary(Op.lt_s, budget, next?.cost ?? 0), () => {
@@ -207,13 +206,13 @@ export class Emitter {
         code.push(budget);
         code.out.byte(Op.return);
       });
-      this.exit(instruction.nextKey);
+      this.#exit(instruction.nextKey);
     });
   }
 
-  private transfer(op: number, key: Expression, returnKey: Expression, depth: Expression): void {
-    const { code } = this;
-    const index = typeof key === "number" ? this.functions.get(key) : undefined;
+  #transfer(op: number, key: Expression, returnKey: Expression, depth: Expression): void {
+    const code = this.#code;
+    const index = typeof key === "number" ? this.#functions.get(key) : undefined;
     code.push(budget);
     code.push(returnKey);
     code.push(depth);
@@ -222,24 +221,24 @@ export class Emitter {
   }
 
   /** Brings the budget up to date, but for `unpaid` instructions. */
-  private pay(unpaid: number): void {
-    const { known } = this.code;
-    if (known.unpaid !== unpaid) this.code.set(BUDGET, subtract(budget, known.unpaid - unpaid));
+  #pay(unpaid: number): void {
+    const { known } = this.#code;
+    if (known.unpaid !== unpaid) this.#code.set(BUDGET, subtract(budget, known.unpaid - unpaid));
     known.unpaid = unpaid;
   }
 
-  private checkBudget({ cost, instruction }: FlowNode): void {
-    this.exitIf(binary(Op.lt_s, budget, cost), instruction.key);
+  #checkBudget({ cost, instruction }: FlowNode): void {
+    this.#exitIf(binary(Op.lt_s, budget, cost), instruction.key);
   }
 
-  private exitIf(condition: Expression, key: number): void {
-    this.code.when(condition, () => this.exit(key));
+  #exitIf(condition: Expression, key: number): void {
+    this.#code.when(condition, () => this.#exit(key));
   }
 
-  private exit(key: number): void {
-    const { code } = this;
+  #exit(key: number): void {
+    const code = this.#code;
     code.flush(ALL_VARIABLES);
-    this.pay(0);
+    this.#pay(0);
     code.set(TARGET, key);
     code.branch(EXIT);
   }

@@ -6,67 +6,69 @@ const MAX_DOUBLINGS = 12;
 
 /** What the interpreter has been running. Addresses that share a slot only make it less precise. */
 export class Hotness {
-  private readonly ran = new Uint8Array(DISPATCH_SLOTS);
-  private readonly jumps = new Int32Array(DISPATCH_SLOTS);
-  private readonly rewrites = new Uint8Array(DISPATCH_SLOTS);
-  private readonly queue = new Set<number>();
-  private hotJumps = 0;
-  private readonly maxHotAfter: number;
+  readonly #ran = new Uint8Array(DISPATCH_SLOTS);
+  readonly #jumps = new Int32Array(DISPATCH_SLOTS);
+  readonly #rewrites = new Uint8Array(DISPATCH_SLOTS);
+  readonly #queue = new Set<number>();
+  #hotJumps = 0;
+  readonly #maxHotAfter: number;
+  #hotAfter: number;
 
-  constructor(private hotAfter: number) {
-    this.maxHotAfter = hotAfter << MAX_DOUBLINGS;
+  constructor(hotAfter: number) {
+    this.#hotAfter = hotAfter;
+    this.#maxHotAfter = hotAfter << MAX_DOUBLINGS;
   }
 
   /** Notes that the code in `[start, end)` has run. */
   noteBlock(start: number, end: number): void {
-    for (let at = start; at !== end; at = (at + 2) | 0) this.ran[slotOf(at)] = 1;
+    for (let at = start; at !== end; at = (at + 2) | 0) this.#ran[slotOf(at)] = 1;
   }
 
   hasRun(key: number): boolean {
-    return this.ran[slotOf(key)] === 1;
+    return this.#ran[slotOf(key)] === 1;
   }
 
   /** Counts a jump to a key, and tells whether that is hot. */
   noteJump(key: number): boolean {
     const slot = slotOf(key);
-    if (this.jumps[slot] >= this.hotAfter) return true;
-    this.jumps[slot]++;
+    if (this.#jumps[slot] >= this.#hotAfter) return true;
+    this.#jumps[slot]++;
     return false;
   }
 
   /** Queues a hot key, and tells whether the queue has waited long enough. */
   enqueue(key: number): boolean {
-    this.queue.add(key);
-    if (++this.hotJumps < this.hotAfter * BATCH_FACTOR) return false;
-    this.hotJumps = 0;
+    this.#queue.add(key);
+    if (++this.#hotJumps < this.#hotAfter * BATCH_FACTOR) return false;
+    this.#hotJumps = 0;
     return true;
   }
 
   /** The queue, in order of address, which puts a function's start before its loops. */
   hotKeys(): Int32Array {
-    return Int32Array.from(this.queue).sort();
+    return Int32Array.from(this.#queue).sort();
   }
 
   /** A key that was not translated has to get hot all over again. */
   dequeue(key: number, wasTranslated: boolean): void {
-    this.queue.delete(key);
-    if (!wasTranslated) this.jumps[slotOf(key)] = 0;
+    this.#queue.delete(key);
+    if (!wasTranslated) this.#jumps[slotOf(key)] = 0;
   }
 
   /** More code is hot than the cache holds. Asking for more keeps it from being filled in vain. */
   noteOverflow(): void {
-    this.jumps.fill(0);
-    this.queue.clear();
-    this.hotAfter = Math.min(this.hotAfter * 2, this.maxHotAfter);
+    this.#jumps.fill(0);
+    this.#queue.clear();
+    this.#hotAfter = Math.min(this.#hotAfter * 2, this.#maxHotAfter);
   }
 
   /** Code that keeps changing waits twice as long each time. */
   noteRewrite(key: number): void {
     const slot = slotOf(key);
-    this.jumps[slot] = Math.max(
-      -this.hotAfter * BATCH_FACTOR * 2 ** this.rewrites[slot],
+    this.#jumps[slot] = Math.max(
+      -this.#hotAfter * BATCH_FACTOR * 2 ** this.#rewrites[slot],
       -(2 ** 30),
     );
-    if (this.rewrites[slot] < MAX_DOUBLINGS) this.rewrites[slot]++;
+    if (this.#rewrites[slot] < MAX_DOUBLINGS) this.#rewrites[slot]++;
   }
 }

@@ -51,7 +51,7 @@ export class LiftedInstruction {
 
   /** Sets a variable, and returns it. */
   set(destination: number, value: Expression): Expression {
-    this.append({ kind: "set", value, destination, address: 0, offset: 0 });
+    this.#append({ kind: "set", value, destination, address: 0, offset: 0 });
     this.writes |= 1 << destination;
     return variable(destination);
   }
@@ -63,12 +63,12 @@ export class LiftedInstruction {
   }
 
   store(op: number, address: Expression, offset: number, value: Expression): void {
-    this.append({ kind: "store", value, destination: op, address, offset });
+    this.#append({ kind: "store", value, destination: op, address, offset });
   }
 
   /** Must come before anything that the program could notice. */
   exitIf(value: Expression): void {
-    this.append({ kind: "exit", value, destination: 0, address: 0, offset: 0 });
+    this.#append({ kind: "exit", value, destination: 0, address: 0, offset: 0 });
     this.mayExit = true;
   }
 
@@ -81,7 +81,7 @@ export class LiftedInstruction {
     this.flow = "interpret";
   }
 
-  private append(statement: Statement): void {
+  #append(statement: Statement): void {
     this.reads |= (readsOf(statement.value) | readsOf(statement.address)) & ~this.writes;
     this.statements.push(statement);
   }

@@ -26,37 +26,40 @@ export class Planner implements ModulePlan {
   readonly graphs = new Map<number, FlowNode[]>();
   readonly breakpoints = new Set<number>();
   size = 0;
-  private readonly covered = new Set<number>();
+  readonly #covered = new Set<number>();
+  readonly #around: PlanningContext;
 
-  constructor(private readonly around: PlanningContext) {}
+  constructor(around: PlanningContext) {
+    this.#around = around;
+  }
 
   get isFull(): boolean {
-    return this.size >= MODULE_FACTOR * this.around.functionSize;
+    return this.size >= MODULE_FACTOR * this.#around.functionSize;
   }
 
   /** Whether a key lies inside a function that is already planned. */
   covers(key: number): boolean {
-    return this.covered.has(key);
+    return this.#covered.has(key);
   }
 
   /** Plans a function for a key, and for what it calls that has run before. */
   add(first: number): void {
-    const { cache, hotness } = this.around;
+    const { cache, hotness } = this.#around;
     const wanted = new Set([first]);
     for (const key of wanted) {
       if (this.graphs.has(key) || cache.sizeOf(key) > 0) continue;
-      const nodes = this.graphFrom(key);
+      const nodes = this.#graphFrom(key);
       if (nodes[0].instruction.flow === "interpret") continue;
       this.graphs.set(key, nodes);
       this.size += nodes.length;
-      for (const { instruction } of nodes) this.covered.add(instruction.key);
+      for (const { instruction } of nodes) this.#covered.add(instruction.key);
       if (this.isFull) return;
       for (const target of outsideTargets(nodes)) if (hotness.hasRun(target)) wanted.add(target);
     }
   }
 
-  private graphFrom(entry: number): FlowNode[] {
-    const { cache, hotness, functionSize } = this.around;
+  #graphFrom(entry: number): FlowNode[] {
+    const { cache, hotness, functionSize } = this.#around;
     let size = 0;
     let cold = 0;
     return buildGraph(entry, (key) => {
@@ -66,13 +69,13 @@ export class Planner implements ModulePlan {
         if (!hotness.hasRun(key) && ++cold > COLD_ALLOWANCE) return undefined;
       }
       size++;
-      return this.read(key);
+      return this.#read(key);
     });
   }
 
-  private read(key: number): LiftedInstruction {
-    const instruction = lift(key, this.around.addressing);
-    if (this.around.breakpoints.has(key & ~1)) {
+  #read(key: number): LiftedInstruction {
+    const instruction = lift(key, this.#around.addressing);
+    if (this.#around.breakpoints.has(key & ~1)) {
       this.breakpoints.add(key & ~1);
       instruction.leaveToInterpreter();
     }

@@ -34,32 +34,32 @@ export class Translator {
   /** How many instructions have run as translated code. */
   executed = 0;
   readonly hotness: Hotness;
-  private readonly functionSize: number;
-  private readonly homes: Int32Array;
-  private readonly cache: CodeCache;
-  private addressing: Addressing;
+  readonly #functionSize: number;
+  readonly #homes: Int32Array;
+  readonly #cache: CodeCache;
+  #addressing: Addressing;
+  readonly #memory: Memory;
+  readonly #breakpoints: Breakpoints;
 
-  constructor(
-    private readonly memory: Memory,
-    private readonly breakpoints: Breakpoints,
-    tuning: Partial<Tuning>,
-  ) {
+  constructor(memory: Memory, breakpoints: Breakpoints, tuning: Partial<Tuning>) {
+    this.#memory = memory;
+    this.#breakpoints = breakpoints;
     const { hotAfter, functionSize, cacheSize } = { ...DEFAULT_TUNING, ...tuning };
     this.hotness = new Hotness(hotAfter);
-    this.functionSize = functionSize;
-    this.homes = memory.backing.words;
-    this.cache = new CodeCache(memory, cacheSize);
-    this.addressing = new Addressing(memory.backing, memory.watchedReads);
+    this.#functionSize = functionSize;
+    this.#homes = memory.backing.words;
+    this.#cache = new CodeCache(memory, cacheSize);
+    this.#addressing = new Addressing(memory.backing, memory.watchedReads);
     fillFrameTable(memory.backing);
-    breakpoints.onAdd = (address) => this.cache.dropAround(address);
+    breakpoints.onAdd = (address) => this.#cache.dropAround(address);
     memory.guard.beforeCodeChange = (offset) => {
-      for (const key of this.cache.dropWord(offset)) this.hotness.noteRewrite(key);
+      for (const key of this.#cache.dropWord(offset)) this.hotness.noteRewrite(key);
     };
   }
 
   /** How many guest instructions are translated at present. */
   get cacheSize(): number {
-    return this.cache.size;
+    return this.#cache.size;
   }
 
   /**
@@ -67,25 +67,25 @@ export class Translator {
    * how many instructions could have been interpreted in the time that went on other things.
    */
   run(core: ClassicCore): number {
-    if (this.memory.watchedReads !== this.addressing.watchedReads) this.adoptWatchpoints();
+    if (this.#memory.watchedReads !== this.#addressing.watchedReads) this.#adoptWatchpoints();
     for (let overhead = 0; ; overhead += ENTRY_COST) {
       const key = keyOf(core);
-      if (!this.cache.dispatcher.has(key)) {
+      if (!this.#cache.dispatcher.has(key)) {
         if (!this.hotness.noteJump(key)) return overhead;
-        if (!this.cache.rebind(key)) return overhead + this.enqueue(key) * TRANSLATION_COST;
+        if (!this.#cache.rebind(key)) return overhead + this.#enqueue(key) * TRANSLATION_COST;
       }
-      if (!canStoreFlags(core.flags) || !this.enter(core)) return overhead + ENTRY_COST;
+      if (!canStoreFlags(core.flags) || !this.#enter(core)) return overhead + ENTRY_COST;
     }
   }
 
   /** Tells whether it exited only because the dispatcher did not find a key. */
-  private enter(core: ClassicCore): boolean {
-    const { homes } = this;
+  #enter(core: ClassicCore): boolean {
+    const homes = this.#homes;
     const { r, clock } = core;
     for (let i = 0; i < PC; i++) homes[i] = r[i];
     storeFlags(homes, core.flags);
     homes[MISSED / 4] = 0;
-    const result = this.cache.dispatcher.run(clock.left, NO_RETURN, MAX_NESTED_CALLS, keyOf(core));
+    const result = this.#cache.dispatcher.run(clock.left, NO_RETURN, MAX_NESTED_CALLS, keyOf(core));
     const left = result < 0 ? ~result : result;
     this.executed += clock.left - left;
     clock.left = left;
@@ -93,21 +93,25 @@ export class Translator {
     core.flags = loadFlags(homes);
     core.exchange(result < 0 ? homes[EXIT_KEY / 4] : NO_RETURN);
     core.address = core.target;
-    if (!this.breakpoints.has(core.address)) this.cache.dropExitsAt(core.address);
+    if (!this.#breakpoints.has(core.address)) this.#cache.dropExitsAt(core.address);
     return homes[MISSED / 4] !== 0;
   }
 
   /** A debugger often removes and adds the same watchpoints, which the code survives. */
-  private adoptWatchpoints(): void {
-    const { backing, watchedReads } = this.memory;
-    const isSame = JSON.stringify(watchedReads) === JSON.stringify(this.addressing.watchedReads);
-    this.addressing = new Addressing(backing, watchedReads);
-    if (!isSame) this.cache.clear();
+  #adoptWatchpoints(): void {
+    const { backing, watchedReads } = this.#memory;
+    const isSame = JSON.stringify(watchedReads) === JSON.stringify(this.#addressing.watchedReads);
+    this.#addressing = new Addressing(backing, watchedReads);
+    if (!isSame) this.#cache.clear();
   }
 
   /** Queues a hot key, and translates one module if the queue is due. Returns that module's size. */
-  private enqueue(current: number): number {
-    const { addressing, breakpoints, cache, hotness, functionSize } = this;
+  #enqueue(current: number): number {
+    const { hotness } = this;
+    const addressing = this.#addressing;
+    const breakpoints = this.#breakpoints;
+    const cache = this.#cache;
+    const functionSize = this.#functionSize;
     if (!hotness.enqueue(current)) return 0;
     const planner = new Planner({ addressing, breakpoints, cache, hotness, functionSize });
     for (const key of hotness.hotKeys()) {

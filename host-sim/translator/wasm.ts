@@ -70,20 +70,20 @@ const SIZE_BYTES = 4;
 export const Signature = { translated: 0, dispatcher: 1 } as const;
 
 export class ByteWriter {
-  private buffer = new Uint8Array(1 << 12);
-  private length = 0;
+  #buffer = new Uint8Array(1 << 12);
+  #length = 0;
 
   get bytes(): Uint8Array {
-    return this.buffer.subarray(0, this.length);
+    return this.#buffer.subarray(0, this.#length);
   }
 
   byte(value: number): void {
-    if (this.length === this.buffer.length) {
-      const grown = new Uint8Array(this.length * 2);
-      grown.set(this.buffer);
-      this.buffer = grown;
+    if (this.#length === this.#buffer.length) {
+      const grown = new Uint8Array(this.#length * 2);
+      grown.set(this.#buffer);
+      this.#buffer = grown;
     }
-    this.buffer[this.length++] = value;
+    this.#buffer[this.#length++] = value;
   }
 
   unsigned(value: number): void {
@@ -120,12 +120,12 @@ export class ByteWriter {
 
   /** Writes contents after their size, which is padded so that it can be filled in last. */
   sized(writeContents: () => void): void {
-    const start = this.length;
+    const start = this.#length;
     for (let i = 0; i < SIZE_BYTES; i++) this.byte(0);
     writeContents();
-    const size = this.length - start - SIZE_BYTES;
+    const size = this.#length - start - SIZE_BYTES;
     for (let i = 0; i < SIZE_BYTES; i++) {
-      this.buffer[start + i] = ((size >> (7 * i)) & 0x7f) | (i < SIZE_BYTES - 1 ? 0x80 : 0);
+      this.#buffer[start + i] = ((size >> (7 * i)) & 0x7f) | (i < SIZE_BYTES - 1 ? 0x80 : 0);
     }
   }
 

@@ -58,13 +58,13 @@ export class ClassicCore {
   flags = 0;
   /** The low byte of the CPSR. */
   control = 0;
-  private irqLine = false;
-  private fiqLine = false;
+  #irqLine = false;
+  #fiqLine = false;
   // Only declared, for the reason given in `Bus`.
   declare readonly bus: Bus;
   declare readonly clock: Clock;
-  private bank = USER_BANK;
-  private readonly banked = new Int32Array(BANKED_MODES.length * BANK_SIZE);
+  #bank = USER_BANK;
+  readonly #banked = new Int32Array(BANKED_MODES.length * BANK_SIZE);
 
   constructor(
     readonly index: number,
@@ -102,36 +102,36 @@ export class ClassicCore {
   set cpsr(value: number) {
     this.flags = value >>> 28;
     this.control = (value & CONTROL_FIELD) | MODE_32_BIT;
-    this.switchBank(bankOf(this.control));
+    this.#switchBank(bankOf(this.control));
     this.noticeInterrupt();
   }
 
   /** In a mode that has no SPSR, this reads as the CPSR and ignores writes. */
   get spsr(): number {
-    if (this.bank === USER_BANK) return this.cpsr;
-    return this.banked[this.bank * BANK_SIZE + SPSR_SLOT] >>> 0;
+    if (this.#bank === USER_BANK) return this.cpsr;
+    return this.#banked[this.#bank * BANK_SIZE + SPSR_SLOT] >>> 0;
   }
 
   set spsr(value: number) {
-    this.banked[this.bank * BANK_SIZE + SPSR_SLOT] = value & (FLAGS_FIELD | CONTROL_FIELD);
+    this.#banked[this.#bank * BANK_SIZE + SPSR_SLOT] = value & (FLAGS_FIELD | CONTROL_FIELD);
   }
 
   /** The interrupt lines, which are sampled after each of this core's instructions. */
   get irq(): boolean {
-    return this.irqLine;
+    return this.#irqLine;
   }
 
   set irq(raised: boolean) {
-    this.irqLine = raised;
+    this.#irqLine = raised;
     this.noticeInterrupt();
   }
 
   get fiq(): boolean {
-    return this.fiqLine;
+    return this.#fiqLine;
   }
 
   set fiq(raised: boolean) {
-    this.fiqLine = raised;
+    this.#fiqLine = raised;
     this.noticeInterrupt();
   }
 
@@ -166,29 +166,29 @@ export class ClassicCore {
 
   /** Shows the user's registers in `r` while `action` runs. */
   withUserRegisters(action: () => void): void {
-    const { bank } = this;
-    this.switchBank(USER_BANK);
+    const bank = this.#bank;
+    this.#switchBank(USER_BANK);
     action();
-    this.switchBank(bank);
+    this.#switchBank(bank);
   }
 
   reset(): void {
     this.r.fill(0);
-    this.banked.fill(0);
+    this.#banked.fill(0);
     this.address = 0;
     this.cpsr = Mode.supervisor | IRQ_MASKED | FIQ_MASKED;
   }
 
   save(): CpuState {
     const { pc, cpsr, irq, fiq } = this;
-    return { registers: this.r.slice(0, PC), banked: this.banked.slice(), pc, cpsr, irq, fiq };
+    return { registers: this.r.slice(0, PC), banked: this.#banked.slice(), pc, cpsr, irq, fiq };
   }
 
   restore(state: CpuState): void {
     this.cpsr = state.cpsr;
     this.pc = state.pc;
     this.r.set(state.registers);
-    this.banked.set(state.banked);
+    this.#banked.set(state.banked);
     this.irq = state.irq;
     this.fiq = state.fiq;
   }
@@ -198,13 +198,13 @@ export class ClassicCore {
     if (this.interruptPending) this.clock.endBurst();
   }
 
-  private switchBank(bank: number): void {
-    if (bank === this.bank) return;
-    const first = bank === FIQ_BANK || this.bank === FIQ_BANK ? FIRST_BANKED : SP;
+  #switchBank(bank: number): void {
+    if (bank === this.#bank) return;
+    const first = bank === FIQ_BANK || this.#bank === FIQ_BANK ? FIRST_BANKED : SP;
     for (let register = first; register < PC; register++) {
-      this.banked[slotOf(this.bank, register)] = this.r[register];
-      this.r[register] = this.banked[slotOf(bank, register)];
+      this.#banked[slotOf(this.#bank, register)] = this.r[register];
+      this.r[register] = this.#banked[slotOf(bank, register)];
     }
-    this.bank = bank;
+    this.#bank = bank;
   }
 }
