@@ -12,7 +12,7 @@ export {
 } from "./wire/packet.js";
 
 export { Address, addressByte } from "./stub/address.js";
-export { BufferedUart, type BufferedUartOptions } from "./stub/buffered-uart.js";
+export { BufferedUart, type BufferedUartOptions } from "./wire/buffered-uart.js";
 export type { Extension } from "./stub/extension.js";
 export { BAD_ADDRESS, Errno, Failure, UNAVAILABLE, type Outcome } from "./stub/failure.js";
 export { GdbStub, type GdbStubOptions } from "./stub/gdb-stub.js";
@@ -30,7 +30,7 @@ export type {
 } from "./stub/run/targets.js";
 export { Signal } from "./stub/signal.js";
 export type { Target } from "./stub/target.js";
-export type { Uart, UartListener } from "./stub/uart.js";
+export type { Uart, UartListener } from "./wire/uart.js";
 
 export * from "./ext/index.js";
 

@@ -1,4 +1,4 @@
-import type { Uart } from "../../src/stub/uart.js";
+import type { Uart } from "../../src/wire/uart.js";
 
 /** An open line to a debugger. Give it to a stub as its `uart`. It serves one client at a time. */
 export interface Line extends Uart {

@@ -1,5 +1,5 @@
 import type { Readable, Writable } from "node:stream";
-import type { UartListener } from "../../src/stub/uart.js";
+import type { UartListener } from "../../src/wire/uart.js";
 import type { Line } from "./line.js";
 
 /** The most that waits in each direction before the other side is held back. */

@@ -2,7 +2,7 @@ import type { ByteView } from "../bytes/byte-view.js";
 import { TextBuffer } from "../bytes/text-buffer.js";
 import type { Extension } from "../stub/extension.js";
 import { outboxOf, type Outbox } from "../stub/outbox.js";
-import { printFrom } from "../stub/text-printer.js";
+import { printFrom } from "../stub/output-packets.js";
 
 /** How console output is buffered. */
 export interface ConsoleOptions {

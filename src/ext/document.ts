@@ -6,7 +6,7 @@ import { putWideHex, TextBuffer } from "../bytes/text-buffer.js";
 import type { Address } from "../stub/address.js";
 import { failureIn, TOO_LONG, type Outcome } from "../stub/failure.js";
 import type { Session } from "../stub/session.js";
-import { serveDocument } from "../stub/transfer.js";
+import { serveDocument } from "../stub/qxfer.js";
 
 /** The size of a document that the stub builds for the debugger. */
 export interface DocumentOptions {

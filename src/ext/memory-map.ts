@@ -6,7 +6,7 @@ import { BAD_ADDRESS, MALFORMED } from "../stub/failure.js";
 import { lengthInSpace } from "../stub/memory.js";
 import { putAddress } from "../stub/run/stop.js";
 import type { Session } from "../stub/session.js";
-import { serveDocument } from "../stub/transfer.js";
+import { serveDocument } from "../stub/qxfer.js";
 
 /** A range that gdb may touch. List device registers too, as `ram`, or gdb refuses them. */
 export interface MemoryRegion {

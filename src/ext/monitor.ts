@@ -6,7 +6,7 @@ import { extension, type Extension } from "../stub/extension.js";
 import { Failure, failureIn, MALFORMED, NO_REPLY, type Outcome } from "../stub/failure.js";
 import { outboxOf } from "../stub/outbox.js";
 import type { Request } from "../stub/request.js";
-import { printFrom } from "../stub/text-printer.js";
+import { printFrom } from "../stub/output-packets.js";
 
 /** One `monitor` command. */
 export interface MonitorCommand {

@@ -9,7 +9,7 @@ import {
   type Outcome,
 } from "../stub/failure.js";
 import { offers, takeFlag } from "../stub/request.js";
-import type { Plan } from "../stub/run/plan.js";
+import type { Plan } from "../stub/run/resume-actions.js";
 import { planOf } from "../stub/run/run-commands.js";
 import { runnerOf, type RunMode, type Runner } from "../stub/run/runner.js";
 import { endsProcess, Stop, StopKind } from "../stub/run/stop.js";

@@ -8,7 +8,7 @@ import { extension, type Extension } from "../stub/extension.js";
 import { Failure, MALFORMED, type Outcome } from "../stub/failure.js";
 import { putAddress } from "../stub/run/stop.js";
 import type { Session } from "../stub/session.js";
-import { serveDocument } from "../stub/transfer.js";
+import { serveDocument } from "../stub/qxfer.js";
 import { serveBuiltDocument, type DocumentOptions } from "./document.js";
 
 function selectedProcess(session: Session): number {

@@ -2,7 +2,7 @@ import { ByteView } from "../bytes/byte-view.js";
 import { textBytes, xmlText } from "../bytes/text.js";
 import { MALFORMED } from "./failure.js";
 import type { Session } from "./session.js";
-import { serveDocument } from "./transfer.js";
+import { serveDocument } from "./qxfer.js";
 
 function describe({ target, layout }: Session): string {
   const { name, osabi = "none", features } = target.architecture;

@@ -9,7 +9,7 @@ import { installRegisters } from "./registers.js";
 import type { RunControl } from "./run/run-control.js";
 import { Session } from "./session.js";
 import type { Target } from "./target.js";
-import type { Uart } from "./uart.js";
+import type { Uart } from "../wire/uart.js";
 
 /** What a stub is made of. */
 export interface GdbStubOptions {

@@ -19,8 +19,8 @@ import { layOutRegisters, type RegisterLayout } from "./register-layout.js";
 import { Request } from "./request.js";
 import type { Runner } from "./run/runner.js";
 import type { Target } from "./target.js";
-import type { DocumentSource } from "./transfer.js";
-import type { Uart } from "./uart.js";
+import type { DocumentSource } from "./qxfer.js";
+import type { Uart } from "../wire/uart.js";
 
 /** Answers one kind of request. Writing nothing and returning nothing answers `OK`. */
 export type Handler = (request: Request, reply: Reply) => Outcome;

@@ -1,6 +1,6 @@
 import { ByteView } from "../bytes/byte-view.js";
 import { Char } from "../bytes/char.js";
-import type { Uart } from "../stub/uart.js";
+import type { Uart } from "./uart.js";
 import { createFramer, Found } from "./framer.js";
 import type { Reply } from "./reply.js";
 

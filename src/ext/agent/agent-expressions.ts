@@ -15,7 +15,7 @@ import {
   ScriptKind,
   ScriptPool,
   skipExpression,
-} from "./script-pool.js";
+} from "./expression-pool.js";
 import { TargetReader } from "./target-reader.js";
 
 /** What breakpoints can do on the target, and how many. */

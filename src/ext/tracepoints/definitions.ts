@@ -6,7 +6,7 @@ import { clearModeBit, lengthInSpace } from "../../stub/memory.js";
 import { takeText } from "../../stub/request.js";
 import type { Session } from "../../stub/session.js";
 import { Op } from "../agent/evaluator.js";
-import { EXPRESSION_MARK, ScriptKind } from "../agent/script-pool.js";
+import { EXPRESSION_MARK, ScriptKind } from "../agent/expression-pool.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
 
 const NO_STEPPING = /* @__PURE__ */ new Failure(88, "while-stepping is not supported");

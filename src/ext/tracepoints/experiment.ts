@@ -3,9 +3,9 @@ import { failureIn, type Failure, type Outcome } from "../../stub/failure.js";
 import type { Session } from "../../stub/session.js";
 import { Evaluator } from "../agent/evaluator.js";
 import { Int64 } from "../agent/int64.js";
-import { SCRIPT_HEADER, ScriptKind, ScriptPool } from "../agent/script-pool.js";
+import { SCRIPT_HEADER, ScriptKind, ScriptPool } from "../agent/expression-pool.js";
 import { TargetReader } from "../agent/target-reader.js";
-import { FrameBuffer } from "./frame-buffer.js";
+import { FrameBuffer } from "./trace-buffer.js";
 
 /** Plants tracepoints. They never stop the target, and may share an address with a breakpoint. */
 export interface TracepointTarget {

@@ -5,8 +5,8 @@ import { takeText } from "../../stub/request.js";
 import type { Session } from "../../stub/session.js";
 import { putAddressAttribute, serveBuiltDocument } from "../document.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
-import { Block } from "./frame-buffer.js";
-import type { FrameTarget } from "./frame-target.js";
+import { Block } from "./trace-buffer.js";
+import type { FrameTarget } from "./trace-frame.js";
 
 const enum Search {
   ByNumber,

@@ -12,7 +12,7 @@ import {
   type TracepointTarget,
 } from "./experiment.js";
 import { installFrameCommands } from "./frame-commands.js";
-import { FrameTarget } from "./frame-target.js";
+import { FrameTarget } from "./trace-frame.js";
 import { TraceNotes } from "./notes.js";
 
 /** Where a target reports that it has reached a tracepoint. */

@@ -1,7 +1,7 @@
 import { Failure, failureIn, NO_REPLY, NO_THREAD, type Outcome } from "../failure.js";
 import type { Handler } from "../session.js";
 import { Signal } from "../signal.js";
-import type { Plan } from "./plan.js";
+import type { Plan } from "./resume-actions.js";
 import type { RunMode, Runner } from "./runner.js";
 import { Stop, StopKind } from "./stop.js";
 

@@ -3,7 +3,7 @@ import { putAddressValue } from "../address.js";
 import { sharedPart } from "../extension.js";
 import { failureIn, MALFORMED, NO_REPLY, NO_THREAD, REFUSED, type Outcome } from "../failure.js";
 import type { Session } from "../session.js";
-import { Plan } from "./plan.js";
+import { Plan } from "./resume-actions.js";
 import { runnerOf, type Runner } from "./runner.js";
 import { ALL } from "./thread-ids.js";
 

@@ -2,7 +2,7 @@ import type { Outcome } from "../failure.js";
 import { outboxOf, type Outbox } from "../outbox.js";
 import type { Session } from "../session.js";
 import { AllStop } from "./all-stop.js";
-import type { Plan } from "./plan.js";
+import type { Plan } from "./resume-actions.js";
 import { registerLabels, stopWriter } from "./stop-reply.js";
 import { Detail, StopKind, type Stop } from "./stop.js";
 import type { MultiThreadTarget, RunTarget } from "./targets.js";

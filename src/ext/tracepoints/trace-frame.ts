@@ -5,7 +5,7 @@ import { BAD_ADDRESS, Failure, UNAVAILABLE, type Outcome } from "../../stub/fail
 import type { Session } from "../../stub/session.js";
 import type { Target } from "../../stub/target.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
-import { Block } from "./frame-buffer.js";
+import { Block } from "./trace-buffer.js";
 
 const READ_ONLY = /* @__PURE__ */ new Failure(30, "A trace frame cannot be changed");
 const MOST_CONSTANT_RANGES = 16;
