@@ -1,7 +1,7 @@
 import { ByteView } from "../../src/bytes/byte-view.js";
 import { Char } from "../../src/bytes/char.js";
 import { find } from "../../src/bytes/kernels.js";
-import { createFramer, Found } from "../../src/wire/framer.js";
+import { createFramer, Token } from "../../src/wire/framer.js";
 import { UncheckedPacket } from "../../src/wire/packet.js";
 import { replyMeaning } from "./replies.js";
 import { requestMeaning } from "./requests.js";
@@ -70,9 +70,9 @@ export class Conversation {
       input.end = find(bytes, input.start + 1, bytes.length, Char.Dollar, Char.Dollar);
       while (input.start < input.end) {
         const start = input.start;
-        const found = channel.framer.feed(input);
-        if (found === Found.Nothing) channel.unfinished += input.start - start;
-        else this.#found(channel, found, bytes[start]);
+        const token = channel.framer.feed(input);
+        if (token === Token.None) channel.unfinished += input.start - start;
+        else this.#show(channel, token, bytes[start]);
       }
     }
   }
@@ -92,20 +92,20 @@ export class Conversation {
     this.#request = undefined;
   }
 
-  #found(channel: Channel, found: Found, byte: number): void {
+  #show(channel: Channel, token: Token, byte: number): void {
     const { sender, noiseLength } = channel;
     channel.unfinished = 0;
     // A minus in the midst of a boot message is not worth a row.
-    if (found === Found.Noise || (found === Found.Nack && noiseLength > 0)) {
+    if (token === Token.Noise || (token === Token.Nack && noiseLength > 0)) {
       if (channel.noiseLength++ <= CONTENT_SHOWN) channel.noise += String.fromCharCode(byte);
       return;
     }
     this.#flushNoise(channel);
-    if (found === Found.Nack)
+    if (token === Token.Nack)
       this.#row(sender === "unknown" ? this.#lastReceiver() : sender, "nack", "-");
-    else if (found === Found.Interrupt)
+    else if (token === Token.Interrupt)
       this.#row(sender === "unknown" ? "client" : sender, "interrupt", "\\x03");
-    else if (found !== Found.Ack) this.#packet(channel, found);
+    else if (token !== Token.Ack) this.#packet(channel, token);
   }
 
   #lastReceiver(): Sender {
@@ -121,7 +121,7 @@ export class Conversation {
     return this.#request !== undefined || replyMeaning(body, "m") ? "stub" : "client";
   }
 
-  #packet({ sender, framer, body }: Channel, found: Found): void {
+  #packet({ sender, framer, body }: Channel, token: Token): void {
     this.packets++;
     const kind = framer.marks[2] === Char.Percent ? "notification" : "packet";
     const bytes = body.bytes.subarray(0, body.end);
@@ -135,7 +135,7 @@ export class Conversation {
     }
     if (/[*}]/.test(data)) data = read(sender === "stub");
     this.#lastSender = sender;
-    if (found === Found.Oversized)
+    if (token === Token.Oversized)
       return this.#row(sender, "oversized packet", `over ${byteCount(LONGEST_PACKET)}`);
 
     const meaning =
@@ -146,14 +146,14 @@ export class Conversation {
     const fields = [printable(cut(kind === "packet" ? data : `%${data}`, this.#contentShown))];
     const detail = harmless(meaning?.detail ?? "");
     if (detail) fields.push(`(${this.full ? detail : cut(detail, DETAIL_SHOWN)})`);
-    if (found === Found.Damaged) {
+    if (token === Token.BadChecksum) {
       const actual = (framer.digest & 0xff).toString(16).padStart(2, "0");
       fields.push(`BAD CHECKSUM ${printable(checksum)}, the bytes sum to ${actual}`);
     }
     this.#row(sender, name, fields.join("  "));
 
     if (sender === "client") this.#request = data.slice(0, PREFIX_THAT_NAMES);
-    else if (kind === "packet" && found === Found.Frame && name !== "console output")
+    else if (kind === "packet" && token === Token.Frame && name !== "console output")
       this.#request = undefined;
   }
 

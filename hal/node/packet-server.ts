@@ -1,10 +1,10 @@
 import { ByteView } from "../../src/bytes/byte-view.js";
-import { createFramer, Found } from "../../src/wire/framer.js";
+import { createFramer, Token } from "../../src/wire/framer.js";
 import { CheckedPacket, UncheckedPacket } from "../../src/wire/packet.js";
 import type { Line } from "./line.js";
 import { openTcp } from "./socket-line.js";
 
-const LONGEST_PACKET = 256 * 1024;
+const MAX_PACKET_LENGTH = 256 * 1024;
 const ACK = Buffer.from("+");
 const NACK = Buffer.from("-");
 const NO_ACK_REQUEST = CheckedPacket.fromData("packet", "QStartNoAckMode");
@@ -16,7 +16,7 @@ const TOO_LONG = CheckedPacket.fromData("packet", "E01");
  * yourself. It does the framing, checksums, acknowledgements and retransmission.
  */
 export class PacketServer {
-  readonly #body = new ByteView(new Uint8Array(LONGEST_PACKET));
+  readonly #body = new ByteView(new Uint8Array(MAX_PACKET_LENGTH));
   readonly #input = new ByteView(new Uint8Array(4096), 0, 0);
   readonly #framer = createFramer(this.#body);
   #unsent: Uint8Array = new Uint8Array(0);
@@ -90,15 +90,15 @@ export class PacketServer {
     if (this.#arrived) this.#wake();
   }
 
-  #handle(found: Found): void {
-    if (found === Found.Ack) this.#unacked = undefined;
-    else if (found === Found.Nack && this.#unacked) this.#send(this.#unacked);
-    else if (found === Found.Interrupt) this.#arrived = "interrupt";
-    else if (found === Found.Damaged && this.#acks) this.#send(NACK);
-    else if (found === Found.Frame || found === Found.Oversized) {
+  #handle(token: Token): void {
+    if (token === Token.Ack) this.#unacked = undefined;
+    else if (token === Token.Nack && this.#unacked) this.#send(this.#unacked);
+    else if (token === Token.Interrupt) this.#arrived = "interrupt";
+    else if (token === Token.BadChecksum && this.#acks) this.#send(NACK);
+    else if (token === Token.Frame || token === Token.Oversized) {
       this.#unacked = undefined;
       if (this.#acks) this.#send(ACK);
-      if (found === Found.Oversized) return this.dispatch(TOO_LONG);
+      if (token === Token.Oversized) return this.dispatch(TOO_LONG);
       const body = this.#body.bytes.subarray(0, this.#body.end);
       const checksum = String.fromCharCode(...this.#framer.marks.subarray(0, 2));
       const packet = UncheckedPacket.received("packet", body, checksum, false);

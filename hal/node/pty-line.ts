@@ -65,28 +65,28 @@ export async function openPty(link?: string): Promise<Line> {
   const address = link === undefined ? device : resolve(link);
   // A master with no slave open reports a hang-up without end. So the slave is held open between
   // clients, and let go at a client's first byte, which makes its leaving visible.
-  let held: number | undefined = openSlave(device);
+  let heldSlave: number | undefined = openSlave(device);
   fs.closeSync(slave);
   let stream: PtyStream | undefined;
 
-  function letGo(): void {
-    if (held !== undefined) fs.closeSync(held);
-    held = undefined;
+  function closeHeldSlave(): void {
+    if (heldSlave !== undefined) fs.closeSync(heldSlave);
+    heldSlave = undefined;
   }
 
   const line = new StreamLine(address, false, () => {
     stream?.destroy();
-    letGo();
+    closeHeldSlave();
     fs.closeSync(master);
     if (address !== device && linkTarget(address) === device) fs.unlinkSync(address);
   });
 
   function awaitClient(): void {
     stream?.destroy();
-    held ??= openSlave(device);
-    discardInput(held);
+    heldSlave ??= openSlave(device);
+    discardInput(heldSlave);
     stream = new PtyStream(master);
-    line.attach(stream.once("data", letGo), stream, awaitClient);
+    line.attach(stream.once("data", closeHeldSlave), stream, awaitClient);
   }
 
   try {

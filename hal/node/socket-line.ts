@@ -9,9 +9,9 @@ import { StreamLine } from "./stream-line.js";
 
 /** How long a newcomer waits for the first client's goodbye, which may still be on its way. */
 const HANDOVER_MS = 500;
-const MOST_WAITING = 8;
+const MAX_WAITING = 8;
 const KEEP_ALIVE_MS = 10_000;
-const LONGEST_SOCKET_PATH = process.platform === "linux" ? 107 : 103;
+const MAX_SOCKET_PATH_LENGTH = process.platform === "linux" ? 107 : 103;
 
 function createSocketServer(): Server {
   return createServer({
@@ -39,7 +39,7 @@ function serveOneAtATime(server: Server, address: string): Line {
     current.resume();
   }
 
-  server.maxConnections = 1 + MOST_WAITING;
+  server.maxConnections = 1 + MAX_WAITING;
   server.on("connection", (socket) => {
     waiting.add(socket.on("error", () => {}));
     if (!line.hasClient) return admitNext();
@@ -99,9 +99,9 @@ async function clearStaleSocket(path: string): Promise<void> {
 /** Listens on a Unix socket, which `close` removes. A second client is turned away. */
 export async function openUnixSocket(path: string): Promise<Line> {
   const absolute = resolve(path);
-  if (Buffer.byteLength(absolute) > LONGEST_SOCKET_PATH) {
+  if (Buffer.byteLength(absolute) > MAX_SOCKET_PATH_LENGTH) {
     throw new InputError(
-      `cannot listen on ${absolute}: a socket's path has at most ${LONGEST_SOCKET_PATH} bytes. Choose a shorter one.`,
+      `cannot listen on ${absolute}: a socket's path has at most ${MAX_SOCKET_PATH_LENGTH} bytes. Choose a shorter one.`,
     );
   }
   const server = createSocketServer();

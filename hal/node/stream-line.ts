@@ -27,7 +27,7 @@ export class StreamLine implements Line {
   readonly #unsent = Buffer.allocUnsafe(QUEUE_LIMIT);
   #unsentLength = 0;
   #flushDue = false;
-  #owesWritable = false;
+  #writerBlocked = false;
   #sawTraffic = false;
   readonly #quietTimer: NodeJS.Timeout | undefined;
 
@@ -83,7 +83,7 @@ export class StreamLine implements Line {
     const count = Math.max(0, Math.min(end - start, room));
     this.#unsent.set(from.subarray(start, start + count), this.#unsentLength);
     this.#unsentLength += count;
-    if (count < end - start) this.#owesWritable = true;
+    if (count < end - start) this.#writerBlocked = true;
     if (!this.#flushDue) {
       this.#flushDue = true;
       queueMicrotask(this.#flush);
@@ -134,8 +134,8 @@ export class StreamLine implements Line {
   };
 
   readonly #afterWrite = (): void => {
-    if (!this.#owesWritable) return;
-    this.#owesWritable = false;
+    if (!this.#writerBlocked) return;
+    this.#writerBlocked = false;
     this.#listener?.onWritable();
   };
 
@@ -157,6 +157,6 @@ export class StreamLine implements Line {
     this.#client = undefined;
     this.#unread = NOTHING;
     this.#readAt = 0;
-    this.#owesWritable = false;
+    this.#writerBlocked = false;
   }
 }

@@ -33,6 +33,8 @@ export class TextFileDecoder {
 }
 
 /** The text of a whole file, as `TextFileDecoder` reads it. */
-export function decodeText(bytes: Uint8Array): string {
+export function decodeTextFile(bytes: Uint8Array): string {
   return new TextFileDecoder().decode(bytes, true);
 }
+
+export { decodeTextFile as decodeText };

@@ -6,8 +6,8 @@ import { Char } from "./char.js";
 
 const ESCAPE_FLIP = 0x20;
 const RUN_COUNT_BIAS = 29;
-const SHORTEST_RUN = 3;
-const LONGEST_RUN = 97;
+const MIN_RUN_LENGTH = 3;
+const MAX_RUN_LENGTH = 97;
 const MULTIPLIER = 0x2f0b4d01;
 const CRC_POLYNOMIAL = 0x04c11db7;
 
@@ -148,18 +148,19 @@ export function unescape(bytes: Uint8Array, start: number, end: number): number 
  */
 export function encodeRuns(bytes: Uint8Array, start: number, end: number): number {
   let out = start;
-  for (let at = start; at + SHORTEST_RUN < end;) {
+  for (let at = start; at + MIN_RUN_LENGTH < end;) {
     // If these two differ, no run starts at any of the three bytes up to them.
     if (bytes[at + 2] !== bytes[at + 3]) {
-      at += SHORTEST_RUN;
+      at += MIN_RUN_LENGTH;
       continue;
     }
     const first = at++;
     const byte = bytes[first];
     if (byte === Char.Escape) continue;
     let repeats = 0;
-    while (repeats < LONGEST_RUN && at + repeats < end && bytes[at + repeats] === byte) repeats++;
-    if (repeats < SHORTEST_RUN) continue;
+    while (repeats < MAX_RUN_LENGTH && at + repeats < end && bytes[at + repeats] === byte)
+      repeats++;
+    if (repeats < MIN_RUN_LENGTH) continue;
     let escapes = 0;
     while (first - escapes > start && bytes[first - escapes - 1] === Char.Escape) escapes++;
     if (escapes & 1) continue;

@@ -14,13 +14,13 @@ export interface TextWriter {
   hex(value: number, width?: number): this;
 }
 
-const LONGEST_NUMBER = 17;
+const MAX_NUMBER_LENGTH = 17;
 
 /** A `TextWriter` whose window is the text written and not yet consumed. */
 export class TextBuffer extends ByteView implements TextWriter {
   /** How many bytes found no room since `clear`. */
   dropped = 0;
-  readonly #digits = new Uint8Array(LONGEST_NUMBER);
+  readonly #digits = new Uint8Array(MAX_NUMBER_LENGTH);
 
   constructor(capacity: number) {
     super(new Uint8Array(capacity), 0, 0);
@@ -58,13 +58,13 @@ export class TextBuffer extends ByteView implements TextWriter {
 
   decimal(value: number): this {
     if (value < 0) this.byte(Char.Minus);
-    let at = LONGEST_NUMBER;
+    let at = MAX_NUMBER_LENGTH;
     let rest = Math.trunc(Math.abs(value));
     do {
       this.#digits[--at] = Char.Zero + (rest % 10);
       rest = Math.floor(rest / 10);
     } while (rest > 0 && at > 0);
-    return this.#append(this.#digits, at, LONGEST_NUMBER);
+    return this.#append(this.#digits, at, MAX_NUMBER_LENGTH);
   }
 
   hex(value: number, width: number = 1): this {

@@ -35,25 +35,25 @@ export interface BreakpointOptions {
 }
 
 /** Keeps the conditions and commands that follow a `Z0` or `Z1`, if an extension takes them. */
-export interface BreakpointScripts {
+export interface BreakpointExpressions {
   /** Checks the rest of the request, and that there is room for it. */
   check(address: Address, type: number, process: number): Outcome;
-  /** Replaces the breakpoint's scripts with the rest of the request. */
+  /** Replaces the breakpoint's expressions with the rest of the request. */
   store(address: Address, type: number, process: number): void;
   drop(address: Address, type: number, process: number): void;
 }
 
-function createScripts(): { table?: BreakpointScripts } {
+function createExpressions(): { table?: BreakpointExpressions } {
   return {};
 }
 
-export function breakpointScriptsOf(session: Session): { table?: BreakpointScripts } {
-  return sharedPart(session, createScripts);
+export function breakpointExpressionsOf(session: Session): { table?: BreakpointExpressions } {
+  return sharedPart(session, createExpressions);
 }
 
 const DEFAULT_CAPACITY = 64;
 
-const enum Type {
+const enum PointType {
   Software,
   Hardware,
   Write,
@@ -73,31 +73,31 @@ type Change = (
   add: boolean,
   address: Address,
   size: number,
-  type: Type,
+  type: PointType,
   process: number,
 ) => Outcome;
 
 /** Serves `Ztype,address,size` and `ztype,address,size` from a table of what is set. */
 function installTable(
   session: Session,
-  types: readonly Type[],
+  types: readonly PointType[],
   change: Change,
   options: BreakpointOptions,
 ): void {
   const { request, address } = session;
   const runner = runnerOf(session);
-  const scripts = breakpointScriptsOf(session);
+  const expressions = breakpointExpressionsOf(session);
   const table = new Uint32Array((options.capacity ?? DEFAULT_CAPACITY) * Field.Count);
   const stored = new Address();
   let end = 0;
 
-  function find(size: number, type: Type, process: number): number {
+  function find(size: number, type: PointType, process: number): number {
     for (let at = 0; at < end; at += Field.Count) {
       if (
         isStoredAddress(address, table, at) &&
         table[at + Field.Type] === type &&
         table[at + Field.Process] === process &&
-        (type <= Type.Hardware || table[at + Field.Size] === size)
+        (type <= PointType.Hardware || table[at + Field.Size] === size)
       ) {
         return at;
       }
@@ -113,12 +113,12 @@ function installTable(
       change(false, loadAddress(table, at, stored), table[at + Field.Size], type, process),
     );
     if (failure && !lastChance) return failure;
-    scripts.table?.drop(loadAddress(table, at, stored), type, process);
+    expressions.table?.drop(loadAddress(table, at, stored), type, process);
     end -= Field.Count;
     table.copyWithin(at, end, end + Field.Count);
   }
 
-  function add(size: number, type: Type, process: number): Outcome {
+  function add(size: number, type: PointType, process: number): Outcome {
     if (end === table.length) return TABLE_FULL;
     storeAddress(address, table, end);
     table[end + Field.Size] = size;
@@ -129,12 +129,12 @@ function installTable(
     return failure;
   }
 
-  function serve(type: Type, adding: boolean): Outcome {
+  function serve(type: PointType, adding: boolean): Outcome {
     const size = takeRange(session);
-    const watches = type > Type.Hardware;
-    const scripted = adding && !watches && scripts.table !== undefined;
-    if (request.bad || (watches && size === 0)) return MALFORMED;
-    if (request.length > 0 && !(scripted && request.take(Char.Semicolon))) return MALFORMED;
+    const watches = type > PointType.Hardware;
+    const takesExpressions = adding && !watches && expressions.table !== undefined;
+    if (request.malformed || (watches && size === 0)) return MALFORMED;
+    if (request.length > 0 && !(takesExpressions && request.take(Char.Semicolon))) return MALFORMED;
     if (!watches) clearModeBit(session, address);
     const span = watches ? size : 1;
     if (lengthInSpace(session, address, span) < span) return BAD_ADDRESS;
@@ -143,9 +143,9 @@ function installTable(
     const at = find(size, type, process);
     if (!adding) return at < 0 ? undefined : remove(at, false);
     const failure =
-      failureIn(scripted && scripts.table?.check(address, type, process)) ??
+      failureIn(takesExpressions && expressions.table?.check(address, type, process)) ??
       failureIn(at < 0 && add(size, type, process));
-    if (scripted && !failure) scripts.table?.store(address, type, process);
+    if (takesExpressions && !failure) expressions.table?.store(address, type, process);
     return failure;
   }
 
@@ -154,15 +154,19 @@ function installTable(
     session.on(`z${type},`, () => serve(type, false));
   }
 
-  runner.releasers.push((process) => {
+  runner.cleanUpHandlers.push((process) => {
     for (let at = end - Field.Count; at >= 0; at -= Field.Count) {
       if (process === ALL || table[at + Field.Process] === process) remove(at, true);
     }
   });
 }
 
-function breakpoints(type: Type, target: BreakpointTarget, options: BreakpointOptions): Extension {
-  const software = type === Type.Software;
+function breakpoints(
+  type: PointType,
+  target: BreakpointTarget,
+  options: BreakpointOptions,
+): Extension {
+  const software = type === PointType.Software;
   const feature = software ? "swbreak+" : "hwbreak+";
   const change: Change = (add, address, kind, _type, process) =>
     add ? target.add(address, kind, process) : target.remove(address, kind, process);
@@ -170,7 +174,7 @@ function breakpoints(type: Type, target: BreakpointTarget, options: BreakpointOp
   return extension((session) => {
     const runner = runnerOf(session);
     installTable(session, [type], change, options);
-    session.greeters.push((request, reply) => {
+    session.qSupportedHandlers.push((request, reply) => {
       const known = offers(request, feature);
       if (software) runner.softwareReason = known ? "swbreak:" : "";
       else runner.hardwareReason = known ? "hwbreak:" : "";
@@ -184,7 +188,7 @@ export function softwareBreakpoints(
   target: BreakpointTarget,
   options: BreakpointOptions = {},
 ): Extension {
-  return breakpoints(Type.Software, target, options);
+  return breakpoints(PointType.Software, target, options);
 }
 
 /** `hbreak`, and `break` in memory that is mapped as read-only. */
@@ -192,19 +196,19 @@ export function hardwareBreakpoints(
   target: BreakpointTarget,
   options: BreakpointOptions = {},
 ): Extension {
-  return breakpoints(Type.Hardware, target, options);
+  return breakpoints(PointType.Hardware, target, options);
 }
 
 /** `watch`, `rwatch` and `awatch`. */
 export function watchpoints(target: WatchpointTarget, options: BreakpointOptions = {}): Extension {
   const change: Change = (add, address, length, type, process) => {
-    const kind = type === Type.Write ? "write" : type === Type.Read ? "read" : "access";
+    const kind = type === PointType.Write ? "write" : type === PointType.Read ? "read" : "access";
     return add
       ? target.add(address, length, kind, process)
       : target.remove(address, length, kind, process);
   };
   return extension((session) => {
-    installTable(session, [Type.Write, Type.Read, Type.Access], change, options);
+    installTable(session, [PointType.Write, PointType.Read, PointType.Access], change, options);
     // LLDB steps past a watchpoint only if it is given this count.
     const count = `num:${options.capacity ?? DEFAULT_CAPACITY};`;
     session.on("qWatchpointSupportInfo:", (_request, reply) => void reply.text(count));

@@ -2,7 +2,7 @@ import type { ByteView } from "../bytes/byte-view.js";
 import { TextBuffer } from "../bytes/text-buffer.js";
 import type { Extension } from "../stub/extension.js";
 import { outboxOf, type Outbox } from "../stub/outbox.js";
-import { printFrom } from "../stub/output-packets.js";
+import { sendAsOutput } from "../stub/output-packets.js";
 
 /** How console output is buffered. */
 export interface ConsoleOptions {
@@ -22,7 +22,7 @@ export interface ConsoleOutput extends Extension {
   readonly flowing: boolean;
 }
 
-const LONGEST_NOTICE = 48;
+const MAX_NOTICE_LENGTH = 48;
 
 /** Console output. The protocol carries it while the target runs, but not in non-stop mode. */
 export function consoleOutput(options: ConsoleOptions = {}): ConsoleOutput {
@@ -31,7 +31,7 @@ export function consoleOutput(options: ConsoleOptions = {}): ConsoleOutput {
 
   function onPrinted(): void {
     const dropped = text.dropped;
-    if (dropped > 0 && text.room >= LONGEST_NOTICE) {
+    if (dropped > 0 && text.room >= MAX_NOTICE_LENGTH) {
       text.dropped = 0;
       text.text("\n[").decimal(dropped).line(" bytes of output lost]");
     }
@@ -54,7 +54,7 @@ export function consoleOutput(options: ConsoleOptions = {}): ConsoleOutput {
     role: "extension",
     install(session) {
       outbox = outboxOf(session);
-      printFrom(session, text, onPrinted);
+      sendAsOutput(session, text, onPrinted);
     },
   };
 }

@@ -6,7 +6,7 @@ import { putWideHex, TextBuffer } from "../bytes/text-buffer.js";
 import type { Address } from "../stub/address.js";
 import { failureIn, TOO_LONG, type Outcome } from "../stub/failure.js";
 import type { Session } from "../stub/session.js";
-import { serveDocument } from "../stub/qxfer.js";
+import { serveQXfer } from "../stub/qxfer.js";
 
 /** The size of a document that the stub builds for the debugger. */
 export interface DocumentOptions {
@@ -22,7 +22,7 @@ export function serveBuiltDocument(
   build: (document: TextBuffer, annex: ByteView) => Outcome,
 ): void {
   const document = new TextBuffer(options.capacity ?? 4096);
-  serveDocument(session, object, (annex, fresh) => {
+  serveQXfer(session, object, (annex, fresh) => {
     const failure = fresh ? failureIn(build(document.clear(), annex)) : undefined;
     return failure ?? (document.dropped > 0 ? TOO_LONG : document);
   });

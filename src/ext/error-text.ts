@@ -22,16 +22,16 @@ export function errorText(): Extension {
     let gdbForm = false;
     let lldbForm = false;
 
-    session.resetters.push(() => (gdbForm = lldbForm = false));
+    session.disconnectHandlers.push(() => (gdbForm = lldbForm = false));
     session.on("QEnableErrorStrings", () => void (lldbForm = true));
-    session.greeters.push((request) => {
+    session.qSupportedHandlers.push((request) => {
       gdbForm ||= offers(request, "error-message+");
       if (gdbForm) reply.text(";error-message+");
     });
 
     session.explain = (failure) => {
       if (text.clear().text(failure.message || stockMessage(failure)).length === 0) return;
-      if (lldbForm) reply.text(";").hex(text);
+      if (lldbForm) reply.text(";").hexBytes(text);
       else if (gdbForm) {
         // gdb does not unescape this text, so the bytes that would break the frame are replaced.
         for (let at = 0; at < text.end; at++) {

@@ -49,7 +49,7 @@ export function extendedMode(target: ExtendedModeTarget): Extension {
     let process = 0;
 
     function replaceProcess(): void {
-      if (!runner.processes) runner.release(ALL);
+      if (!runner.processes) runner.cleanUp(ALL);
       runner.launched = true;
     }
 

@@ -114,7 +114,8 @@ export function fileIo(target: FileIoTarget): FileIo {
         const result = takeSigned(answer, session.address);
         const errno = answer.take(Char.Comma) ? answer.number() : 0;
         const interrupted = takeText(answer, ",C");
-        if (answer.bad || (answer.length > 0 && !answer.take(Char.Semicolon))) return MALFORMED;
+        if (answer.malformed || (answer.length > 0 && !answer.take(Char.Semicolon)))
+          return MALFORMED;
         // This resumes the target, so it must not be repeated either.
         session.link.acknowledge();
         underWay = outbox.held = false;

@@ -57,7 +57,7 @@ export function flashMemoryMap(
     session.on("vFlashWrite:", (request, reply) => {
       request.address(address);
       takeBinary(request.expect(Char.Colon));
-      if (request.bad) return MALFORMED;
+      if (request.malformed) return MALFORMED;
       if (covers(request.length, false)) return target.write(address, request);
       reply.text("E.memtype");
     });

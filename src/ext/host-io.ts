@@ -47,10 +47,10 @@ export interface HostIoTarget {
   selectFilesystem?(process: number): Outcome;
 }
 
-const MOST_OPEN_FILES = 32;
+const MAX_OPEN_FILES = 32;
 const STAT_SIZE = 64;
 /** `F`, a count and `;`. */
-const LONGEST_HEADER = 10;
+const MAX_HEADER_LENGTH = 10;
 const INVALID = /* @__PURE__ */ new Failure(22);
 const NOT_OPEN = /* @__PURE__ */ new Failure(9);
 const TOO_MANY = /* @__PURE__ */ new Failure(24);
@@ -75,7 +75,7 @@ export function hostIo(target: HostIoTarget): Extension {
     const status: FileStatus = { mode: 0, size: 0, modified: 0 };
     const statusBytes = new Uint8Array(STAT_SIZE);
     const statusFields = new DataView(statusBytes.buffer);
-    const openFiles = new Float64Array(MOST_OPEN_FILES).fill(-1);
+    const openFiles = new Float64Array(MAX_OPEN_FILES).fill(-1);
 
     /** Serves `vFile:name:arguments`. Data that `call` leaves in the `data` view is attached. */
     function serve(name: string, call: () => number | Outcome, attaches: boolean = false): void {
@@ -97,7 +97,7 @@ export function hostIo(target: HostIoTarget): Extension {
       data.bytes = request.bytes;
       data.start = start;
       data.end = Math.min(
-        start + Math.min(wanted, (reply.room - LONGEST_HEADER) >> 1),
+        start + Math.min(wanted, (reply.room - MAX_HEADER_LENGTH) >> 1),
         request.bytes.length,
       );
       return data;
@@ -105,7 +105,7 @@ export function hostIo(target: HostIoTarget): Extension {
 
     function takeOffset(): number {
       request.expect(Char.Comma).address(address);
-      if (address.high >= 2 ** 21 || address.third || address.fourth) request.bad = true;
+      if (address.high >= 2 ** 21 || address.third || address.fourth) request.malformed = true;
       return address.high * 2 ** 32 + address.low;
     }
 
@@ -151,7 +151,7 @@ export function hostIo(target: HostIoTarget): Extension {
         const file = request.number();
         const offset = takeOffset();
         takeBinary(request.expect(Char.Comma));
-        return refusal(file, request.bad) ?? write(file, request, offset);
+        return refusal(file, request.malformed) ?? write(file, request, offset);
       });
 
     const stat = target.stat?.bind(target);
@@ -182,7 +182,7 @@ export function hostIo(target: HostIoTarget): Extension {
 
     const unlink = target.unlink?.bind(target);
     if (unlink)
-      serve("unlink", () => (request.hexRest().bad ? INVALID : failureIn(unlink(request))));
+      serve("unlink", () => (request.hexRest().malformed ? INVALID : failureIn(unlink(request))));
 
     const select = target.selectFilesystem?.bind(target);
     if (select)
@@ -191,7 +191,7 @@ export function hostIo(target: HostIoTarget): Extension {
         return request.failed() ? INVALID : failureIn(select(process));
       });
 
-    session.resetters.push(() => {
+    session.disconnectHandlers.push(() => {
       for (let slot = 0; slot < openFiles.length; slot++)
         if (openFiles[slot] >= 0) close(openFiles[slot]);
     });

@@ -31,10 +31,10 @@ export function environment(target: EnvironmentTarget): Extension {
         Char.Equals,
         Char.Equals,
       );
-      return request.expect(Char.Equals).bad ? MALFORMED : target.set(name, request);
+      return request.expect(Char.Equals).malformed ? MALFORMED : target.set(name, request);
     });
     session.on("QEnvironmentUnset:", (request) =>
-      request.hexRest().bad ? MALFORMED : target.unset(request),
+      request.hexRest().malformed ? MALFORMED : target.unset(request),
     );
     session.on("QEnvironmentReset", () => target.reset());
   });
@@ -44,7 +44,9 @@ export function environment(target: EnvironmentTarget): Extension {
 export function workingDirectory(set: (path: ByteView) => Outcome): Extension {
   return extension((session) => {
     advertise(session, "QSetWorkingDir+");
-    session.on("QSetWorkingDir:", (request) => (request.hexRest().bad ? MALFORMED : set(request)));
+    session.on("QSetWorkingDir:", (request) =>
+      request.hexRest().malformed ? MALFORMED : set(request),
+    );
   });
 }
 

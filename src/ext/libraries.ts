@@ -35,14 +35,14 @@ function openLibrary(xml: TextBuffer, name: TextBuffer, path: string | ByteView)
   return xml;
 }
 
-const LONGEST_PATH = 1024;
+const MAX_PATH_LENGTH = 1024;
 
 /** `info sharedlibrary`, for a target that keeps its own list. `list` adds each library. */
 export function libraries(
   list: (libraries: LibraryList, thread: number) => void,
   options: DocumentOptions = {},
 ): Libraries {
-  const name = new TextBuffer(LONGEST_PATH);
+  const name = new TextBuffer(MAX_PATH_LENGTH);
   let runner: Runner | undefined;
   let xml: TextBuffer;
   const writer: LibraryList = {
@@ -56,7 +56,7 @@ export function libraries(
   };
 
   return {
-    changed: (thread = 1) => runner?.halt(Signal.TRAP, thread, "library:"),
+    changed: (thread = 1) => runner?.reportStop(Signal.TRAP, thread, "library:"),
     role: "extension",
     install(session) {
       runner = session.runner;
@@ -74,7 +74,7 @@ export function svr4Libraries(
   list: (libraries: Svr4LibraryList, thread: number) => void,
   options: DocumentOptions = {},
 ): Extension {
-  const name = new TextBuffer(LONGEST_PATH);
+  const name = new TextBuffer(MAX_PATH_LENGTH);
   let xml: TextBuffer;
   const writer: Svr4LibraryList = {
     add(path, linkMap, bias, dynamic) {

@@ -8,7 +8,7 @@ interface LldbClient {
 
 function watchForLldb(session: Session): LldbClient {
   const lldb = { connected: false };
-  session.resetters.push(() => (lldb.connected = false));
+  session.disconnectHandlers.push(() => (lldb.connected = false));
   // Only LLDB asks this, and it does so straight after `qSupported`.
   session.on("QThreadSuffixSupported", () => {
     lldb.connected = true;

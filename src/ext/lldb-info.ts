@@ -17,8 +17,8 @@ export interface LldbInfoOptions {
 function installRunCommands(runner: Runner): void {
   const session = runner.session;
   const lldb = lldbClientOf(session);
-  const bystander = new Stop();
-  bystander.code = Signal.NONE;
+  const otherThread = new Stop();
+  otherThread.code = Signal.NONE;
 
   // From an empty list, LLDB concludes that there is a process 1. It then drops the connection.
   session.on("qfThreadInfo", () =>
@@ -30,12 +30,12 @@ function installRunCommands(runner: Runner): void {
     (request) => {
       runner.ids.take();
       if (request.failed()) return MALFORMED;
-      bystander.thread = runner.findThread();
-      if (bystander.thread === 0) return NO_THREAD;
-      bystander.process = runner.processOf(bystander.thread);
+      otherThread.thread = runner.findThread();
+      if (otherThread.thread === 0) return NO_THREAD;
+      otherThread.process = runner.processOf(otherThread.thread);
       const last = runner.allStop.last;
       runner.putStop(
-        last.kind === StopKind.Halted && last.thread === bystander.thread ? last : bystander,
+        last.kind === StopKind.Signal && last.thread === otherThread.thread ? last : otherThread,
       );
     },
     true,
@@ -69,7 +69,7 @@ export function lldbInfo(options: LldbInfoOptions = {}): Extension {
     const watchpoints = `watchpoint_exceptions_received:${(options.watchpointsStopBefore ?? !isX86) ? "before" : "after"};`;
 
     session.on("qHostInfo", (_request, reply) => {
-      reply.text("triple:").hex(tripleBytes).text(machine).text(watchpoints);
+      reply.text("triple:").hexBytes(tripleBytes).text(machine).text(watchpoints);
     });
 
     session.on("qProcessInfo", (_request, reply) => {
@@ -77,7 +77,7 @@ export function lldbInfo(options: LldbInfoOptions = {}): Extension {
       const thread = runner ? runner.currentThread() : 1;
       if (thread === 0) return NO_THREAD;
       reply.text("pid:").number(runner ? runner.processOf(thread) : 1);
-      reply.text(";triple:").hex(tripleBytes).text(machine);
+      reply.text(";triple:").hexBytes(tripleBytes).text(machine);
     });
 
     installKill(session);

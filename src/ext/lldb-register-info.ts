@@ -55,7 +55,7 @@ export function lldbRegisterInfo(
       session.layout.numbers = numbering.numbers;
       if (session.runner) session.runner.registerLabels = numbering.labels;
     }
-    session.resetters.push(() => renumber(forGdb));
+    session.disconnectHandlers.push(() => renumber(forGdb));
 
     session.on("qXfer:features:read:", () => (lldb.connected ? REFUSED : NOT_MINE));
     session.on(

@@ -6,7 +6,7 @@ import { BAD_ADDRESS, MALFORMED } from "../stub/failure.js";
 import { lengthInSpace } from "../stub/memory.js";
 import { putAddress } from "../stub/run/stop.js";
 import type { Session } from "../stub/session.js";
-import { serveDocument } from "../stub/qxfer.js";
+import { serveQXfer } from "../stub/qxfer.js";
 
 /** A range that gdb may touch. List device registers too, as `ram`, or gdb refuses them. */
 export interface MemoryRegion {
@@ -27,7 +27,7 @@ export interface FlashRegion extends Omit<MemoryRegion, "kind"> {
 }
 
 /** A longer gap is told in parts, so that its size stays exact. */
-const LONGEST_GAP = 2 ** 52;
+const MAX_GAP_LENGTH = 2 ** 52;
 
 export function startOf({ start }: MemoryRegion | FlashRegion): Address {
   return typeof start === "number" ? new Address().set(start, start / 2 ** 32) : start;
@@ -49,7 +49,7 @@ export function serveMemoryMap(
   const xml = new ByteView(
     textBytes(`<?xml version="1.0"?><memory-map>${entries.join("")}</memory-map>`),
   );
-  serveDocument(session, "memory-map", () => xml);
+  serveQXfer(session, "memory-map", () => xml);
   serveRegionInfo(session, regions);
 }
 
@@ -63,7 +63,7 @@ function serveRegionInfo(session: Session, regions: readonly (MemoryRegion | Fla
     const address = request.address(session.address);
     if (request.failed()) return MALFORMED;
     if (lengthInSpace(session, address, 1) === 0) return BAD_ADDRESS;
-    let bytes = Math.min((highWords - address.high) * 2 ** 32 - address.low, LONGEST_GAP);
+    let bytes = Math.min((highWords - address.high) * 2 ** 32 - address.low, MAX_GAP_LENGTH);
     let found = -1;
     for (let index = 0; index < regions.length; index++) {
       const offset = addressDistance(address, starts[index]);

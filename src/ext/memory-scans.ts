@@ -74,7 +74,7 @@ export function memorySearch(options: ScanOptions = {}): Extension {
       request.address(address);
       let length = request.expect(Char.Semicolon).number();
       takeBinary(request.expect(Char.Semicolon));
-      if (request.bad || pattern.length === 0) return MALFORMED;
+      if (request.malformed || pattern.length === 0) return MALFORMED;
       const failure =
         pattern.length > reply.room >> 1 ? TOO_LONG : refusal(session, length, options);
       if (failure) return failure;

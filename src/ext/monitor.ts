@@ -6,7 +6,7 @@ import { extension, type Extension } from "../stub/extension.js";
 import { Failure, failureIn, MALFORMED, NO_REPLY, type Outcome } from "../stub/failure.js";
 import { outboxOf } from "../stub/outbox.js";
 import type { Request } from "../stub/request.js";
-import { printFrom } from "../stub/output-packets.js";
+import { sendAsOutput } from "../stub/output-packets.js";
 
 /** One `monitor` command. */
 export interface MonitorCommand {
@@ -90,11 +90,11 @@ export function monitor(
     const outbox = outboxOf(session);
     let failure: Failure | undefined;
     const conclude = (): Outcome => failure;
-    printFrom(session, output, () => {});
-    session.resetters.push(() => output.clear());
+    sendAsOutput(session, output, () => {});
+    session.disconnectHandlers.push(() => output.clear());
 
     session.on("qRcmd,", (request) => {
-      if (request.hexRest().bad) return MALFORMED;
+      if (request.hexRest().malformed) return MALFORMED;
       session.link.acknowledge();
       if (outbox.held) outbox.cancel();
       output.clear();

@@ -18,8 +18,8 @@ export function multiprocess(target: MultiprocessTarget): Extension {
   return extension((session) => {
     const runner = runnerOf(session);
     runner.processes = target;
-    session.resetters.push(() => (runner.ids.withProcess = false));
-    session.greeters.push((request, reply) => {
+    session.disconnectHandlers.push(() => (runner.ids.withProcess = false));
+    session.qSupportedHandlers.push((request, reply) => {
       runner.ids.withProcess ||= offers(request, "multiprocess+");
       if (runner.ids.withProcess) reply.text(";multiprocess+");
     });

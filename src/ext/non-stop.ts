@@ -9,8 +9,8 @@ import {
   type Outcome,
 } from "../stub/failure.js";
 import { offers, takeFlag } from "../stub/request.js";
-import type { Plan } from "../stub/run/resume-actions.js";
-import { planOf } from "../stub/run/run-commands.js";
+import type { ResumeActions } from "../stub/run/resume-actions.js";
+import { resumeActionsOf } from "../stub/run/run-commands.js";
 import { runnerOf, type RunMode, type Runner } from "../stub/run/runner.js";
 import { endsProcess, Stop, StopKind } from "../stub/run/stop.js";
 import { Signal } from "../stub/signal.js";
@@ -35,7 +35,7 @@ const enum State {
   Queued,
   /** It has been told, and has not confirmed. */
   Sent,
-  Halted,
+  Stopped,
   Resuming,
 }
 
@@ -74,7 +74,7 @@ class NonStop implements RunMode {
   enter(): Outcome {
     const runner = this.#runner;
     // Here a thread with no stop counts as running, so what the last client left half going must end.
-    if (runner.allStop.partly) runner.allStop.haltAll();
+    if (runner.allStop.partly) runner.allStop.stopAll();
     const { last, running, partly } = runner.allStop;
     if (running && partly) return REFUSED;
     for (let index = 0; runner.threadAt(index) !== 0; index++) {
@@ -84,7 +84,7 @@ class NonStop implements RunMode {
     this.#fetching = this.#awaiting = this.#endsList = false;
     runner.mode = this;
     for (let index = 0, thread; !running && (thread = runner.threadAt(index)) !== 0; index++) {
-      this.hold(thread, last.kind === StopKind.Halted && last.thread === thread ? last.code : 0);
+      this.hold(thread, last.kind === StopKind.Signal && last.thread === thread ? last.code : 0);
     }
     this.#target.setNonStop(true);
   }
@@ -95,7 +95,7 @@ class NonStop implements RunMode {
     const { running } = runner.allStop;
     runner.mode = runner.allStop;
     const thread = runner.currentThread();
-    if (!running && thread !== 0) runner.halt(Signal.TRAP, thread);
+    if (!running && thread !== 0) runner.reportStop(Signal.TRAP, thread);
     this.#target.setNonStop(false);
   }
 
@@ -114,25 +114,25 @@ class NonStop implements RunMode {
     if (!this.#awaiting) return this.#runner.outbox.wake();
     this.#awaiting = false;
     this.#awaited = slot;
-    slot.state = slot.kind === StopKind.Halted ? State.Halted : State.Sent;
+    slot.state = slot.kind === StopKind.Signal ? State.Stopped : State.Sent;
     this.#runner.outbox.finish(this.#putAwaited);
   }
 
   hold(thread: number, signal: number = Signal.NONE): void {
-    (this.#runner.newStop(StopKind.Halted, signal, thread) as Slot).state = State.Halted;
+    (this.#runner.newStop(StopKind.Signal, signal, thread) as Slot).state = State.Stopped;
   }
 
-  resume(plan: Plan): Outcome {
+  resume(actions: ResumeActions): Outcome {
     const runner = this.#runner;
     runner.session.link.acknowledge();
     for (let index = 0, thread; (thread = runner.threadAt(index)) !== 0; index++) {
       const slot = this.#slotOf(thread);
-      const action = plan.lookUp(thread);
-      if (plan.halt && !slot) this.#target.stopThread(thread);
+      const action = actions.lookUp(thread);
+      if (actions.halt && !slot) this.#target.stopThread(thread);
       // A stop that the debugger has not confirmed would be lost if its thread ran on.
-      if (action === "stay" || slot?.state !== State.Halted) continue;
+      if (action === "stay" || slot?.state !== State.Stopped) continue;
       slot.state = State.Resuming;
-      plan.apply(thread);
+      actions.apply(thread);
     }
     return this.#startMarked();
   }
@@ -150,7 +150,7 @@ class NonStop implements RunMode {
 
   status(): Outcome {
     this.#confirm();
-    this.#change(State.Halted, State.Queued);
+    this.#change(State.Stopped, State.Queued);
     this.#putNext();
     this.#endsList = this.takesOneAtFirst && this.#fetching;
     this.takesOneAtFirst = false;
@@ -181,7 +181,7 @@ class NonStop implements RunMode {
     if (this.#hasThread(false)) this.#runner.target.interrupt();
   }
 
-  haltAll(): void {
+  stopAll(): void {
     const runner = this.#runner;
     if (runner.ended) return;
     runner.allStop.running = false;
@@ -190,7 +190,7 @@ class NonStop implements RunMode {
     }
   }
 
-  letGo(): void {
+  resumeDetached(): void {
     const runner = this.#runner;
     for (let index = 0, thread; (thread = runner.threadAt(index)) !== 0; index++) {
       const slot = this.#slotOf(thread);
@@ -213,7 +213,7 @@ class NonStop implements RunMode {
   #startMarked(): Outcome {
     if (!this.#oldest(State.Resuming)) return;
     const failure = failureIn(this.#runner.threads.resume());
-    this.#change(State.Resuming, failure ? State.Halted : State.Free);
+    this.#change(State.Resuming, failure ? State.Stopped : State.Free);
     return failure;
   }
 
@@ -228,7 +228,7 @@ class NonStop implements RunMode {
 
   #confirm(): void {
     for (let slot; (slot = this.#oldest(State.Sent));) {
-      slot.state = slot.kind === StopKind.Halted ? State.Halted : State.Free;
+      slot.state = slot.kind === StopKind.Signal ? State.Stopped : State.Free;
     }
   }
 
@@ -248,7 +248,7 @@ class NonStop implements RunMode {
   #slotOf(thread: number): Slot | undefined {
     for (let index = 0; index < this.#slots.length; index++) {
       const slot = this.#slots[index];
-      if (slot.state !== State.Free && slot.kind === StopKind.Halted && slot.thread === thread)
+      if (slot.state !== State.Free && slot.kind === StopKind.Signal && slot.thread === thread)
         return slot;
     }
   }
@@ -256,7 +256,7 @@ class NonStop implements RunMode {
   #dropDeadThreads(): void {
     for (let index = 0; index < this.#slots.length; index++) {
       const slot = this.#slots[index];
-      if (slot.state === State.Free || slot.kind !== StopKind.Halted) continue;
+      if (slot.state === State.Free || slot.kind !== StopKind.Signal) continue;
       if (!this.#runner.isAlive(slot.thread)) slot.state = State.Free;
     }
   }
@@ -275,12 +275,12 @@ export function nonStop(target: NonStopTarget, options: NonStopOptions = {}): Ex
     const runner = runnerOf(session);
     const mode = new NonStop(runner, target, options.capacity ?? 32);
     const leave = (): void => (runner.mode === mode ? mode.leave() : undefined);
-    planOf(session).offersHalt = true;
+    resumeActionsOf(session).offersHalt = true;
     runner.outbox.senders.push(() => mode.notify());
     // First, while it is still known whether the process has ended.
-    session.resetters.unshift(leave);
+    session.disconnectHandlers.unshift(leave);
     advertise(session, "QNonStop+");
-    session.greeters.push((request) => {
+    session.qSupportedHandlers.push((request) => {
       mode.takesOneAtFirst =
         offers(request, "memory-tagging+") && !offers(request, "QThreadOptions+");
     });

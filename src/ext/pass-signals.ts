@@ -16,16 +16,16 @@ export function passSignals(): PassSignals {
     passes: (signal) => passed[signal] === 1,
     role: "extension",
     install(session) {
-      session.resetters.push(() => passed.fill(0));
+      session.disconnectHandlers.push(() => passed.fill(0));
       advertise(session, "QPassSignals+");
       session.on("QPassSignals:", (request) => {
         passed.fill(0);
-        while (request.length > 0 && !request.bad) {
+        while (request.length > 0 && !request.malformed) {
           const signal = request.number();
           if (signal < passed.length) passed[signal] = 1;
           if (request.length > 0) request.expect(Char.Semicolon);
         }
-        if (!request.bad) return;
+        if (!request.malformed) return;
         passed.fill(0);
         return MALFORMED;
       });

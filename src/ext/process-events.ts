@@ -52,8 +52,8 @@ class NegotiatedEvents implements Extension {
 
   install(session: Session): void {
     this.runner = runnerOf(session);
-    session.resetters.push(() => (this.#enabled = false));
-    session.greeters.push((request, reply) => {
+    session.disconnectHandlers.push(() => (this.#enabled = false));
+    session.qSupportedHandlers.push((request, reply) => {
       this.#enabled ||= offers(request, this.#feature);
       if (this.#enabled) reply.text(";").text(this.#feature);
     });
@@ -77,7 +77,7 @@ class Forks extends NegotiatedEvents implements ForkEvents {
     const runner = this.runner;
     if (!runner) return;
     runner.mode.hold?.(child);
-    const stop = runner.newStop(StopKind.Halted, Signal.TRAP, parent, this.#reason);
+    const stop = runner.newStop(StopKind.Signal, Signal.TRAP, parent, this.#reason);
     stop.detail = Detail.Thread;
     stop.value = child;
     stop.valueProcess = runner.processOf(child);
@@ -85,36 +85,36 @@ class Forks extends NegotiatedEvents implements ForkEvents {
   }
 }
 
-const MOST_BORROWERS = 32;
+const MAX_VFORKS = 32;
 
 class Vforks extends Forks implements VforkEvents {
-  readonly #borrowers = new Uint32Array(MOST_BORROWERS);
-  readonly #lenders = new Uint32Array(MOST_BORROWERS);
+  readonly #children = new Uint32Array(MAX_VFORKS);
+  readonly #parents = new Uint32Array(MAX_VFORKS);
 
   override install(session: Session): void {
     super.install(session);
     const runner = runnerOf(session);
-    runner.lenderOf = (process) => {
-      const at = this.#borrowers.indexOf(process);
-      return at < 0 ? 0 : this.#lenders[at];
+    runner.vforkParentOf = (process) => {
+      const at = this.#children.indexOf(process);
+      return at < 0 ? 0 : this.#parents[at];
     };
-    runner.releasers.push((process) => {
-      const at = this.#borrowers.indexOf(process);
-      if (at >= 0) this.#borrowers[at] = this.#lenders[at] = 0;
+    runner.cleanUpHandlers.push((process) => {
+      const at = this.#children.indexOf(process);
+      if (at >= 0) this.#children[at] = this.#parents[at] = 0;
     });
   }
 
   override forked(parent: number, child: number): void {
-    const at = this.#borrowers.indexOf(0);
+    const at = this.#children.indexOf(0);
     if (this.runner && at >= 0) {
-      this.#lenders[at] = this.runner.memoryOwnerOf(parent);
-      this.#borrowers[at] = this.runner.processOf(child);
+      this.#parents[at] = this.runner.memoryOwnerOf(parent);
+      this.#children[at] = this.runner.processOf(child);
     }
     super.forked(parent, child);
   }
 
   released(parent: number): void {
-    this.runner?.halt(Signal.TRAP, parent, "vforkdone:");
+    this.runner?.reportStop(Signal.TRAP, parent, "vforkdone:");
   }
 }
 
@@ -124,8 +124,8 @@ class Execs extends NegotiatedEvents implements ExecEvents {
   executed(path: string | ByteView, thread: number = 1): void {
     const runner = this.runner;
     if (!runner) return;
-    runner.release(runner.processOf(thread));
-    const stop = runner.newStop(StopKind.Halted, Signal.TRAP, thread, "exec:");
+    runner.cleanUp(runner.processOf(thread));
+    const stop = runner.newStop(StopKind.Signal, Signal.TRAP, thread, "exec:");
     stop.detail = Detail.Text;
     stop.text = this.#path.clear().text(path);
     runner.mode.deliver(stop);

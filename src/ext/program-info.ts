@@ -8,7 +8,7 @@ import { extension, type Extension } from "../stub/extension.js";
 import { Failure, MALFORMED, type Outcome } from "../stub/failure.js";
 import { putAddress } from "../stub/run/stop.js";
 import type { Session } from "../stub/session.js";
-import { serveDocument } from "../stub/qxfer.js";
+import { serveQXfer } from "../stub/qxfer.js";
 import { serveBuiltDocument, type DocumentOptions } from "./document.js";
 
 function selectedProcess(session: Session): number {
@@ -36,7 +36,7 @@ export function execFile(
 export function auxiliaryVector(read: (process: number) => Uint8Array | Failure): Extension {
   return extension((session) => {
     const vector = new ByteView(new Uint8Array(0));
-    serveDocument(session, "auxv", () => {
+    serveQXfer(session, "auxv", () => {
       const bytes = read(selectedProcess(session));
       if (bytes instanceof Failure) return bytes;
       vector.bytes = bytes;

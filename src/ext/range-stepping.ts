@@ -1,6 +1,6 @@
 import type { Address } from "../stub/address.js";
 import { extension, type Extension } from "../stub/extension.js";
-import { planOf } from "../stub/run/run-commands.js";
+import { resumeActionsOf } from "../stub/run/run-commands.js";
 
 /** A target that can step through a range of addresses in one go. */
 export interface RangeSteppingTarget {
@@ -14,6 +14,6 @@ export interface RangeSteppingTarget {
 /** `next` and `step` with one request for a line, not one for each instruction. */
 export function rangeStepping(target: RangeSteppingTarget): Extension {
   return extension((session) => {
-    planOf(session).setRange = (start, end, thread) => target.setRange(start, end, thread);
+    resumeActionsOf(session).setRange = (start, end, thread) => target.setRange(start, end, thread);
   });
 }

@@ -27,14 +27,14 @@ export function reverseExecution(target: ReverseTarget): ReverseExecution {
   function start(runner: Runner, action: () => Outcome): Outcome {
     if (runner.mode !== runner.allStop) return REFUSED;
     runner.ids.process = 0;
-    runner.ids.thread = runner.resumeThread;
+    runner.ids.thread = runner.continueThread;
     thread = runner.findThread();
     return thread === 0 ? NO_THREAD : runner.allStop.run(action, thread);
   }
 
   return {
     reachedEdge(edge, at = 1) {
-      runner?.halt(Signal.TRAP, at, edge === "begin" ? "replaylog:begin" : "replaylog:end");
+      runner?.reportStop(Signal.TRAP, at, edge === "begin" ? "replaylog:begin" : "replaylog:end");
     },
     role: "extension",
     install(session) {

@@ -25,7 +25,7 @@ export function syscallCatchpoints(): SyscallCatchpoints {
 
   function report(reason: string, number: number, thread: number): void {
     if (!runner) return;
-    const stop = runner.newStop(StopKind.Halted, Signal.TRAP, thread, reason);
+    const stop = runner.newStop(StopKind.Signal, Signal.TRAP, thread, reason);
     stop.detail = Detail.Value;
     stop.value = number;
     runner.mode.deliver(stop);
@@ -43,7 +43,7 @@ export function syscallCatchpoints(): SyscallCatchpoints {
     role: "extension",
     install(session) {
       runner = runnerOf(session);
-      session.resetters.push(catchNone);
+      session.disconnectHandlers.push(catchNone);
       advertise(session, "QCatchSyscalls+");
       session.on("QCatchSyscalls:", (request) => {
         const on = takeFlag(request);

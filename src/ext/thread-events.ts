@@ -27,7 +27,7 @@ export function threadEvents(): ThreadEvents {
     get enabled() {
       return enabled;
     },
-    created: (thread) => runner?.halt(Signal.TRAP, thread, "create:"),
+    created: (thread) => runner?.reportStop(Signal.TRAP, thread, "create:"),
     exited(thread, code, process = 1) {
       if (!runner) return;
       const stop = runner.newStop(StopKind.ThreadExited, code, thread);
@@ -36,18 +36,18 @@ export function threadEvents(): ThreadEvents {
     },
     nothingRuns() {
       if (!runner) return;
-      if (knowsNothingRuns) runner.mode.deliver(runner.newStop(StopKind.NothingRuns, 0, 0));
+      if (knowsNothingRuns) runner.mode.deliver(runner.newStop(StopKind.NoResumed, 0, 0));
       else if (runner.mode === runner.allStop) {
         const thread = runner.currentThread();
-        if (thread !== 0) runner.halt(Signal.NONE, thread);
+        if (thread !== 0) runner.reportStop(Signal.NONE, thread);
         else runner.mode.deliver(runner.newStop(StopKind.ProcessExited, 0, 0));
       }
     },
     role: "extension",
     install(session) {
       runner = runnerOf(session);
-      session.resetters.push(() => (enabled = knowsNothingRuns = false));
-      session.greeters.push((request, reply) => {
+      session.disconnectHandlers.push(() => (enabled = knowsNothingRuns = false));
+      session.qSupportedHandlers.push((request, reply) => {
         knowsNothingRuns ||= offers(request, "no-resumed+");
         reply.text(";QThreadEvents+;no-resumed+");
       });

@@ -14,9 +14,9 @@ export interface ThreadInfoTarget {
   describe?(thread: number, output: TextWriter): void;
 }
 
-const LONGEST_TEXT = 200;
+const MAX_TEXT_LENGTH = 200;
 /** Two texts, each byte of which can take eight as XML, and the tags. */
-const LONGEST_ENTRY = LONGEST_TEXT * 16 + 64;
+const MAX_ENTRY_LENGTH = MAX_TEXT_LENGTH * 16 + 64;
 const LAST_PART = 0x6c;
 
 /**
@@ -24,7 +24,7 @@ const LAST_PART = 0x6c;
  * gdb would silently show one thread.
  */
 function serveThreadList(runner: Runner, put: (xml: TextBuffer, thread: number) => void): void {
-  const entry = new TextBuffer(LONGEST_ENTRY);
+  const entry = new TextBuffer(MAX_ENTRY_LENGTH);
   /** Where `entry` lies in the document. */
   let base = Infinity;
   /** The position of the next thread, or -1 once `entry` is the closing tag. */
@@ -59,7 +59,7 @@ function serveThreadList(runner: Runner, put: (xml: TextBuffer, thread: number) 
 
 /** Thread names and extra information. */
 export function threadInfo(target: ThreadInfoTarget): Extension {
-  const text = new TextBuffer(LONGEST_TEXT);
+  const text = new TextBuffer(MAX_TEXT_LENGTH);
 
   function nameOf(thread: number): TextBuffer {
     target.name(thread, text.clear());
@@ -88,14 +88,14 @@ export function threadInfo(target: ThreadInfoTarget): Extension {
       if (request.failed()) return MALFORMED;
       const thread = runner.findThread();
       if (thread === 0) return NO_THREAD;
-      if (reply.hex(descriptionOf(thread)).length === 0) return EMPTY_REPLY;
+      if (reply.hexBytes(descriptionOf(thread)).length === 0) return EMPTY_REPLY;
     });
 
     runner.annotateStop = (stop) => {
       if (!lldb.connected) return;
       const name = nameOf(stop.thread);
       if (name.length * 2 + 9 <= session.reply.room)
-        session.reply.text("hexname:").hex(name).text(";");
+        session.reply.text("hexname:").hexBytes(name).text(";");
     };
   });
 }

@@ -2,7 +2,7 @@ import { ByteView } from "../bytes/byte-view.js";
 import { textBytes, xmlText } from "../bytes/text.js";
 import { MALFORMED } from "./failure.js";
 import type { Session } from "./session.js";
-import { serveDocument } from "./qxfer.js";
+import { serveQXfer } from "./qxfer.js";
 
 function describe({ target, layout }: Session): string {
   const { name, osabi = "none", features } = target.architecture;
@@ -40,5 +40,5 @@ function describe({ target, layout }: Session): string {
 export function installDescription(session: Session): void {
   const xml = new ByteView(textBytes(describe(session)));
   session.describe = (annex) => (annex.equals("target.xml") ? xml : MALFORMED);
-  serveDocument(session, "features", (annex, fresh) => session.describe(annex, fresh));
+  serveQXfer(session, "features", (annex, fresh) => session.describe(annex, fresh));
 }

@@ -14,7 +14,7 @@ export function extension(install: (session: Session) => void): Extension {
 
 /** Adds features to the `qSupported` reply. */
 export function advertise(session: Session, features: string): void {
-  session.greeters.push((_request, reply) => void reply.text(";").text(features));
+  session.qSupportedHandlers.push((_request, reply) => void reply.text(";").text(features));
 }
 
 /**

@@ -11,7 +11,7 @@ import type { Target } from "./target.js";
 export function lengthInSpace(session: Session, address: Address, length: number): number {
   if (address.third | address.fourth && session.target.architecture.addressBits <= 64) return 0;
   // Exact wherever it is small enough to matter.
-  const left = (session.highLimit - address.high) * 0x100000000 - address.low;
+  const left = (session.highWordLimit - address.high) * 0x100000000 - address.low;
   return left < length ? max(left, 0) : length;
 }
 
@@ -47,7 +47,7 @@ export function readMemory(
 /** Writes the request's rest, which must be `length` bytes, to the scratch address. */
 function writeMemory(session: Session, length: number): Outcome {
   const { request, address } = session;
-  if (request.bad || request.length !== length) return MALFORMED;
+  if (request.malformed || request.length !== length) return MALFORMED;
   if (lengthInSpace(session, address, length) < length) return BAD_ADDRESS;
   // An empty write is gdb's probe for `X`.
   if (length > 0) return session.target.writeMemory(address, request, session.thread);
@@ -60,7 +60,7 @@ export function installMemory(session: Session): void {
     if (request.failed()) return MALFORMED;
     if (length === 0) return EMPTY_REPLY;
     const data = session.viewOf(reply.bytes, reply.end, min(length, reply.room >> 1));
-    return readMemory(session, session.address, data, session.thread) ?? void reply.hex(data);
+    return readMemory(session, session.address, data, session.thread) ?? void reply.hexBytes(data);
   });
 
   session.on("M", (request) => {

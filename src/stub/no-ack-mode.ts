@@ -7,7 +7,7 @@ export function installNoAckMode(session: Session): void {
   let droppedAt = NaN;
 
   // Without acks gdb ignores checksums, and corruption would go unnoticed.
-  session.greeters.push((_request, reply) => {
+  session.qSupportedHandlers.push((_request, reply) => {
     if (uart.reliable) reply.text(";QStartNoAckMode+");
   });
 

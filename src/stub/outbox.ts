@@ -27,7 +27,7 @@ export class Outbox {
   constructor(session: Session) {
     this.#session = session;
     session.produce = () => this.#woken && (this.#woken = this.#produce());
-    session.resetters.push(() => this.cancel());
+    session.disconnectHandlers.push(() => this.cancel());
     // A property that first appeared while serving would take a slot.
     session.clientWaits = false;
   }

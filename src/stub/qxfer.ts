@@ -11,10 +11,10 @@ const MORE = 0x6d;
 export type DocumentSource = (annex: ByteView, fresh: boolean) => ByteView | Failure;
 
 /** Offers and serves `qXfer:object:read:annex:offset,length`. */
-export function serveDocument(session: Session, object: string, source: DocumentSource): void {
+export function serveQXfer(session: Session, object: string, source: DocumentSource): void {
   const name = `qXfer:${object}:read`;
   const annex = new ByteView(session.request.bytes);
-  session.greeters.push((_request, reply) => void reply.text(";").text(name).text("+"));
+  session.qSupportedHandlers.push((_request, reply) => void reply.text(";").text(name).text("+"));
 
   session.on(`${name}:`, (request, reply) => {
     annex.start = request.start;

@@ -41,7 +41,7 @@ export function installRegisters(session: Session): void {
 
   session.on("g", (request) => (request.failed() ? MALFORMED : each(session, read)));
   session.on("G", (request) =>
-    request.hexRest().bad || request.length !== session.layout.totalSize
+    request.hexRest().malformed || request.length !== session.layout.totalSize
       ? MALFORMED
       : each(session, write),
   );
@@ -54,7 +54,7 @@ export function installRegisters(session: Session): void {
   session.on("P", (request) => {
     const index = layout.numbers.indexOf(request.number());
     request.expect(Char.Equals).hexRest();
-    const fits = !request.bad && index >= 0 && request.length === layout.sizes[index];
+    const fits = !request.malformed && index >= 0 && request.length === layout.sizes[index];
     return fits ? write(session, index) : MALFORMED;
   });
 }

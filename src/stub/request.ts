@@ -5,11 +5,11 @@ import { max } from "../bytes/math.js";
 import type { Address } from "./address.js";
 
 /**
- * A cursor over the request's unread part. A field that is missing or wrong sets `bad` and reads as
+ * A cursor over the request's unread part. A field that is missing or wrong sets `malformed` and reads as
  * 0, so a handler reads every field and then checks once, before it acts.
  */
 export class Request extends ByteView {
-  bad = false;
+  malformed = false;
 
   /** Consumes this byte if it is next. */
   take(char: number): boolean {
@@ -20,7 +20,7 @@ export class Request extends ByteView {
 
   /** Consumes this byte, which must be next. */
   expect(char: number): this {
-    if (!this.take(char)) this.bad = true;
+    if (!this.take(char)) this.malformed = true;
     return this;
   }
 
@@ -42,14 +42,14 @@ export class Request extends ByteView {
   /** Decodes the rest from hex, and leaves the window on the bytes. */
   hexRest(): this {
     const end = fromHex(this.bytes, this.start, this.end);
-    if (end < 0) this.bad = true;
+    if (end < 0) this.malformed = true;
     else this.end = end;
     return this;
   }
 
   /** Whether a field was wrong or something is left over. */
   failed(): boolean {
-    return this.bad || this.start < this.end;
+    return this.malformed || this.start < this.end;
   }
 }
 
@@ -57,8 +57,8 @@ export class Request extends ByteView {
 function takeDigits(request: Request, most: number): number {
   let start = request.start;
   const end = (request.start = skipHex(request.bytes, start, request.end));
-  if (start === end) request.bad = true;
-  while (start < end - most) if (request.bytes[start++] !== Char.Zero) request.bad = true;
+  if (start === end) request.malformed = true;
+  while (start < end - most) if (request.bytes[start++] !== Char.Zero) request.malformed = true;
   return start;
 }
 
@@ -84,7 +84,7 @@ export function takeHex(request: Request, into: ByteView): ByteView {
   request.start = skipHex(request.bytes, request.start, request.end);
   into.end = fromHex(request.bytes, into.start, request.start);
   if (into.end < 0) {
-    request.bad = true;
+    request.malformed = true;
     into.end = into.start;
   }
   return into;
@@ -93,7 +93,7 @@ export function takeHex(request: Request, into: ByteView): ByteView {
 /** Unescapes the rest in place, and leaves the window on the bytes. False if an escape is cut off. */
 export function takeBinary(request: Request): boolean {
   const end = unescape(request.bytes, request.start, request.end);
-  if (end < 0) request.bad = true;
+  if (end < 0) request.malformed = true;
   else request.end = end;
   return end >= 0;
 }
@@ -101,7 +101,7 @@ export function takeBinary(request: Request): boolean {
 /** A `0` or `1`. */
 export function takeFlag(request: Request): boolean {
   const value = request.number();
-  if (value > 1) request.bad = true;
+  if (value > 1) request.malformed = true;
   return value === 1;
 }
 

@@ -2,7 +2,7 @@ import { ByteView } from "../bytes/byte-view.js";
 import { Char } from "../bytes/char.js";
 import { matchText } from "../bytes/kernels.js";
 import { max, min } from "../bytes/math.js";
-import { Found } from "../wire/framer.js";
+import { Token } from "../wire/framer.js";
 import { createLink, type Link, type LinkOwner, type PacketTrace } from "../wire/link.js";
 import { Reply } from "../wire/reply.js";
 import { Address } from "./address.js";
@@ -33,7 +33,7 @@ interface Command {
 }
 
 /** The opening `qSupported` comes before the client knows any limit, and its answer is longer. */
-const SMALLEST_PACKET = 1024;
+const MIN_PACKET_SIZE = 1024;
 
 function call(action: () => void): void {
   action();
@@ -60,7 +60,7 @@ export class Session implements LinkOwner {
   readonly uart: Uart;
   readonly layout: RegisterLayout;
   /** The size of the address space, or of 64 bits of it, in units of 2^32. */
-  readonly highLimit: number;
+  readonly highWordLimit: number;
   /** Sends a frame that was waiting for the line, if there is one. */
   declare produce?: () => boolean;
   declare interrupt?: (genuine: boolean) => void;
@@ -69,9 +69,9 @@ export class Session implements LinkOwner {
   /** Sends what can be sent and, if asked, serves requests. The stub sets this, with its guards. */
   declare poll: (serve: boolean) => void;
   /** Each reads a new client's `qSupported` list, and adds `;feature` to the reply. */
-  readonly greeters: Handler[] = [];
+  readonly qSupportedHandlers: Handler[] = [];
   /** Each forgets what the last client set up. */
-  readonly resetters: (() => void)[] = [];
+  readonly disconnectHandlers: (() => void)[] = [];
   /** Adds to an `Enn` reply, or rewrites it. */
   declare explain?: (failure: Failure) => void;
   /** Gives the files of the target description. */
@@ -85,9 +85,9 @@ export class Session implements LinkOwner {
     this.uart = uart;
     this.target = target;
     this.layout = layOutRegisters(architecture);
-    this.highLimit = 2 ** (min(architecture.addressBits, 64) - 32);
+    this.highWordLimit = 2 ** (min(architecture.addressBits, 64) - 32);
     // `G` ignores the limit too.
-    const size = max(packetSize, SMALLEST_PACKET, this.layout.totalSize * 2 + 32) | 0;
+    const size = max(packetSize, MIN_PACKET_SIZE, this.layout.totalSize * 2 + 32) | 0;
     this.request = new Request(new Uint8Array(size));
     this.reply = new Reply(size);
     this.view = new ByteView(this.reply.bytes);
@@ -108,12 +108,12 @@ export class Session implements LinkOwner {
     this.#commands[first] = { name, takesArguments, handler, next: this.#commands[first] };
   }
 
-  serve(found: Found): void {
+  serve(token: Token): void {
     this.reply.clear();
     this.serving = true;
     this.requestCount++;
     const outcome =
-      found === Found.Frame ? this.#dispatch() : found === Found.Damaged ? MALFORMED : TOO_LONG;
+      token === Token.Frame ? this.#dispatch() : token === Token.BadChecksum ? MALFORMED : TOO_LONG;
     this.serving = false;
     this.answer(outcome);
   }
@@ -143,13 +143,13 @@ export class Session implements LinkOwner {
   }
 
   reset(): void {
-    this.resetters.forEach(call);
+    this.disconnectHandlers.forEach(call);
   }
 
   #dispatch(): Outcome {
     const request = this.request;
     const { bytes, end } = request;
-    request.bad = false;
+    request.malformed = false;
     for (let command = this.#commands[bytes[0]]; command; command = command.next) {
       const nameEnd = matchText(bytes, 0, end, command.name);
       if (nameEnd === end || (nameEnd > 0 && command.takesArguments)) {

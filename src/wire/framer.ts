@@ -3,13 +3,13 @@ import { Char } from "../bytes/char.js";
 import { copy, digest, find, parseHex } from "../bytes/kernels.js";
 
 /** What `Framer.feed` found. */
-export const enum Found {
+export const enum Token {
   /** The input ran out. */
-  Nothing,
+  None,
   /** A whole frame with a good checksum. */
   Frame,
   /** A whole frame with a bad checksum. */
-  Damaged,
+  BadChecksum,
   /** A frame with a good checksum that was too long to keep. */
   Oversized,
   Ack,
@@ -20,7 +20,7 @@ export const enum Found {
 }
 
 const enum State {
-  Between,
+  BetweenFrames,
   Body,
   FirstDigit,
   SecondDigit,
@@ -33,7 +33,7 @@ export interface Framer {
   /** The last frame's two checksum characters, and then its first byte: `$` or `%`. */
   readonly marks: Uint8Array;
   /** Consumes `input` up to and including the next thing found. */
-  feed(input: ByteView): Found;
+  feed(input: ByteView): Token;
   /** Forgets a half-received frame. */
   reset(): void;
 }
@@ -46,7 +46,7 @@ export function createFramer(body: ByteView, otherOpener?: Char.Percent): Framer
   const kept = body.bytes;
   const capacity = kept.length;
   const marks = new Uint8Array(3);
-  let state = State.Between;
+  let state = State.BetweenFrames;
   let keptLength = 0;
   let oversized = false;
   let spilledSum = 0;
@@ -60,16 +60,16 @@ export function createFramer(body: ByteView, otherOpener?: Char.Percent): Framer
     }
   }
 
-  function finish(): Found {
-    state = State.Between;
+  function finish(): Token {
+    state = State.BetweenFrames;
     body.start = 0;
     body.end = oversized ? 0 : keptLength;
     const hash = (digest(kept, 0, keptLength) + spilledSum) | 0;
     // How much of an oversized frame was kept depends on the split, but its sum does not. The ones
     // above that keep it apart from a one-byte frame.
     framer.digest = oversized ? hash | -256 : hash;
-    if ((hash & 0xff) !== parseHex(marks, 0, 2)) return Found.Damaged;
-    return oversized ? Found.Oversized : Found.Frame;
+    if ((hash & 0xff) !== parseHex(marks, 0, 2)) return Token.BadChecksum;
+    return oversized ? Token.Oversized : Token.Frame;
   }
 
   const framer: Framer = {
@@ -84,28 +84,28 @@ export function createFramer(body: ByteView, otherOpener?: Char.Percent): Framer
         }
         const byte = bytes[at];
         input.start = ++at;
-        if (byte === Char.Dollar || (state === State.Between && byte === otherOpener)) {
+        if (byte === Char.Dollar || (state === State.BetweenFrames && byte === otherOpener)) {
           marks[2] = byte;
           state = State.Body;
           keptLength = spilledSum = 0;
           oversized = false;
         } else if (byte === Char.Plus) {
           // In place of a checksum digit it is a new client's first byte, and a nack would upset LLDB.
-          state = State.Between;
-          return Found.Ack;
-        } else if (state === State.Between) {
-          if (byte === Char.Minus) return Found.Nack;
-          return byte === Char.Interrupt ? Found.Interrupt : Found.Noise;
+          state = State.BetweenFrames;
+          return Token.Ack;
+        } else if (state === State.BetweenFrames) {
+          if (byte === Char.Minus) return Token.Nack;
+          return byte === Char.Interrupt ? Token.Interrupt : Token.Noise;
         } else if (state === State.SecondDigit) {
           marks[1] = byte;
           return finish();
         } else if (state++ === State.FirstDigit) marks[0] = byte;
       }
-      return Found.Nothing;
+      return Token.None;
     },
     marks,
     reset() {
-      state = State.Between;
+      state = State.BetweenFrames;
     },
   };
   return framer;

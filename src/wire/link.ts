@@ -1,7 +1,7 @@
 import { ByteView } from "../bytes/byte-view.js";
 import { Char } from "../bytes/char.js";
 import type { Uart } from "./uart.js";
-import { createFramer, Found } from "./framer.js";
+import { createFramer, Token } from "./framer.js";
 import type { Reply } from "./reply.js";
 
 /**
@@ -16,7 +16,7 @@ export type PacketTrace = (
 /** The layer above the link. */
 export interface LinkOwner {
   /** A request is in the request view, unless it was damaged or oversized. */
-  serve(found: Found): void;
+  serve(token: Token): void;
   /** Ctrl-C came, or noise did, which shows that a 0x03 just before it was noise too. */
   interrupt?(genuine: boolean): void;
   /** The line is free: send one waiting frame and return true, if there is any. */
@@ -44,7 +44,7 @@ export interface Link {
 }
 
 /** After this many silent seconds an unacknowledged frame no longer holds up the next. */
-const PATIENCE = 4;
+const ACK_TIMEOUT = 4;
 /** The seconds after which gdb sends a request again. */
 const CLIENT_TIMEOUT = 2;
 
@@ -89,9 +89,9 @@ export function createLink(
     ackAgain = !uart.reliable;
   }
 
-  function receive(found: Found): void {
-    const repeat = found !== Found.Damaged && framer.digest === unansweredDigest;
-    trace?.(repeat ? "repeat" : found === Found.Damaged ? "damaged" : "request", request);
+  function receive(token: Token): void {
+    const repeat = token !== Token.BadChecksum && framer.digest === unansweredDigest;
+    trace?.(repeat ? "repeat" : token === Token.BadChecksum ? "damaged" : "request", request);
     if (repeat) {
       // If the first answer was only held up, a second would put every later reply off by one. So
       // it takes a longer silence than gdb's first time-out to show that the answer was lost.
@@ -99,14 +99,14 @@ export function createLink(
         transmit(Char.Plus, unacked);
         silentSeconds = 0;
       }
-    } else if (acks && found === Found.Damaged) transmit(Char.Minus);
+    } else if (acks && token === Token.BadChecksum) transmit(Char.Minus);
     else {
       // Without acks nothing would ever clear it, and a new client's first request could match.
       unansweredDigest = acks ? framer.digest : NaN;
       ackOwed = acks;
       unacked = ackAgain = false;
       silentSeconds = 0;
-      owner.serve(found);
+      owner.serve(token);
       if (ackOwed) transmit(Char.Plus);
       ackOwed = false;
     }
@@ -132,19 +132,20 @@ export function createLink(
           const count = uart.write(output, sent, sendEnd);
           if (count === 0) return;
           sent += count;
-        } else if ((!unacked || !acks || silentSeconds >= PATIENCE) && owner.produce?.()) continue;
+        } else if ((!unacked || !acks || silentSeconds >= ACK_TIMEOUT) && owner.produce?.())
+          continue;
         else if (!serve) return;
         else if (input.start < input.end) {
-          const found = framer.feed(input);
-          if (found === Found.Ack) {
+          const token = framer.feed(input);
+          if (token === Token.Ack) {
             // With acks off, only the answer to QStartNoAckMode is owed one: this is a new client.
             if (unacked) unansweredDigest = NaN;
             else acks = true;
             unacked = false;
-          } else if (found === Found.Nack) {
+          } else if (token === Token.Nack) {
             if (unacked) transmit(0, true);
-          } else if (found >= Found.Interrupt) owner.interrupt?.(found === Found.Interrupt);
-          else if (found !== Found.Nothing) receive(found);
+          } else if (token >= Token.Interrupt) owner.interrupt?.(token === Token.Interrupt);
+          else if (token !== Token.None) receive(token);
         } else if (!fill()) return;
       }
     },
@@ -152,7 +153,7 @@ export function createLink(
     send(opener, unprompted) {
       const notification = opener === Char.Percent;
       trace?.(notification ? "notification" : "reply", reply);
-      frameEnd = reply.seal(opener);
+      frameEnd = reply.frame(opener);
       if (!uart.reliable) acknowledge();
       unacked = !notification && (acks || ackOwed);
       unackedIsUnprompted = unprompted;
@@ -183,7 +184,7 @@ export function createLink(
       // Else noise that looked like the start of a frame would swallow every Ctrl-C.
       if (idleClient) framer.reset();
       if (sent < sendEnd) return;
-      if (++silentSeconds < PATIENCE && unacked && unackedIsUnprompted && !uart.reliable) {
+      if (++silentSeconds < ACK_TIMEOUT && unacked && unackedIsUnprompted && !uart.reliable) {
         // gdb may be waiting for a lost checksum digit, and abandons its command at anything else.
         transmit(Char.Zero, true);
       }

@@ -43,7 +43,7 @@ export class Reply extends ByteView {
   }
 
   /** Adds two digits for each byte of `data`, which may lie at this reply's end. */
-  hex(data: ByteView): this {
+  hexBytes(data: ByteView): this {
     const end = this.end + ((data.end - data.start) << 1);
     if (end <= this.limit) toHex(data.bytes, data.start, data.end, this.bytes, this.end);
     this.end = end;
@@ -59,7 +59,7 @@ export class Reply extends ByteView {
   }
 
   /** Frames the body, and returns where the frame ends. */
-  seal(opener: number): number {
+  frame(opener: number): number {
     const bytes = this.bytes;
     const end = encodeRuns(bytes, BODY_START, this.end);
     bytes[BODY_START - 1] = opener;

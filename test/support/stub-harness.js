@@ -9,9 +9,9 @@ export const bytesOf = (text) => new Uint8Array(Buffer.from(text, "latin1"));
 /**
  * A stub on an in-memory line, with a 4 KiB machine that logs what it is asked to do. Options are
  * those of `GdbStub` and `BufferedUart`, with `target` and `runTarget` to replace single methods,
- * and `extensions` as a function of the desk.
+ * and `extensions` as a function of the harness.
  */
-export class Desk {
+export class StubHarness {
   registers = new Uint32Array(17);
   memory = new Uint8Array(4096);
   log = [];

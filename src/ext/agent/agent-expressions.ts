@@ -6,14 +6,14 @@ import { MALFORMED, TABLE_FULL, type Outcome } from "../../stub/failure.js";
 import { takeFlag, takeText } from "../../stub/request.js";
 import { runnerOf, type Runner } from "../../stub/run/runner.js";
 import type { Session } from "../../stub/session.js";
-import { breakpointScriptsOf, type BreakpointScripts } from "../breakpoints.js";
+import { breakpointExpressionsOf, type BreakpointExpressions } from "../breakpoints.js";
 import { Evaluator, type Effects } from "./evaluator.js";
 import { Printf } from "./printf.js";
 import {
   EXPRESSION_MARK,
-  SCRIPT_HEADER,
-  ScriptKind,
-  ScriptPool,
+  EXPRESSION_HEADER,
+  ExpressionKind,
+  ExpressionPool,
   skipExpression,
 } from "./expression-pool.js";
 import { TargetReader } from "./target-reader.js";
@@ -43,16 +43,16 @@ export interface AgentExpressions extends Extension {
 const enum Field {
   Type = 4,
   Process,
-  /** Where its scripts end in the pool. They start where the entry before's end. */
+  /** Where its expressions end in the pool. They start where the entry before's end. */
   End,
   Count,
 }
 
-/** The scripts of each breakpoint that has any. */
-class ScriptTable implements BreakpointScripts {
+/** The expressions of each breakpoint that has any. */
+class ExpressionTable implements BreakpointExpressions {
   readonly #entries: Uint32Array;
   #used = 0;
-  readonly #pool: ScriptPool;
+  readonly #pool: ExpressionPool;
   readonly #reader: TargetReader;
   readonly #evaluator: Evaluator;
   readonly #runner: Runner;
@@ -60,7 +60,7 @@ class ScriptTable implements BreakpointScripts {
 
   constructor(session: Session, options: AgentOptions) {
     this.#entries = new Uint32Array((options.capacity ?? 32) * Field.Count);
-    this.#pool = new ScriptPool(options.bytecodeCapacity ?? 2048);
+    this.#pool = new ExpressionPool(options.bytecodeCapacity ?? 2048);
     this.#reader = new TargetReader(session);
     this.#evaluator = new Evaluator(this.#reader, printing(this.#reader, options));
     this.#runner = runnerOf(session);
@@ -70,7 +70,7 @@ class ScriptTable implements BreakpointScripts {
   check(address: Address, type: number, process: number): Outcome {
     const request = this.#runner.session.request;
     const start = request.start;
-    const size = this.#readScripts(false);
+    const size = this.#readExpressions(false);
     if (request.failed()) return MALFORMED;
     request.start = start;
     const at = this.#find(address, type, process);
@@ -81,7 +81,7 @@ class ScriptTable implements BreakpointScripts {
 
   store(address: Address, type: number, process: number): void {
     this.drop(address, type, process);
-    if (this.#readScripts(true) === 0) return;
+    if (this.#readExpressions(true) === 0) return;
     const at = this.#used;
     storeAddress(address, this.#entries, at);
     this.#entries[at + Field.Type] = type;
@@ -111,36 +111,36 @@ class ScriptTable implements BreakpointScripts {
     const end = this.#entries[entry + Field.End];
     this.#reader.thread = thread;
     let at = this.#startOf(entry);
-    let holds = pool.bytes[at] !== ScriptKind.Condition;
-    for (; at < end && pool.bytes[at] === ScriptKind.Condition; at = pool.after(at)) {
+    let holds = pool.bytes[at] !== ExpressionKind.Condition;
+    for (; at < end && pool.bytes[at] === ExpressionKind.Condition; at = pool.after(at)) {
       if (holds) continue;
-      const ran = evaluator.run(pool.bytes, at + SCRIPT_HEADER, pool.after(at));
+      const ran = evaluator.run(pool.bytes, at + EXPRESSION_HEADER, pool.after(at));
       if (!ran || evaluator.truth === undefined) return true;
       holds = evaluator.truth;
     }
     if (!holds || at === end) return holds;
     for (; runsCommands && at < end; at = pool.after(at)) {
-      if (!evaluator.run(pool.bytes, at + SCRIPT_HEADER, pool.after(at))) return true;
+      if (!evaluator.run(pool.bytes, at + EXPRESSION_HEADER, pool.after(at))) return true;
     }
     return false;
   }
 
   /** Reads `X…X…;cmds:persist,X…X…`, and returns the room that it takes in the pool. */
-  #readScripts(keep: boolean): number {
+  #readExpressions(keep: boolean): number {
     const request = this.#runner.session.request;
-    let kind = ScriptKind.Condition;
+    let kind = ExpressionKind.Condition;
     let size = 0;
-    while (request.start < request.end && !request.bad) {
+    while (request.start < request.end && !request.malformed) {
       request.take(Char.Semicolon);
-      if (this.#takesCommands && kind === ScriptKind.Condition && takeText(request, "cmds:")) {
-        kind = ScriptKind.Action;
+      if (this.#takesCommands && kind === ExpressionKind.Condition && takeText(request, "cmds:")) {
+        kind = ExpressionKind.Action;
         takeFlag(request);
         request.expect(Char.Comma);
       }
       request.expect(EXPRESSION_MARK);
       const before = this.#pool.end;
       if (keep) this.#pool.take(kind, request);
-      size += keep ? this.#pool.end - before : SCRIPT_HEADER + skipExpression(request);
+      size += keep ? this.#pool.end - before : EXPRESSION_HEADER + skipExpression(request);
     }
     return size;
   }
@@ -173,7 +173,7 @@ function printing(reader: TargetReader, options: AgentOptions): Effects {
 
 /** Breakpoint conditions and `dprintf` on the target, with no trip to the debugger for each hit. */
 export function agentExpressions(options: AgentOptions = {}): AgentExpressions {
-  let table: ScriptTable | undefined;
+  let table: ExpressionTable | undefined;
   const decide = (kind: string, address: Address, thread: number, runsCommands: boolean): boolean =>
     !table || table.decide(kind === "software" ? 0 : 1, address, thread, runsCommands);
 
@@ -182,8 +182,8 @@ export function agentExpressions(options: AgentOptions = {}): AgentExpressions {
     wouldStop: (kind, address, thread = 1) => decide(kind, address, thread, false),
     role: "extension",
     install(session) {
-      table = new ScriptTable(session, options);
-      breakpointScriptsOf(session).table = table;
+      table = new ExpressionTable(session, options);
+      breakpointExpressionsOf(session).table = table;
       advertise(
         session,
         options.print ? "ConditionalBreakpoints+;BreakpointCommands+" : "ConditionalBreakpoints+",

@@ -2,21 +2,25 @@ import { Char } from "../../bytes/char.js";
 import { copy, fromHex, skipHex } from "../../bytes/kernels.js";
 import type { Request } from "../../stub/request.js";
 
-export const enum ScriptKind {
+export const enum ExpressionKind {
   Condition,
   Action,
 }
 
 /** The kind, and the length in two bytes. */
-export const SCRIPT_HEADER = 3;
+export const EXPRESSION_HEADER = 3;
 export const EXPRESSION_MARK = 0x58;
 
 /** Skips the `length,hex` that follows an `X`, and returns the length of its bytecode. */
 export function skipExpression(request: Request): number {
   const length = request.number();
   const end = request.expect(Char.Comma).start + length * 2;
-  if (request.bad || length > 0xffff || skipHex(request.bytes, request.start, request.end) < end) {
-    request.bad = true;
+  if (
+    request.malformed ||
+    length > 0xffff ||
+    skipHex(request.bytes, request.start, request.end) < end
+  ) {
+    request.malformed = true;
     return 0;
   }
   request.start = end;
@@ -24,7 +28,7 @@ export function skipExpression(request: Request): number {
 }
 
 /** Agent expressions, back to back in one array. */
-export class ScriptPool {
+export class ExpressionPool {
   readonly bytes: Uint8Array;
   end = 0;
 
@@ -36,14 +40,14 @@ export class ScriptPool {
     return this.bytes.length - this.end;
   }
 
-  /** Where the bytecode of the script at `at` ends, and the next script starts. */
+  /** Where the bytecode of the expression at `at` ends, and the next expression starts. */
   after(at: number): number {
-    return at + SCRIPT_HEADER + (this.bytes[at + 1] | (this.bytes[at + 2] << 8));
+    return at + EXPRESSION_HEADER + (this.bytes[at + 1] | (this.bytes[at + 2] << 8));
   }
 
   /** False if there is no room. */
-  append(kind: ScriptKind, code: Uint8Array, start: number, length: number): boolean {
-    if (SCRIPT_HEADER + length > this.room) return false;
+  append(kind: ExpressionKind, code: Uint8Array, start: number, length: number): boolean {
+    if (EXPRESSION_HEADER + length > this.room) return false;
     this.bytes[this.end++] = kind;
     this.bytes[this.end++] = length;
     this.bytes[this.end++] = length >> 8;
@@ -53,7 +57,7 @@ export class ScriptPool {
   }
 
   /** Appends the `length,hex` that follows an `X`. False if there is no room. */
-  take(kind: ScriptKind, request: Request): boolean {
+  take(kind: ExpressionKind, request: Request): boolean {
     const length = skipExpression(request);
     const start = request.start - length * 2;
     fromHex(request.bytes, start, request.start);

@@ -7,15 +7,15 @@ import { Request, takeText } from "../../stub/request.js";
 import { Int64 } from "./int64.js";
 import type { TargetReader } from "./target-reader.js";
 
-const LONGEST_OUTPUT = 512;
+const MAX_OUTPUT_LENGTH = 512;
 const BACKSLASH = 0x5c;
 
 /** C's `printf` for `dprintf`: integers, characters, pointers and strings, with all their flags. */
 export class Printf {
-  readonly output = new TextBuffer(LONGEST_OUTPUT);
+  readonly output = new TextBuffer(MAX_OUTPUT_LENGTH);
   readonly #format = new Request(new Uint8Array(0));
   /** One conversion's characters, without prefix or padding. */
-  readonly #field = new ByteView(new Uint8Array(LONGEST_OUTPUT));
+  readonly #field = new ByteView(new Uint8Array(MAX_OUTPUT_LENGTH));
   readonly #escapeLetters = textBytes("abefnrtv");
   readonly #escapeValues = textBytes("\x07\b\x1b\f\n\r\t\v");
   readonly #base = new Int64();
@@ -65,7 +65,7 @@ export class Printf {
     for (; most > 0 && format.start < format.end; most--, format.start++) {
       const digit = format.bytes[format.start] - Char.Zero;
       if (digit < 0 || digit >= base) break;
-      value = Math.min(value * base + digit, LONGEST_OUTPUT);
+      value = Math.min(value * base + digit, MAX_OUTPUT_LENGTH);
     }
     return value;
   }
@@ -137,7 +137,7 @@ export class Printf {
     prefix: string,
     upperCase: boolean = false,
   ): void {
-    const field = this.#fieldOf(LONGEST_OUTPUT);
+    const field = this.#fieldOf(MAX_OUTPUT_LENGTH);
     field.start = field.end;
     this.#base.set(base, 0);
     for (value.extend(bits, false); !value.isZero();) {
@@ -156,13 +156,13 @@ export class Printf {
   }
 
   #string(pointer: Int64): void {
-    const field = this.#fieldOf(this.#precision < 0 ? LONGEST_OUTPUT : this.#precision);
+    const field = this.#fieldOf(this.#precision < 0 ? MAX_OUTPUT_LENGTH : this.#precision);
     const wanted = field.end;
     const isNull = pointer.isZero();
     const count = isNull ? 0 : this.#reader.readBytes(this.#reader.addressOf(pointer), field);
     field.end =
       count === 0 && wanted > 0
-        ? encodeText(isNull ? "(null)" : "(bad address)", field.bytes, 0, LONGEST_OUTPUT)
+        ? encodeText(isNull ? "(null)" : "(bad address)", field.bytes, 0, MAX_OUTPUT_LENGTH)
         : find(field.bytes, 0, count, 0, 0);
     this.#emit("", 0);
   }

@@ -6,7 +6,7 @@ import { clearModeBit, lengthInSpace } from "../../stub/memory.js";
 import { takeText } from "../../stub/request.js";
 import type { Session } from "../../stub/session.js";
 import { Op } from "../agent/evaluator.js";
-import { EXPRESSION_MARK, ScriptKind } from "../agent/expression-pool.js";
+import { EXPRESSION_MARK, ExpressionKind } from "../agent/expression-pool.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
 
 const NO_STEPPING = /* @__PURE__ */ new Failure(88, "while-stepping is not supported");
@@ -21,7 +21,7 @@ export function takeTracepoint(session: Session, experiment: Experiment): Tracep
 /** `QTDP` and `QTDV`, which define tracepoints, their actions and state variables. */
 export function installDefinitions(session: Session, experiment: Experiment): void {
   const { request, address } = session;
-  const scripts = experiment.scripts;
+  const expressions = experiment.expressions;
   const code = new Uint8Array(20);
   const operands = new DataView(code.buffer);
 
@@ -39,13 +39,14 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
     point.passCount = request.expect(Char.Colon).number();
     point.collectsRegisters = false;
     point.hits = point.bytesCollected = 0;
-    point.scriptsStart = scripts.end;
-    if (takeText(request, ":X") && !scripts.take(ScriptKind.Condition, request)) return TABLE_FULL;
+    point.expressionsStart = expressions.end;
+    if (takeText(request, ":X") && !expressions.take(ExpressionKind.Condition, request))
+      return TABLE_FULL;
     const moreFollows = request.take(Char.Minus);
     if (request.failed()) return MALFORMED;
     if (lengthInSpace(session, address, 1) === 0) return BAD_ADDRESS;
     if (steps > 0) return NO_STEPPING;
-    point.scriptsEnd = scripts.end;
+    point.expressionsEnd = expressions.end;
     const failure = experiment.addTracepoint();
     if (!failure && moreFollows) experiment.expectMoreActions();
     return failure;
@@ -55,7 +56,7 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
   function takeMemoryAction(): boolean {
     const base = takeText(request, "-1") ? NO_REGISTER : request.number();
     request.expect(Char.Comma).address(address);
-    if (base !== NO_REGISTER && base > 0xffff) request.bad = true;
+    if (base !== NO_REGISTER && base > 0xffff) request.malformed = true;
     code[0] = base === NO_REGISTER ? Op.Const16 : Op.Register;
     operands.setUint16(1, base === NO_REGISTER ? 0 : base);
     code[3] = Op.Const64;
@@ -66,7 +67,7 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
     operands.setUint32(14, request.expect(Char.Comma).number());
     code[18] = Op.Trace;
     code[19] = Op.End;
-    return scripts.append(ScriptKind.Action, code, 0, code.length);
+    return expressions.append(ExpressionKind.Action, code, 0, code.length);
   }
 
   /** `number:address:actions`, for the tracepoint last defined. */
@@ -76,7 +77,7 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
     if (takeText(request.expect(Char.Colon), "S")) return NO_STEPPING;
     let registers = false;
     let moreFollows = false;
-    while (request.length > 0 && !request.bad && !moreFollows) {
+    while (request.length > 0 && !request.malformed && !moreFollows) {
       let fitted = true;
       if (request.take(Char.Minus)) moreFollows = true;
       else if (takeText(request, "R")) {
@@ -84,19 +85,19 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
         request.start = skipHex(request.bytes, request.start, request.end);
         registers = true;
       } else if (takeText(request, "M")) fitted = takeMemoryAction();
-      else fitted = scripts.take(ScriptKind.Action, request.expect(EXPRESSION_MARK));
+      else fitted = expressions.take(ExpressionKind.Action, request.expect(EXPRESSION_MARK));
       if (!fitted) return TABLE_FULL;
     }
     if (request.failed()) return MALFORMED;
     point.collectsRegisters ||= registers;
-    point.scriptsEnd = scripts.end;
+    point.expressionsEnd = expressions.end;
     if (moreFollows) experiment.expectMoreActions();
   }
 
   session.on("QTDP:", () => {
-    const before = scripts.end;
+    const before = expressions.end;
     const failure = request.take(Char.Minus) ? addActions() : define();
-    if (failure) scripts.end = before;
+    if (failure) expressions.end = before;
     return failure;
   });
 
@@ -104,7 +105,7 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
   session.on("QTDV:", () => {
     const number = request.number();
     request.expect(Char.Colon).address(address);
-    if (request.bad) return MALFORMED;
+    if (request.malformed) return MALFORMED;
     let variable = experiment.variable(number);
     if (!variable) {
       if (experiment.variableCount === experiment.variables.length) return TABLE_FULL;

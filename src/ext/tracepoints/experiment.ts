@@ -3,9 +3,9 @@ import { failureIn, type Failure, type Outcome } from "../../stub/failure.js";
 import type { Session } from "../../stub/session.js";
 import { Evaluator } from "../agent/evaluator.js";
 import { Int64 } from "../agent/int64.js";
-import { SCRIPT_HEADER, ScriptKind, ScriptPool } from "../agent/expression-pool.js";
+import { EXPRESSION_HEADER, ExpressionKind, ExpressionPool } from "../agent/expression-pool.js";
 import { TargetReader } from "../agent/target-reader.js";
-import { FrameBuffer } from "./trace-buffer.js";
+import { TraceBuffer } from "./trace-buffer.js";
 
 /** Plants tracepoints. They never stop the target, and may share an address with a breakpoint. */
 export interface TracepointTarget {
@@ -31,8 +31,8 @@ export class Tracepoint {
   enabled = false;
   passCount = 0;
   collectsRegisters = false;
-  scriptsStart = 0;
-  scriptsEnd = 0;
+  expressionsStart = 0;
+  expressionsEnd = 0;
   hits = 0;
   bytesCollected = 0;
 }
@@ -64,8 +64,8 @@ export class Experiment {
   pointCount = 0;
   readonly variables: readonly Variable[];
   variableCount = 0;
-  readonly scripts: ScriptPool;
-  readonly buffer: FrameBuffer;
+  readonly expressions: ExpressionPool;
+  readonly buffer: TraceBuffer;
   readonly #reader: TargetReader;
   readonly #evaluator: Evaluator;
   readonly #target: TracepointTarget;
@@ -74,11 +74,11 @@ export class Experiment {
     const length = options.capacity ?? 32;
     this.points = Array.from({ length }, () => new Tracepoint());
     this.variables = Array.from({ length }, () => new Variable());
-    this.scripts = new ScriptPool(options.bytecodeCapacity ?? 4096);
+    this.expressions = new ExpressionPool(options.bytecodeCapacity ?? 4096);
     this.#reader = new TargetReader(session);
     this.#target = target;
     this.#session = session;
-    const buffer = (this.buffer = new FrameBuffer(
+    const buffer = (this.buffer = new TraceBuffer(
       options.bufferSize ?? 65536,
       this.#reader,
       session.layout,
@@ -137,7 +137,7 @@ export class Experiment {
     this.#stoppingTracepoint = 0;
     this.pointCount = 0;
     this.variableCount = 0;
-    this.scripts.end = 0;
+    this.expressions.end = 0;
     this.buffer.clear();
   }
 
@@ -153,7 +153,7 @@ export class Experiment {
       point.hits = point.bytesCollected = 0;
       const failure = this.#insert(index);
       if (!failure) continue;
-      this.#unplant(index);
+      this.#removeFromTarget(index);
       return failure;
     }
     this.#state = TraceState.Running;
@@ -163,7 +163,7 @@ export class Experiment {
     if (this.#state !== TraceState.Running) return;
     this.#state = state;
     this.#stoppingTracepoint = tracepoint;
-    this.#unplant(this.pointCount);
+    this.#removeFromTarget(this.pointCount);
   }
 
   hit(address: Address, thread: number): void {
@@ -178,23 +178,23 @@ export class Experiment {
   }
 
   #collect(point: Tracepoint, index: number): void {
-    const { scripts, buffer } = this;
+    const { expressions, buffer } = this;
     const evaluator = this.#evaluator;
     const frameStart = buffer.end;
-    let at = point.scriptsStart;
-    if (at < point.scriptsEnd && scripts.bytes[at] === ScriptKind.Condition) {
-      const ran = evaluator.run(scripts.bytes, at + SCRIPT_HEADER, scripts.after(at));
+    let at = point.expressionsStart;
+    if (at < point.expressionsEnd && expressions.bytes[at] === ExpressionKind.Condition) {
+      const ran = evaluator.run(expressions.bytes, at + EXPRESSION_HEADER, expressions.after(at));
       // A condition may not collect: there is no frame yet.
       buffer.end = frameStart;
       if (!ran) return this.stop(TraceState.ConditionFailed, point.number);
       if (!evaluator.truth) return;
-      at = scripts.after(at);
+      at = expressions.after(at);
     }
     buffer.addFrame(index);
     if (point.collectsRegisters) buffer.addRegisters();
     // An action that meets a null pointer keeps what it has, and the others go on.
-    for (; at < point.scriptsEnd; at = scripts.after(at)) {
-      evaluator.run(scripts.bytes, at + SCRIPT_HEADER, scripts.after(at));
+    for (; at < point.expressionsEnd; at = expressions.after(at)) {
+      evaluator.run(expressions.bytes, at + EXPRESSION_HEADER, expressions.after(at));
     }
     if (buffer.overflowed) {
       buffer.end = frameStart;
@@ -216,7 +216,7 @@ export class Experiment {
       return failureIn(this.#target.add(this.points[index].address));
   }
 
-  #unplant(count: number): void {
+  #removeFromTarget(count: number): void {
     for (let index = 0; index < count; index++) {
       if (this.#isFirstAtAddress(index)) this.#target.remove(this.points[index].address);
     }

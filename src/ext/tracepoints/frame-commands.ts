@@ -6,7 +6,7 @@ import type { Session } from "../../stub/session.js";
 import { putAddressAttribute, serveBuiltDocument } from "../document.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
 import { Block } from "./trace-buffer.js";
-import type { FrameTarget } from "./trace-frame.js";
+import type { TraceFrame } from "./trace-frame.js";
 
 const enum Search {
   ByNumber,
@@ -21,7 +21,7 @@ const NO_FRAME = 0xffffffff;
 export function installFrameCommands(
   session: Session,
   experiment: Experiment,
-  frame: FrameTarget,
+  frame: TraceFrame,
 ): void {
   const { request, reply } = session;
   const buffer = experiment.buffer;

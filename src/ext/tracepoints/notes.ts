@@ -6,7 +6,7 @@ import { takeHex, takeText, type Request } from "../../stub/request.js";
 
 const NOTE_TOO_LONG = /* @__PURE__ */ new Failure(E2BIG, "The note is too long");
 /** The most that a `qTStatus` reply holds besides the notes. */
-const LONGEST_BARE_STATUS = 184;
+const MAX_BARE_STATUS_LENGTH = 184;
 
 /** The texts that a user attaches to a trace, and that `tstatus` shows. */
 export class TraceNotes {
@@ -17,7 +17,7 @@ export class TraceNotes {
 
   constructor(packetSize: number) {
     // All three must fit one reply, in hex.
-    const capacity = Math.floor((packetSize - LONGEST_BARE_STATUS) / 6);
+    const capacity = Math.floor((packetSize - MAX_BARE_STATUS_LENGTH) / 6);
     this.user = new TextBuffer(capacity);
     this.notes = new TextBuffer(capacity);
     this.stopNotes = new TextBuffer(capacity);
@@ -35,7 +35,7 @@ export class TraceNotes {
       const note = this.#takeType(request);
       const text = takeHex(request, this.#text);
       if (request.length > 0) request.expect(Char.Semicolon);
-      if (!note || request.bad) return MALFORMED;
+      if (!note || request.malformed) return MALFORMED;
       if (text.length > note.bytes.length) return NOTE_TOO_LONG;
       note.clear().text(text);
     }

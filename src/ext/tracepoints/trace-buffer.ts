@@ -24,7 +24,7 @@ export const enum Block {
 const HEADER = 13;
 
 /** The frames that tracepoints have collected. */
-export class FrameBuffer {
+export class TraceBuffer {
   readonly bytes: Uint8Array;
   /** How much of `bytes` a trace may fill. */
   size: number;

@@ -8,17 +8,17 @@ import type { Experiment, Tracepoint } from "./experiment.js";
 import { Block } from "./trace-buffer.js";
 
 const READ_ONLY = /* @__PURE__ */ new Failure(30, "A trace frame cannot be changed");
-const MOST_CONSTANT_RANGES = 16;
+const MAX_CONSTANT_RANGES = 16;
 
 /** The machine as one trace frame saw it. */
-export class FrameTarget implements Target {
+export class TraceFrame implements Target {
   readonly architecture: Architecture;
   /** The selected frame's number and its first block, or -1. */
   number = -1;
   block = -1;
   /** The start and end of each range that never changes, and so is read from the live target. */
   readonly constantBounds: readonly Address[] = Array.from(
-    { length: MOST_CONSTANT_RANGES * 2 },
+    { length: MAX_CONSTANT_RANGES * 2 },
     () => new Address(),
   );
   constantBoundCount = 0;

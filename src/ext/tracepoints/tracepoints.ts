@@ -12,7 +12,7 @@ import {
   type TracepointTarget,
 } from "./experiment.js";
 import { installFrameCommands } from "./frame-commands.js";
-import { FrameTarget } from "./trace-frame.js";
+import { TraceFrame } from "./trace-frame.js";
 import { TraceNotes } from "./notes.js";
 
 /** Where a target reports that it has reached a tracepoint. */
@@ -27,7 +27,7 @@ const BUFFER_TOO_LARGE = /* @__PURE__ */ new Failure(
 );
 
 function putStopReason(reply: Reply, state: TraceState, notes: TraceNotes): Reply {
-  if (state === TraceState.Stopped) return reply.text("tstop:").hex(notes.stopNotes);
+  if (state === TraceState.Stopped) return reply.text("tstop:").hexBytes(notes.stopNotes);
   if (state === TraceState.BufferFull) return reply.text("tfull");
   if (state === TraceState.PassCountReached) return reply.text("tpasscount");
   // The text is "bad condition", in hex.
@@ -45,11 +45,11 @@ function putStatus(reply: Reply, experiment: Experiment, notes: TraceNotes): voi
   reply.text(";tsize:").number(buffer.size);
   reply.text(";tfree:").number(Math.max(0, buffer.size - buffer.end));
   reply.text(";circular:0;disconn:0");
-  if (notes.user.length > 0) reply.text(";username:").hex(notes.user);
-  if (notes.notes.length > 0) reply.text(";notes:").hex(notes.notes);
+  if (notes.user.length > 0) reply.text(";username:").hexBytes(notes.user);
+  if (notes.notes.length > 0) reply.text(";notes:").hexBytes(notes.notes);
 }
 
-function installControl(session: Session, experiment: Experiment, frame: FrameTarget): void {
+function installControl(session: Session, experiment: Experiment, frame: TraceFrame): void {
   const { request, reply } = session;
   const buffer = experiment.buffer;
   const notes = new TraceNotes(request.bytes.length);
@@ -66,7 +66,7 @@ function installControl(session: Session, experiment: Experiment, frame: FrameTa
     point.enabled = on;
   }
 
-  session.resetters.push(() => {
+  session.disconnectHandlers.push(() => {
     clear();
     notes.clear();
     buffer.size = buffer.bytes.length;
@@ -118,7 +118,7 @@ export function tracepoints(
     role: "extension",
     install(session) {
       experiment = new Experiment(session, target, options);
-      const frame = new FrameTarget(session, experiment);
+      const frame = new TraceFrame(session, experiment);
       advertise(
         session,
         "ConditionalTracepoints+;TraceStateVariables+;EnableDisableTracepoints+;tracenz+",

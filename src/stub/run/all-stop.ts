@@ -1,7 +1,7 @@
 import { Failure, failureIn, NO_REPLY, NO_THREAD, type Outcome } from "../failure.js";
 import type { Handler } from "../session.js";
 import { Signal } from "../signal.js";
-import type { Plan } from "./resume-actions.js";
+import type { ResumeActions } from "./resume-actions.js";
 import type { RunMode, Runner } from "./runner.js";
 import { Stop, StopKind } from "./stop.js";
 
@@ -44,13 +44,13 @@ export class AllStop implements RunMode {
     this.#runner.outbox.finish(this.#putSending);
   }
 
-  resume(plan: Plan): Outcome {
+  resume(actions: ResumeActions): Outcome {
     const runner = this.#runner;
     let first;
     let asksToStop = false;
     for (let index = 0; (first = runner.threadAt(index)) !== 0; index++) {
-      if (plan.lookUp(first) !== "stay") break;
-      asksToStop ||= plan.halt;
+      if (actions.lookUp(first) !== "stay") break;
+      asksToStop ||= actions.halt;
     }
     // `vCont;t` has no effect in this mode, and no stop would ever answer it.
     if (first === 0) return asksToStop ? undefined : NO_THREAD;
@@ -58,8 +58,8 @@ export class AllStop implements RunMode {
     if (runner.outbox.held) runner.outbox.cancel();
     if (!this.running && !this.interruptWaits && !runner.outbox.finishing) {
       for (let index = 0, thread; (thread = runner.threadAt(index)) !== 0; index++) {
-        plan.apply(thread);
-        if (plan.action === "stay") this.partly = true;
+        actions.apply(thread);
+        if (actions.action === "stay") this.partly = true;
       }
     }
     return this.run(this.#resumeThreads, first);
@@ -76,7 +76,7 @@ export class AllStop implements RunMode {
     if (start !== this.#resumeThreads) this.partly = true;
     if (!this.interruptWaits) return this.#start(start);
     this.interruptWaits = false;
-    runner.halt(Signal.INT, thread);
+    runner.reportStop(Signal.INT, thread);
     return NO_REPLY;
   }
 
@@ -92,11 +92,11 @@ export class AllStop implements RunMode {
     if (this.running || runner.outbox.held) this.abandon();
     if (this.running) return this.awaitStop(this.#interruptTarget);
     const thread = runner.currentThread();
-    const halted = this.last.kind === StopKind.Halted;
+    const halted = this.last.kind === StopKind.Signal;
     if (thread === 0) {
       if (halted) this.deliver(runner.newStop(StopKind.ProcessExited, 0, 0));
     } else {
-      if (!halted || !runner.isAlive(this.last.thread)) runner.halt(Signal.TRAP, thread);
+      if (!halted || !runner.isAlive(this.last.thread)) runner.reportStop(Signal.TRAP, thread);
       this.last.process = runner.processOf(this.last.thread);
     }
     this.#put(this.last);
@@ -108,11 +108,11 @@ export class AllStop implements RunMode {
     else if (!this.running) this.interruptWaits = true;
   }
 
-  haltAll(): void {
+  stopAll(): void {
     if (this.running) this.#runner.target.interrupt();
   }
 
-  letGo(): void {
+  resumeDetached(): void {
     const runner = this.#runner;
     this.abandon();
     if (this.running || runner.threadAt(0) === 0) return;
@@ -147,7 +147,7 @@ export class AllStop implements RunMode {
 
   #put(stop: Stop): void {
     // gdb takes it that the stub selects the thread that stopped.
-    if (stop.kind === StopKind.Halted) this.#runner.session.thread = stop.thread;
+    if (stop.kind === StopKind.Signal) this.#runner.session.thread = stop.thread;
     this.#runner.putStop(stop);
   }
 }

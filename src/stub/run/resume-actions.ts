@@ -14,7 +14,7 @@ const enum Letter {
 }
 
 /** What the current resume request asks of each thread. It is read from the request, on demand. */
-export class Plan {
+export class ResumeActions {
   /** The answer of the last `lookUp`. */
   action: ThreadAction = "stay";
   signal = 0;
@@ -50,7 +50,7 @@ export class Plan {
 
   /** `c`, `C`, `s` and `S` act on the thread that `Hc` selected, and on no other. */
   fromSelection(steps: boolean, signal: number): void {
-    const selected = this.#runner.resumeThread;
+    const selected = this.#runner.continueThread;
     this.#listStart = -1;
     this.#lookedUp = 0;
     this.#steps = steps;
@@ -96,13 +96,13 @@ export class Plan {
       let signal = 0;
       if (letter === Letter.ContinueWithSignal || letter === Letter.StepWithSignal) {
         signal = request.number();
-        if (signal > 0xff) request.bad = true;
+        if (signal > 0xff) request.malformed = true;
       } else if (letter === Letter.Range && this.setRange) {
         request.address(address);
         if (!found) copyAddress(address, this.#rangeStart);
         request.expect(Char.Comma).address(found ? address : this.#rangeEnd);
       } else if (letter !== Letter.Continue && letter !== Letter.Step && letter !== Letter.Halt) {
-        request.bad = true;
+        request.malformed = true;
       }
 
       const ids = runner.ids;

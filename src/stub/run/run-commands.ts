@@ -3,23 +3,23 @@ import { putAddressValue } from "../address.js";
 import { sharedPart } from "../extension.js";
 import { failureIn, MALFORMED, NO_REPLY, NO_THREAD, REFUSED, type Outcome } from "../failure.js";
 import type { Session } from "../session.js";
-import { Plan } from "./resume-actions.js";
+import { ResumeActions } from "./resume-actions.js";
 import { runnerOf, type Runner } from "./runner.js";
 import { ALL } from "./thread-ids.js";
 
-function createPlan(session: Session): Plan {
-  return new Plan(runnerOf(session));
+function createResumeActions(session: Session): ResumeActions {
+  return new ResumeActions(runnerOf(session));
 }
 
-export function planOf(session: Session): Plan {
-  return sharedPart(session, createPlan);
+export function resumeActionsOf(session: Session): ResumeActions {
+  return sharedPart(session, createResumeActions);
 }
 
 /** `vCont`, and the older `c [address]`, `C signal[;address]`, `s` and `S`. */
 export function installResumeCommands(runner: Runner): void {
   const session = runner.session;
   const { request, reply, layout } = session;
-  const plan = planOf(session);
+  const actions = resumeActionsOf(session);
   const pc = layout.registers.findIndex((register) => register.role === "pc");
 
   function jump(): Outcome {
@@ -28,7 +28,7 @@ export function installResumeCommands(runner: Runner): void {
     if (pc < 0 || runner.allStop.running) return REFUSED;
     const value = session.viewOf(request.bytes, 0, layout.sizes[pc]);
     putAddressValue(address, value);
-    const thread = runner.resumeThread > 0 ? runner.resumeThread : session.thread;
+    const thread = runner.continueThread > 0 ? runner.continueThread : session.thread;
     return session.target.writeRegister(pc, value, thread);
   }
 
@@ -38,21 +38,21 @@ export function installResumeCommands(runner: Runner): void {
     session.on(name, () => {
       const signal = withSignal ? request.number() : 0;
       if (withSignal && request.length > 0) request.expect(Char.Semicolon);
-      if (request.bad || signal > 0xff) return MALFORMED;
+      if (request.malformed || signal > 0xff) return MALFORMED;
       const failure = request.length > 0 ? failureIn(jump()) : undefined;
       if (failure) return failure;
-      plan.fromSelection(steps, signal);
-      return runner.mode.resume(plan);
+      actions.fromSelection(steps, signal);
+      return runner.mode.resume(actions);
     });
   }
 
   session.on("vCont?", () => {
     reply
       .text("vCont;c;C;s;S")
-      .text(plan.setRange ? ";r" : "")
-      .text(plan.offersHalt ? ";t" : "");
+      .text(actions.setRange ? ";r" : "")
+      .text(actions.offersHalt ? ";t" : "");
   });
-  session.on("vCont;", () => (plan.fromList() ? runner.mode.resume(plan) : MALFORMED));
+  session.on("vCont;", () => (actions.fromList() ? runner.mode.resume(actions) : MALFORMED));
   session.on("?", () => (request.failed() ? MALFORMED : runner.mode.status()));
 }
 
@@ -76,10 +76,10 @@ export function installLifecycleCommands(runner: Runner): void {
     if (request.failed()) return MALFORMED;
     if (process === 0) return NO_THREAD;
     if (kill) return runner.kill(process);
-    runner.release(process);
+    runner.cleanUp(process);
     target.onDetach?.();
     if (runner.processes) return runner.afterProcessLeft(runner.processes.detach(process));
-    runner.mode.letGo();
+    runner.mode.resumeDetached();
     runner.ended ||= runner.extended;
   }
 
@@ -96,7 +96,7 @@ export function installLifecycleCommands(runner: Runner): void {
     else allStop.interruptWaits = false;
   };
 
-  session.greeters.push(() => {
+  session.qSupportedHandlers.push(() => {
     reply.text(";vContSupported+");
     if (connected) return;
     connected = true;
@@ -104,14 +104,14 @@ export function installLifecycleCommands(runner: Runner): void {
     session.thread = runner.currentThread() || 1;
   });
 
-  session.resetters.push(() => {
-    runner.release(ALL);
+  session.disconnectHandlers.push(() => {
+    runner.cleanUp(ALL);
     allStop.abandon();
     // The reason was for the last client, and this one may not know the word.
     allStop.last.reason = "";
     // Told that the program has ended, a plain `target remote` would give up.
     runner.ended = runner.launched = runner.extended = false;
-    runner.resumeThread = ALL;
+    runner.continueThread = ALL;
     if (connected) target.onDisconnect?.();
     connected = false;
   });

@@ -47,7 +47,7 @@ function runControl(threads: Runner["threads"], target: RunTarget): RunControl {
 
   function end(kind: StopKind, code: number, process: number): void {
     const run = runner();
-    run.release(process);
+    run.cleanUp(process);
     run.ended = !run.processes;
     const stop = run.newStop(kind, code, 0);
     stop.process = process;
@@ -55,20 +55,24 @@ function runControl(threads: Runner["threads"], target: RunTarget): RunControl {
   }
 
   return {
-    stopped: (signal, thread = 1) => runner().halt(signal, thread),
+    stopped: (signal, thread = 1) => runner().reportStop(signal, thread),
     hitBreakpoint(kind, thread = 1) {
       const run = runner();
-      run.halt(Signal.TRAP, thread, kind === "software" ? run.softwareReason : run.hardwareReason);
+      run.reportStop(
+        Signal.TRAP,
+        thread,
+        kind === "software" ? run.softwareReason : run.hardwareReason,
+      );
     },
     hitWatchpoint(kind, address, thread = 1) {
       const reason = kind === "write" ? "watch:" : kind === "read" ? "rwatch:" : "awatch:";
-      const stop = runner().newStop(StopKind.Halted, Signal.TRAP, thread, reason);
+      const stop = runner().newStop(StopKind.Signal, Signal.TRAP, thread, reason);
       stop.detail = Detail.Address;
       copyAddress(address, stop.address);
       runner().mode.deliver(stop);
     },
     exited: (code, process = 1) => end(StopKind.ProcessExited, code, process),
-    terminated: (signal, process = 1) => end(StopKind.ProcessKilled, signal, process),
+    terminated: (signal, process = 1) => end(StopKind.ProcessTerminated, signal, process),
     started() {
       runner().allStop.running = true;
       runner().ended = false;

@@ -2,7 +2,7 @@ import type { Outcome } from "../failure.js";
 import { outboxOf, type Outbox } from "../outbox.js";
 import type { Session } from "../session.js";
 import { AllStop } from "./all-stop.js";
-import type { Plan } from "./resume-actions.js";
+import type { ResumeActions } from "./resume-actions.js";
 import { registerLabels, stopWriter } from "./stop-reply.js";
 import { Detail, StopKind, type Stop } from "./stop.js";
 import type { MultiThreadTarget, RunTarget } from "./targets.js";
@@ -17,7 +17,7 @@ export interface RunMode {
   /** A new thread is halted, and has no stop of its own to tell of. */
   hold?(thread: number): void;
   /** Answers a resume. */
-  resume(plan: Plan): Outcome;
+  resume(actions: ResumeActions): Outcome;
   /** Answers the current request with the stop that `start` leads to. */
   awaitStop(start: () => Outcome): Outcome;
   /** Answers `?`. */
@@ -25,9 +25,9 @@ export interface RunMode {
   /** The user pressed Ctrl-C. */
   interrupt(): void;
   /** Halts every thread, with no debugger to tell of it. */
-  haltAll(): void;
+  stopAll(): void;
   /** Runs every thread, with no debugger to tell of a stop. */
-  letGo(): void;
+  resumeDetached(): void;
 }
 
 /** A target with several processes. */
@@ -49,7 +49,7 @@ export class Runner {
   ended = false;
   readonly allStop: AllStop;
   /** The thread that `Hc` selected, or `ANY` or `ALL`. */
-  resumeThread = ALL;
+  continueThread = ALL;
   /** Whether the debugger started the program, and so kills it when it quits. */
   launched = false;
   /** Whether the debugger stays connected after a detach. */
@@ -59,11 +59,11 @@ export class Runner {
   hardwareReason = "";
   processes?: Processes;
   /** The parent whose memory a vfork child is using, or 0. */
-  lenderOf?: (process: number) => number;
+  vforkParentOf?: (process: number) => number;
   /** Adds fields to a stop reply. */
   annotateStop?: (stop: Stop) => void;
   /** Each drops what the debugger put into one process, or into `ALL`. */
-  readonly releasers: ((process: number) => void)[] = [];
+  readonly cleanUpHandlers: ((process: number) => void)[] = [];
 
   constructor(
     readonly session: Session,
@@ -88,7 +88,7 @@ export class Runner {
   /** The process whose breakpoints a thread meets. */
   memoryOwnerOf(thread: number): number {
     const process = this.processOf(thread);
-    return this.lenderOf?.(process) || process;
+    return this.vforkParentOf?.(process) || process;
   }
 
   isAlive(thread: number): boolean {
@@ -126,21 +126,22 @@ export class Runner {
     stop.kind = kind;
     stop.code = code & 0xff;
     stop.thread = thread;
-    stop.process = kind === StopKind.Halted ? this.processOf(thread) : 1;
+    stop.process = kind === StopKind.Signal ? this.processOf(thread) : 1;
     stop.reason = reason;
     stop.detail = Detail.None;
-    if (kind === StopKind.Halted) this.ended = false;
+    if (kind === StopKind.Signal) this.ended = false;
     return stop;
   }
 
   /** Reports a halt whose reason has no detail. */
-  halt(signal: number, thread: number, reason: string = ""): void {
-    this.mode.deliver(this.newStop(StopKind.Halted, signal, thread, reason));
+  reportStop(signal: number, thread: number, reason: string = ""): void {
+    this.mode.deliver(this.newStop(StopKind.Signal, signal, thread, reason));
   }
 
-  release(process: number): void {
+  cleanUp(process: number): void {
     const scope = this.processes ? process : ALL;
-    for (let index = 0; index < this.releasers.length; index++) this.releasers[index](scope);
+    for (let index = 0; index < this.cleanUpHandlers.length; index++)
+      this.cleanUpHandlers[index](scope);
   }
 
   /** Passes on the outcome of a kill or detach. With no thread left, no stop will ever come. */
@@ -151,13 +152,13 @@ export class Runner {
 
   /** Ends a process on the debugger's word. */
   kill(process: number): Outcome {
-    this.release(process);
+    this.cleanUp(process);
     this.allStop.abandon();
     if (this.processes) return this.afterProcessLeft(this.processes.kill(process));
     if (this.target.onKill) {
       this.allStop.running = false;
       this.target.onKill();
-    } else this.mode.haltAll();
+    } else this.mode.stopAll();
     this.ended = true;
   }
 }

@@ -3,7 +3,7 @@ import type { Runner } from "./runner.js";
 import { Detail, putAddress, StopKind, type Stop } from "./stop.js";
 
 /** A stop must always fit its reply, so registers are left out and text is cut to make room. */
-const LONGEST_REASON = 48;
+const MAX_REASON_LENGTH = 48;
 
 export function registerLabels(numbers: readonly number[]): string[] {
   return numbers.map((number) => `;${number.toString(16).padStart(2, "0")}:`);
@@ -17,7 +17,7 @@ export function stopWriter(runner: Runner): (stop: Stop) => void {
     register.role || register.inStopReply ? [index] : [],
   );
 
-  const lastRegisterEnd = reply.limit - LONGEST_REASON;
+  const lastRegisterEnd = reply.limit - MAX_REASON_LENGTH;
 
   function putDetail(stop: Stop): void {
     if (stop.detail === Detail.Value) reply.number(stop.value);
@@ -25,7 +25,7 @@ export function stopWriter(runner: Runner): (stop: Stop) => void {
     else if (stop.detail === Detail.Address) putAddress(reply, stop.address);
     else if (stop.detail === Detail.Text && stop.text) {
       const { bytes, start, length } = stop.text;
-      reply.hex(session.viewOf(bytes, start, Math.min(length, (reply.room - 1) >> 1)));
+      reply.hexBytes(session.viewOf(bytes, start, Math.min(length, (reply.room - 1) >> 1)));
     }
   }
 
@@ -47,8 +47,8 @@ export function stopWriter(runner: Runner): (stop: Stop) => void {
   }
 
   return (stop) => {
-    if (stop.kind === StopKind.Halted) putHalt(stop);
-    else if (stop.kind === StopKind.NothingRuns) reply.text("N");
+    if (stop.kind === StopKind.Signal) putHalt(stop);
+    else if (stop.kind === StopKind.NoResumed) reply.text("N");
     else if (stop.kind === StopKind.ThreadExited) {
       reply.text("w").number(stop.code, 2).text(";");
       ids.put(stop.thread, stop.process);

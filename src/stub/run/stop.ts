@@ -3,11 +3,11 @@ import type { Reply } from "../../wire/reply.js";
 import { Address } from "../address.js";
 
 export const enum StopKind {
-  Halted,
+  Signal,
   ProcessExited,
-  ProcessKilled,
+  ProcessTerminated,
   ThreadExited,
-  NothingRuns,
+  NoResumed,
 }
 
 /** What follows a stop's reason. */
@@ -24,7 +24,7 @@ export const enum Detail {
 
 /** One stop, kept until the debugger has heard of it. */
 export class Stop {
-  kind = StopKind.Halted;
+  kind = StopKind.Signal;
   /** The signal or exit code. */
   code = 5;
   thread = 1;
@@ -39,7 +39,7 @@ export class Stop {
 }
 
 export function endsProcess(stop: Stop): boolean {
-  return stop.kind === StopKind.ProcessExited || stop.kind === StopKind.ProcessKilled;
+  return stop.kind === StopKind.ProcessExited || stop.kind === StopKind.ProcessTerminated;
 }
 
 export function putAddress(reply: Reply, address: Address): Reply {

@@ -7,7 +7,7 @@ import type { Runner } from "./runner.js";
 export const ANY = 0;
 export const ALL = -1;
 const PROCESS_PREFIX = 0x70;
-const LONGEST_ID = 19;
+const MAX_ID_LENGTH = 19;
 
 /** Reads and writes thread ids: `TID`, or `pPID.TID` once both sides have agreed on it. */
 export class ThreadIds {
@@ -54,7 +54,7 @@ export function installThreadCommands(runner: Runner): void {
     if (request.failed()) return MALFORMED;
     const thread = runner.findThread();
     if (thread === 0 && ids.thread > ANY) return NO_THREAD;
-    if (!general) runner.resumeThread = ids.thread;
+    if (!general) runner.continueThread = ids.thread;
     else if (thread !== 0) session.thread = thread;
   });
 
@@ -74,7 +74,7 @@ export function installThreadCommands(runner: Runner): void {
   const listMore: Handler = (_request, reply) => {
     for (
       let thread;
-      reply.room >= LONGEST_ID && (thread = runner.threadAt(listed)) !== 0;
+      reply.room >= MAX_ID_LENGTH && (thread = runner.threadAt(listed)) !== 0;
       listed++
     ) {
       reply.text(reply.length === 0 ? "m" : ",");

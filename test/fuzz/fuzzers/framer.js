@@ -22,7 +22,7 @@ function modelled(input, openers) {
     } else if (/#[^]{2}$/.test((frame += char))) {
       const body = frame.slice(1, -3);
       const intact = frame.slice(-2).toLowerCase() === checksumOf(body);
-      found.push(!intact ? "Damaged" : body.length > CAPACITY ? "Oversized" : `Frame ${body}`);
+      found.push(!intact ? "BadChecksum" : body.length > CAPACITY ? "Oversized" : `Frame ${body}`);
       frame = undefined;
     }
   }
@@ -40,7 +40,7 @@ function part(random) {
   );
 }
 
-export function framerFuzzer({ ByteView, createFramer, Found }) {
+export function framerFuzzer({ ByteView, createFramer, Token }) {
   return (random) => {
     const body = new ByteView(new Uint8Array(CAPACITY));
     const openers = random.pick(["$", "$%"]);
@@ -51,10 +51,10 @@ export function framerFuzzer({ ByteView, createFramer, Found }) {
       meter.allow(10 * input.length);
       for (const piece of random.split(bytesOf(input))) {
         for (const view = new ByteView(piece); view.length > 0;) {
-          const kind = Found[framer.feed(view)];
+          const kind = Token[framer.feed(view)];
           if (kind === "Frame")
             found.push(`Frame ${String.fromCharCode(...body.bytes.subarray(0, body.end))}`);
-          else if (kind !== "Nothing") found.push(kind);
+          else if (kind !== "None") found.push(kind);
         }
       }
       const expected = modelled(input, openers);

@@ -2,17 +2,17 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { consoleOutput, decodeText, Signal } from "xs-gdbstub";
 import { frame } from "../../support/rsp-client.js";
-import { bytesOf, Desk } from "../../support/stub-harness.js";
+import { bytesOf, StubHarness } from "../../support/stub-harness.js";
 
 const READ = frame("m0,1");
 const ZERO = frame("00");
 
 describe("the link", () => {
   it("acks a good packet, in either letter case, and nacks a bad one without acting", () => {
-    const desk = new Desk();
-    assert.equal(desk.wire("$m0,1#FA"), `+${ZERO}`);
-    assert.equal(desk.wire("+$M0,1:55#00"), "-");
-    assert.deepEqual(desk.log, []);
+    const harness = new StubHarness();
+    assert.equal(harness.wire("$m0,1#FA"), `+${ZERO}`);
+    assert.equal(harness.wire("+$M0,1:55#00"), "-");
+    assert.deepEqual(harness.log, []);
   });
 
   it("gives the same result for any split of the input", () => {
@@ -28,13 +28,13 @@ describe("the link", () => {
       "+",
       frame("m0,6"),
     ].join("");
-    const whole = new Desk({ packetSize: 1024 }).wire(input);
+    const whole = new StubHarness({ packetSize: 1024 }).wire(input);
     assert.match(whole, /^\+\$OK#9a\+(\$03#63){2}-\+\$T02.*\+\$E07#ac\+\$0324237d2a00#..$/);
     const property = fc.property(fc.array(fc.nat(input.length), { maxLength: 80 }), (cuts) => {
-      const desk = new Desk({ packetSize: 1024 });
+      const harness = new StubHarness({ packetSize: 1024 });
       const edges = [0, ...cuts.sort((a, b) => a - b)];
       assert.equal(
-        edges.map((start, at) => desk.wire(input.slice(start, edges[at + 1]))).join(""),
+        edges.map((start, at) => harness.wire(input.slice(start, edges[at + 1]))).join(""),
         whole,
       );
     });
@@ -42,100 +42,103 @@ describe("the link", () => {
   });
 
   it("restarts at a $ among the checksum digits", () => {
-    assert.equal(new Desk().wire(`$g#6${READ}`), `+${ZERO}`);
+    assert.equal(new StubHarness().wire(`$g#6${READ}`), `+${ZERO}`);
   });
 
   it("takes a + among the checksum digits for a new client, and does not nack it", () => {
-    assert.equal(new Desk().wire(`$g#6+${READ}`), `+${ZERO}`);
+    assert.equal(new StubHarness().wire(`$g#6+${READ}`), `+${ZERO}`);
   });
 
   it("acks twice on a noisy line, so that one lost ack repeats no request", () => {
-    assert.equal(new Desk({ reliable: false }).wire(READ), `++${ZERO}`);
+    assert.equal(new StubHarness({ reliable: false }).wire(READ), `++${ZERO}`);
   });
 
   it("resends a reply only while it is unacknowledged", () => {
-    const desk = new Desk();
-    desk.wire(READ);
-    assert.equal(desk.wire("-"), ZERO);
-    assert.equal(desk.wire("+-"), "");
+    const harness = new StubHarness();
+    harness.wire(READ);
+    assert.equal(harness.wire("-"), ZERO);
+    assert.equal(harness.wire("+-"), "");
   });
 
   it("answers queued copies of a request once, and again only after a long silence", () => {
-    const desk = new Desk({ reliable: false });
+    const harness = new StubHarness({ reliable: false });
     const write = frame("M0,1:55");
-    assert.equal(desk.wire(write.repeat(4)), "++$OK#9a");
-    for (let second = 0; second < 2; second++) desk.uart.quiet();
-    assert.equal(desk.wire(write), "", "the answer may only be late");
-    desk.uart.quiet();
-    assert.equal(desk.wire(write), "+$OK#9a");
-    assert.equal(desk.log.length, 1);
-    assert.equal(desk.wire(`+${write}`), "++$OK#9a");
-    assert.equal(desk.log.length, 2);
+    assert.equal(harness.wire(write.repeat(4)), "++$OK#9a");
+    for (let second = 0; second < 2; second++) harness.uart.quiet();
+    assert.equal(harness.wire(write), "", "the answer may only be late");
+    harness.uart.quiet();
+    assert.equal(harness.wire(write), "+$OK#9a");
+    assert.equal(harness.log.length, 1);
+    assert.equal(harness.wire(`+${write}`), "++$OK#9a");
+    assert.equal(harness.log.length, 2);
   });
 
   it("delays a reply that does not fit the TX ring, and never cuts it", () => {
-    const [roomy, tight] = [new Desk(), new Desk({ transmitCapacity: 7 })];
-    for (const desk of [roomy, tight]) desk.memory.forEach((_, at) => (desk.memory[at] = at * 7));
+    const [roomy, tight] = [new StubHarness(), new StubHarness({ transmitCapacity: 7 })];
+    for (const harness of [roomy, tight])
+      harness.memory.forEach((_, at) => (harness.memory[at] = at * 7));
     const requests = `${frame("m0,400")}+${frame("g")}`;
     assert.equal(tight.wire(requests), roomy.wire(requests));
   });
 
   it("counts an RX overrun and nacks", () => {
-    const desk = new Desk({ transmitCapacity: 2, receiveCapacity: 16 });
-    desk.uart.receive(bytesOf(READ));
-    assert.equal(desk.wire(`+${frame("M0,8:0102030405060708")}`), `+${ZERO}-`);
-    assert.deepEqual([desk.uart.overruns, desk.log], [1, []]);
-    assert.equal(desk.ask("m0,2"), "0000");
+    const harness = new StubHarness({ transmitCapacity: 2, receiveCapacity: 16 });
+    harness.uart.receive(bytesOf(READ));
+    assert.equal(harness.wire(`+${frame("M0,8:0102030405060708")}`), `+${ZERO}-`);
+    assert.deepEqual([harness.uart.overruns, harness.log], [1, []]);
+    assert.equal(harness.ask("m0,2"), "0000");
   });
 
   it("asks again for a binary write that has lost a NUL, but only once", () => {
-    const desk = new Desk({ reliable: false });
-    assert.equal(desk.wire(frame("X0,3:a\0")), "-");
-    assert.equal(desk.ask("X0,3:a\0"), "E16");
+    const harness = new StubHarness({ reliable: false });
+    assert.equal(harness.wire(frame("X0,3:a\0")), "-");
+    assert.equal(harness.ask("X0,3:a\0"), "E16");
   });
 
   it("shows each packet to the trace hook", () => {
     const seen = [];
-    const desk = new Desk({ trace: (kind, body) => seen.push(`${kind} ${decodeText(body)}`) });
-    desk.wire(`$g#00${frame("m0,4").repeat(2)}`);
+    const harness = new StubHarness({
+      trace: (kind, body) => seen.push(`${kind} ${decodeText(body)}`),
+    });
+    harness.wire(`$g#00${frame("m0,4").repeat(2)}`);
     assert.deepEqual(seen, ["damaged g", "request m0,4", "reply 00000000", "repeat m0,4"]);
   });
 
   describe("with frames that the client does not wait for", () => {
     it("repeats the ack of a resume, and resends its stop during silence, on a noisy line", () => {
-      const desk = new Desk({ reliable: false });
-      assert.equal(desk.wire(frame("c")), "+");
-      desk.run.exited(0);
-      assert.equal(desk.wire(), `+${frame("W00")}`);
-      for (let second = 0; second < 10; second++) desk.uart.quiet();
-      assert.equal(desk.wire(), `0${frame("W00")}`.repeat(3));
+      const harness = new StubHarness({ reliable: false });
+      assert.equal(harness.wire(frame("c")), "+");
+      harness.run.exited(0);
+      assert.equal(harness.wire(), `+${frame("W00")}`);
+      for (let second = 0; second < 10; second++) harness.uart.quiet();
+      assert.equal(harness.wire(), `0${frame("W00")}`.repeat(3));
     });
 
     it("does not wait for ever for a lost ack", () => {
       const output = consoleOutput();
-      const desk = new Desk({ reliable: false, extensions: () => [output] });
-      desk.wire(frame("c"));
+      const harness = new StubHarness({ reliable: false, extensions: () => [output] });
+      harness.wire(frame("c"));
       output.write("a");
-      desk.run.stopped(Signal.TRAP);
-      assert.equal(desk.wire(), `+${frame("O61")}`);
-      for (let second = 0; second < 4; second++) desk.uart.quiet();
-      assert.match(desk.wire(), /\$T05/);
+      harness.run.stopped(Signal.TRAP);
+      assert.equal(harness.wire(), `+${frame("O61")}`);
+      for (let second = 0; second < 4; second++) harness.uart.quiet();
+      assert.match(harness.wire(), /\$T05/);
     });
 
     it("hears Ctrl-C after noise that opened a frame", () => {
-      const desk = new Desk({ reliable: false });
-      desk.wire(`${frame("c")}$noise`);
-      desk.uart.quiet();
-      assert.match(desk.wire("\x03"), /\$T02/);
+      const harness = new StubHarness({ reliable: false });
+      harness.wire(`${frame("c")}$noise`);
+      harness.uart.quiet();
+      assert.match(harness.wire("\x03"), /\$T02/);
     });
   });
 
   describe("in no-ack mode", () => {
     function withoutAcks() {
-      const desk = new Desk();
-      desk.ask("qSupported:swbreak+");
-      assert.equal(desk.wire(frame("QStartNoAckMode")), "+$OK#9a");
-      return desk;
+      const harness = new StubHarness();
+      harness.ask("qSupported:swbreak+");
+      assert.equal(harness.wire(frame("QStartNoAckMode")), "+$OK#9a");
+      return harness;
     }
 
     it("waits for no last ack, and tolerates one", () => {
@@ -144,15 +147,15 @@ describe("the link", () => {
     });
 
     it("still refuses a bad checksum", () => {
-      const desk = withoutAcks();
-      assert.equal(desk.wire("$M0,1:55#00"), frame("E16"));
-      assert.deepEqual(desk.log, []);
+      const harness = withoutAcks();
+      assert.equal(harness.wire("$M0,1:55#00"), frame("E16"));
+      assert.deepEqual(harness.log, []);
     });
 
     it("is not offered on a noisy line, where packets are also kept short", () => {
-      const desk = new Desk({ reliable: false });
-      assert.match(desk.ask("qSupported"), /^PacketSize=400;(?!.*NoAck)/);
-      assert.equal(desk.ask("QStartNoAckMode"), "");
+      const harness = new StubHarness({ reliable: false });
+      assert.match(harness.ask("qSupported"), /^PacketSize=400;(?!.*NoAck)/);
+      assert.equal(harness.ask("QStartNoAckMode"), "");
     });
 
     it("ends with its client, whether or not the line says so", () => {
@@ -165,11 +168,11 @@ describe("the link", () => {
     });
 
     it("survives LLDB's order of asking", () => {
-      const desk = withoutAcks();
-      desk.wire(READ);
-      assert.equal(desk.wire(`+${frame("QStartNoAckMode")}`), "+$OK#9a");
-      assert.match(desk.wire(`+${frame("qSupported:xmlRegisters=arm")}`), /^\$PacketSize/);
-      assert.equal(desk.wire(READ), ZERO);
+      const harness = withoutAcks();
+      harness.wire(READ);
+      assert.equal(harness.wire(`+${frame("QStartNoAckMode")}`), "+$OK#9a");
+      assert.match(harness.wire(`+${frame("qSupported:xmlRegisters=arm")}`), /^\$PacketSize/);
+      assert.equal(harness.wire(READ), ZERO);
     });
   });
 });
