@@ -123,9 +123,9 @@ export class Conversation {
 
   #packet({ sender, framer, body }: Channel, token: Token): void {
     this.packets++;
-    const kind = framer.marks[2] === Char.Percent ? "notification" : "packet";
+    const kind = framer.isNotification() ? "notification" : "packet";
     const bytes = body.bytes.subarray(0, body.end);
-    const checksum = latin1(framer.marks.subarray(0, 2));
+    const checksum = latin1(framer.checksum);
     const read = (hasRuns: boolean): string =>
       latin1(UncheckedPacket.received(kind, bytes, checksum, hasRuns).data);
     let data = latin1(bytes);

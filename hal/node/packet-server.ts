@@ -100,7 +100,7 @@ export class PacketServer {
       if (this.#acks) this.#send(ACK);
       if (token === Token.Oversized) return this.dispatch(TOO_LONG);
       const body = this.#body.bytes.subarray(0, this.#body.end);
-      const checksum = String.fromCharCode(...this.#framer.marks.subarray(0, 2));
+      const checksum = String.fromCharCode(...this.#framer.checksum);
       const packet = UncheckedPacket.received("packet", body, checksum, false);
       this.#arrived = CheckedPacket.assumeChecked(packet);
       this.#noAckRequested = Buffer.compare(NO_ACK_REQUEST.data, packet.data) === 0;

@@ -72,6 +72,11 @@ export class TextBuffer extends ByteView implements TextWriter {
     return this.#append(this.#digits, 0, formatHex(value, digits, this.#digits, 0));
   }
 
+  /** Adds 64 bits in hex, with no leading zeros. */
+  wideHex(high: number, low: number): this {
+    return high ? this.hex(high).hex(low, 8) : this.hex(low);
+  }
+
   #append(from: Uint8Array, start: number, end: number): this {
     copy(from, start, Math.min(end, start + this.room), this.bytes, this.end);
     return this.#growTo(this.end + end - start);
@@ -82,9 +87,4 @@ export class TextBuffer extends ByteView implements TextWriter {
     this.dropped += wanted - this.end;
     return this;
   }
-}
-
-/** Adds 64 bits in hex, with no leading zeros. */
-export function putWideHex(text: TextBuffer, high: number, low: number): TextBuffer {
-  return high ? text.hex(high).hex(low, 8) : text.hex(low);
 }

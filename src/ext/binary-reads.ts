@@ -9,7 +9,7 @@ import { readMemory, takeRange } from "../stub/memory.js";
  */
 export function binaryReads(): Extension {
   return extension((session) => {
-    session.qSupportedHandlers.push((_request, reply) => {
+    session.onQSupported((_request, reply) => {
       if (session.uart.reliable) reply.text(";binary-upload+");
     });
 

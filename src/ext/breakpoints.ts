@@ -1,9 +1,8 @@
 import { Char } from "../bytes/char.js";
 import { Address, isStoredAddress, loadAddress, storeAddress } from "../stub/address.js";
-import { extension, sharedPart, type Extension } from "../stub/extension.js";
+import { extension, type Extension } from "../stub/extension.js";
 import { BAD_ADDRESS, failureIn, MALFORMED, TABLE_FULL, type Outcome } from "../stub/failure.js";
 import { clearModeBit, lengthInSpace, takeRange } from "../stub/memory.js";
-import { offers } from "../stub/request.js";
 import type { WatchKind } from "../stub/run/run-control.js";
 import { runnerOf } from "../stub/run/runner.js";
 import { ALL } from "../stub/run/thread-ids.js";
@@ -43,12 +42,9 @@ export interface BreakpointExpressions {
   drop(address: Address, type: number, process: number): void;
 }
 
-function createExpressions(): { table?: BreakpointExpressions } {
-  return {};
-}
-
-export function breakpointExpressionsOf(session: Session): { table?: BreakpointExpressions } {
-  return sharedPart(session, createExpressions);
+/** Where that extension leaves its table, since it may be installed before or after this one. */
+export class BreakpointExpressionsSlot {
+  table?: BreakpointExpressions;
 }
 
 const DEFAULT_CAPACITY = 64;
@@ -86,7 +82,7 @@ function installTable(
 ): void {
   const { request, address } = session;
   const runner = runnerOf(session);
-  const expressions = breakpointExpressionsOf(session);
+  const expressions = session.sharedPart(BreakpointExpressionsSlot);
   const table = new Uint32Array((options.capacity ?? DEFAULT_CAPACITY) * Field.Count);
   const stored = new Address();
   let end = 0;
@@ -139,7 +135,7 @@ function installTable(
     const span = watches ? size : 1;
     if (lengthInSpace(session, address, span) < span) return BAD_ADDRESS;
 
-    const process = runner.memoryOwnerOf(session.thread);
+    const process = runner.inferior.memoryOwnerOf(session.thread);
     const at = find(size, type, process);
     if (!adding) return at < 0 ? undefined : remove(at, false);
     const failure =
@@ -154,7 +150,7 @@ function installTable(
     session.on(`z${type},`, () => serve(type, false));
   }
 
-  runner.cleanUpHandlers.push((process) => {
+  runner.onCleanUp((process) => {
     for (let at = end - Field.Count; at >= 0; at -= Field.Count) {
       if (process === ALL || table[at + Field.Process] === process) remove(at, true);
     }
@@ -174,10 +170,8 @@ function breakpoints(
   return extension((session) => {
     const runner = runnerOf(session);
     installTable(session, [type], change, options);
-    session.qSupportedHandlers.push((request, reply) => {
-      const known = offers(request, feature);
-      if (software) runner.softwareReason = known ? "swbreak:" : "";
-      else runner.hardwareReason = known ? "hwbreak:" : "";
+    session.onQSupported((request, reply) => {
+      runner.useBreakpointReason(software, request.offers(feature));
       reply.text(";").text(feature);
     });
   });

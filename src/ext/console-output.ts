@@ -1,7 +1,7 @@
 import type { ByteView } from "../bytes/byte-view.js";
 import { TextBuffer } from "../bytes/text-buffer.js";
 import type { Extension } from "../stub/extension.js";
-import { outboxOf, type Outbox } from "../stub/outbox.js";
+import { Outbox } from "../stub/outbox.js";
 import { sendAsOutput } from "../stub/output-packets.js";
 
 /** How console output is buffered. */
@@ -42,18 +42,18 @@ export function consoleOutput(options: ConsoleOptions = {}): ConsoleOutput {
     write(more) {
       const dropped = text.dropped;
       const fitted = text.text(more).dropped === dropped;
-      if (outbox?.printing) outbox.wake();
+      if (outbox?.takesOutput) outbox.wake();
       return fitted;
     },
     get room() {
       return text.room;
     },
     get flowing() {
-      return outbox !== undefined && outbox.printing;
+      return outbox !== undefined && outbox.takesOutput;
     },
     role: "extension",
     install(session) {
-      outbox = outboxOf(session);
+      outbox = session.sharedPart(Outbox);
       sendAsOutput(session, text, onPrinted);
     },
   };

@@ -1,5 +1,6 @@
 import { ByteView } from "../bytes/byte-view.js";
 import { textBytes } from "../bytes/text.js";
+import { TargetDescription } from "../stub/description.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { MALFORMED } from "../stub/failure.js";
 
@@ -14,10 +15,10 @@ export function descriptionOverride(files: DescriptionFiles): Extension {
   const names = Object.keys(files);
   const contents = names.map((name) => new ByteView(textBytes(files[name])));
   return extension((session) => {
-    session.describe = (annex) => {
+    session.sharedPart(TargetDescription).replace((annex) => {
       for (let index = 0; index < names.length; index++)
         if (annex.equals(names[index])) return contents[index];
       return MALFORMED;
-    };
+    });
   });
 }

@@ -2,7 +2,7 @@
 
 import type { ByteView } from "../bytes/byte-view.js";
 import { Char } from "../bytes/char.js";
-import { putWideHex, TextBuffer } from "../bytes/text-buffer.js";
+import { TextBuffer } from "../bytes/text-buffer.js";
 import type { Address } from "../stub/address.js";
 import { failureIn, TOO_LONG, type Outcome } from "../stub/failure.js";
 import type { Session } from "../stub/session.js";
@@ -72,5 +72,5 @@ export function putXmlText(xml: TextBuffer, text: ByteView): TextBuffer {
 /** Adds ` name="0x…"`. */
 export function putAddressAttribute(xml: TextBuffer, name: string, address: Address): TextBuffer {
   xml.text(" ").text(name).text('="0x');
-  return putWideHex(xml, address.high, address.low).text('"');
+  return xml.wideHex(address.high, address.low).text('"');
 }

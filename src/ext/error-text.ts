@@ -2,7 +2,6 @@ import { Char } from "../bytes/char.js";
 import { TextBuffer } from "../bytes/text-buffer.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { BAD_ADDRESS, MALFORMED, REFUSED, TOO_LONG, type Failure } from "../stub/failure.js";
-import { offers } from "../stub/request.js";
 
 const QUESTION_MARK = 0x3f;
 
@@ -22,14 +21,14 @@ export function errorText(): Extension {
     let gdbForm = false;
     let lldbForm = false;
 
-    session.disconnectHandlers.push(() => (gdbForm = lldbForm = false));
+    session.onDisconnect(() => (gdbForm = lldbForm = false));
     session.on("QEnableErrorStrings", () => void (lldbForm = true));
-    session.qSupportedHandlers.push((request) => {
-      gdbForm ||= offers(request, "error-message+");
+    session.onQSupported((request) => {
+      gdbForm ||= request.offers("error-message+");
       if (gdbForm) reply.text(";error-message+");
     });
 
-    session.explain = (failure) => {
+    session.setErrorWriter((failure) => {
       if (text.clear().text(failure.message || stockMessage(failure)).length === 0) return;
       if (lldbForm) reply.text(";").hexBytes(text);
       else if (gdbForm) {
@@ -47,6 +46,6 @@ export function errorText(): Extension {
         }
         reply.clear().text("E.").binary(text.bytes, 0, text.end);
       }
-    };
+    });
   });
 }

@@ -3,9 +3,8 @@ import { Char } from "../bytes/char.js";
 import { skipHex } from "../bytes/kernels.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { failureIn, MALFORMED, NO_REPLY, type Outcome } from "../stub/failure.js";
-import { takeHex, type Request } from "../stub/request.js";
+import type { Request } from "../stub/request.js";
 import { runnerOf } from "../stub/run/runner.js";
-import { ALL } from "../stub/run/thread-ids.js";
 
 /** The arguments of a `run`, which can be read until that method returns. */
 export interface RunArguments {
@@ -44,40 +43,35 @@ export function extendedMode(target: ExtendedModeTarget): Extension {
     const program = new ByteView(request.bytes);
     const argument = new ByteView(request.bytes);
     const args: RunArguments = {
-      next: () => (request.take(Char.Semicolon) ? takeHex(request, argument) : undefined),
+      next: () => (request.take(Char.Semicolon) ? request.takeHex(argument) : undefined),
     };
     let process = 0;
 
-    function replaceProcess(): void {
-      if (!runner.processes) runner.cleanUp(ALL);
-      runner.launched = true;
-    }
-
     function run(): Outcome {
-      replaceProcess();
-      return target.run(takeHex(request, program), args);
+      runner.beginLaunch();
+      return target.run(request.takeHex(program), args);
     }
 
     function attach(): Outcome {
       const failure = failureIn(target.attach(process));
-      if (!failure) runner.launched = runner.ended = false;
+      if (!failure) runner.markAttached();
       return failure;
     }
 
-    session.on("!", () => void (runner.extended = true), false);
+    session.on("!", () => runner.enterExtendedMode(), false);
     session.on("vRun;", () => (isHexList(request) ? runner.mode.awaitStop(run) : MALFORMED));
 
     session.on("vAttach;", () => {
       process = request.number();
       if (request.failed()) return MALFORMED;
-      return runner.mode === runner.allStop ? runner.mode.awaitStop(attach) : attach();
+      return runner.isAllStop ? runner.mode.awaitStop(attach) : attach();
     });
 
     session.on("R", () => {
       request.number();
       if (request.failed()) return MALFORMED;
-      runner.allStop.abandon();
-      replaceProcess();
+      runner.allStop.cancelWait();
+      runner.beginLaunch();
       target.restart();
       return NO_REPLY;
     });

@@ -1,9 +1,9 @@
 import { Char } from "../bytes/char.js";
-import { putWideHex, TextBuffer } from "../bytes/text-buffer.js";
+import { TextBuffer } from "../bytes/text-buffer.js";
 import type { Address } from "../stub/address.js";
 import type { Extension } from "../stub/extension.js";
 import { EMPTY_REPLY, Errno, MALFORMED, NO_REPLY } from "../stub/failure.js";
-import { takeText, type Request } from "../stub/request.js";
+import type { Request } from "../stub/request.js";
 import { runnerOf, type Runner } from "../stub/run/runner.js";
 
 /** The calls that gdb carries out. The GDB manual's File-I/O section gives their arguments. */
@@ -50,6 +50,12 @@ export interface FileIo extends Extension {
   request(call: FileIoCall): FileIoRequest;
 }
 
+const enum CallState {
+  None,
+  Unsent,
+  AwaitingResult,
+}
+
 function takeSigned(request: Request, scratch: Address): number {
   const negative = request.take(Char.Minus);
   const { low, high } = request.address(scratch);
@@ -60,21 +66,21 @@ function takeSigned(request: Request, scratch: Address): number {
 export function fileIo(target: FileIoTarget): FileIo {
   const text = new TextBuffer(128);
   let runner: Runner | undefined;
-  let underWay = false;
-  let unsent = false;
+  let state = CallState.None;
 
   function available(): boolean {
-    return runner !== undefined && runner.allStop.owed && runner.outbox.printing && !underWay;
+    if (!runner || state !== CallState.None) return false;
+    return runner.allStop.isAwaitingStop && runner.outbox.takesOutput;
   }
 
   const request: FileIoRequest = {
     number(value) {
       text.text(value < 0 ? ",-" : ",");
-      putWideHex(text, Math.floor(Math.abs(value) / 2 ** 32), Math.abs(value) % 2 ** 32);
+      text.wideHex(Math.floor(Math.abs(value) / 2 ** 32), Math.abs(value) % 2 ** 32);
       return request;
     },
     pointer(address) {
-      putWideHex(text.text(","), address.high, address.low);
+      text.text(",").wideHex(address.high, address.low);
       return request;
     },
     string(address, size) {
@@ -84,7 +90,7 @@ export function fileIo(target: FileIoTarget): FileIo {
     },
     send() {
       if (!available()) return target.finished(-1, Errno.ENOSYS, false);
-      underWay = unsent = true;
+      state = CallState.Unsent;
       runner?.outbox.wake();
     },
   };
@@ -99,37 +105,39 @@ export function fileIo(target: FileIoTarget): FileIo {
     },
     role: "extension",
     install(session) {
-      const { outbox } = (runner = runnerOf(session));
+      runner = runnerOf(session);
+      const outbox = runner.outbox;
 
-      outbox.senders.push(() => {
-        if (!unsent) return false;
+      outbox.addSender(() => {
+        if (state !== CallState.Unsent) return false;
         session.reply.clear().binary(text.bytes, 0, text.end);
         session.answer(undefined, true);
-        unsent = session.clientWaits = false;
-        return (outbox.held = true);
+        state = CallState.AwaitingResult;
+        outbox.beginCall();
+        return true;
       });
 
+      // `F result[,errno[,C]][;attachment]`, where `C` means that the user pressed Ctrl-C.
       session.on("F", (answer) => {
-        if (!underWay || unsent) return EMPTY_REPLY;
+        if (state !== CallState.AwaitingResult) return EMPTY_REPLY;
         const result = takeSigned(answer, session.address);
         const errno = answer.take(Char.Comma) ? answer.number() : 0;
-        const interrupted = takeText(answer, ",C");
+        const interrupted = answer.takeText(",C");
         if (answer.malformed || (answer.length > 0 && !answer.take(Char.Semicolon)))
           return MALFORMED;
-        // This resumes the target, so it must not be repeated either.
+        // This has no reply. Without an ack now, the client would send it again.
         session.link.acknowledge();
-        underWay = outbox.held = false;
-        session.clientWaits = true;
-        outbox.wake();
+        state = CallState.None;
+        outbox.endCall();
         target.finished(result, errno, interrupted);
         return NO_REPLY;
       });
 
-      outbox.onCancel = () => {
-        const abandoned = underWay;
-        underWay = unsent = false;
-        if (abandoned) target.finished(-1, Errno.EINTR, true);
-      };
+      outbox.setCancelListener(() => {
+        if (state === CallState.None) return;
+        state = CallState.None;
+        target.finished(-1, Errno.EINTR, true);
+      });
     },
   };
 }

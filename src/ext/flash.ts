@@ -4,7 +4,6 @@ import { addressDistance, advanceAddress, Address, copyAddress } from "../stub/a
 import { extension, type Extension } from "../stub/extension.js";
 import { BAD_ADDRESS, MALFORMED, type Outcome } from "../stub/failure.js";
 import { lengthInSpace, takeRange } from "../stub/memory.js";
-import { takeBinary } from "../stub/request.js";
 import { serveMemoryMap, startOf, type FlashRegion, type MemoryRegion } from "./memory-map.js";
 
 /** Programs flash. The stub passes on only ranges that are all flash, though maybe several regions. */
@@ -56,7 +55,7 @@ export function flashMemoryMap(
 
     session.on("vFlashWrite:", (request, reply) => {
       request.address(address);
-      takeBinary(request.expect(Char.Colon));
+      request.expect(Char.Colon).takeBinary();
       if (request.malformed) return MALFORMED;
       if (covers(request.length, false)) return target.write(address, request);
       reply.text("E.memtype");

@@ -2,7 +2,6 @@ import { ByteView } from "../bytes/byte-view.js";
 import { Char } from "../bytes/char.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { Failure, failureIn, type Outcome } from "../stub/failure.js";
-import { takeBinary, takeHex } from "../stub/request.js";
 
 /** The bits of `open`'s flags, which are the same on every host. Reading only is 0. */
 export const OpenFlag = /* @__PURE__ */ Object.freeze({
@@ -119,7 +118,7 @@ export function hostIo(target: HostIoTarget): Extension {
     }
 
     serve("open", () => {
-      takeHex(request, path);
+      request.takeHex(path);
       const flags = request.expect(Char.Comma).number();
       const mode = request.expect(Char.Comma).number();
       if (request.failed()) return INVALID;
@@ -150,7 +149,7 @@ export function hostIo(target: HostIoTarget): Extension {
       serve("pwrite", () => {
         const file = request.number();
         const offset = takeOffset();
-        takeBinary(request.expect(Char.Comma));
+        request.expect(Char.Comma).takeBinary();
         return refusal(file, request.malformed) ?? write(file, request, offset);
       });
 
@@ -174,7 +173,7 @@ export function hostIo(target: HostIoTarget): Extension {
       serve(
         "readlink",
         () => {
-          takeHex(request, path);
+          request.takeHex(path);
           return request.failed() ? INVALID : readLink(path, scratch(path.end, Infinity));
         },
         true,
@@ -191,7 +190,7 @@ export function hostIo(target: HostIoTarget): Extension {
         return request.failed() ? INVALID : failureIn(select(process));
       });
 
-    session.disconnectHandlers.push(() => {
+    session.onDisconnect(() => {
       for (let slot = 0; slot < openFiles.length; slot++)
         if (openFiles[slot] >= 0) close(openFiles[slot]);
     });

@@ -2,10 +2,8 @@
 
 import { ByteView } from "../bytes/byte-view.js";
 import { Char } from "../bytes/char.js";
-import { find } from "../bytes/kernels.js";
-import { advertise, extension, type Extension } from "../stub/extension.js";
+import { extension, type Extension } from "../stub/extension.js";
 import { MALFORMED, type Outcome } from "../stub/failure.js";
-import { takeFlag } from "../stub/request.js";
 
 /** Keeps the environment for the next program. */
 export interface EnvironmentTarget {
@@ -21,17 +19,10 @@ export interface EnvironmentTarget {
 export function environment(target: EnvironmentTarget): Extension {
   return extension((session) => {
     const name = new ByteView(session.request.bytes);
-    advertise(session, "QEnvironmentHexEncoded+;QEnvironmentUnset+;QEnvironmentReset+");
+    session.advertise("QEnvironmentHexEncoded+;QEnvironmentUnset+;QEnvironmentReset+");
     session.on("QEnvironmentHexEncoded:", (request) => {
-      name.start = request.hexRest().start;
-      name.end = request.start = find(
-        request.bytes,
-        request.start,
-        request.end,
-        Char.Equals,
-        Char.Equals,
-      );
-      return request.expect(Char.Equals).malformed ? MALFORMED : target.set(name, request);
+      request.hexRest().takeField(Char.Equals, name);
+      return request.malformed ? MALFORMED : target.set(name, request);
     });
     session.on("QEnvironmentUnset:", (request) =>
       request.hexRest().malformed ? MALFORMED : target.unset(request),
@@ -43,7 +34,7 @@ export function environment(target: EnvironmentTarget): Extension {
 /** `set cwd`. An empty path stands for the default. */
 export function workingDirectory(set: (path: ByteView) => Outcome): Extension {
   return extension((session) => {
-    advertise(session, "QSetWorkingDir+");
+    session.advertise("QSetWorkingDir+");
     session.on("QSetWorkingDir:", (request) =>
       request.hexRest().malformed ? MALFORMED : set(request),
     );
@@ -52,9 +43,9 @@ export function workingDirectory(set: (path: ByteView) => Outcome): Extension {
 
 function launchSwitch(name: string, set: (on: boolean) => Outcome): Extension {
   return extension((session) => {
-    advertise(session, `${name}+`);
+    session.advertise(`${name}+`);
     session.on(`${name}:`, (request) => {
-      const on = takeFlag(request);
+      const on = request.takeFlag();
       return request.failed() ? MALFORMED : set(on);
     });
   });

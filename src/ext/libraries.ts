@@ -2,7 +2,7 @@ import type { ByteView } from "../bytes/byte-view.js";
 import { TextBuffer } from "../bytes/text-buffer.js";
 import type { Address } from "../stub/address.js";
 import { extension, type Extension } from "../stub/extension.js";
-import type { Runner } from "../stub/run/runner.js";
+import { Runner } from "../stub/run/runner.js";
 import { Signal } from "../stub/signal.js";
 import {
   putAddressAttribute,
@@ -59,7 +59,7 @@ export function libraries(
     changed: (thread = 1) => runner?.reportStop(Signal.TRAP, thread, "library:"),
     role: "extension",
     install(session) {
-      runner = session.runner;
+      runner = session.findPart(Runner);
       serveBuiltDocument(session, "libraries", options, (document) => {
         xml = document.text("<library-list>");
         list(writer, session.thread);

@@ -2,11 +2,11 @@ import { ByteView } from "../bytes/byte-view.js";
 import { textBytes } from "../bytes/text.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { failureIn, MALFORMED, NO_THREAD, NOT_MINE } from "../stub/failure.js";
-import type { Runner } from "../stub/run/runner.js";
-import { Stop, StopKind } from "../stub/run/stop.js";
+import { Runner } from "../stub/run/runner.js";
+import { StopKind, StopRecord } from "../stub/run/stop.js";
 import type { Session } from "../stub/session.js";
 import { Signal } from "../stub/signal.js";
-import { lldbClientOf } from "./lldb-client.js";
+import { LldbClient } from "./lldb-client.js";
 
 /** What LLDB is told, where the architecture's defaults do not fit. */
 export interface LldbInfoOptions {
@@ -16,13 +16,12 @@ export interface LldbInfoOptions {
 
 function installRunCommands(runner: Runner): void {
   const session = runner.session;
-  const lldb = lldbClientOf(session);
-  const otherThread = new Stop();
-  otherThread.code = Signal.NONE;
+  const lldb = session.sharedPart(LldbClient);
+  const otherThread = new StopRecord();
 
   // From an empty list, LLDB concludes that there is a process 1. It then drops the connection.
   session.on("qfThreadInfo", () =>
-    lldb.connected && runner.threadAt(0) === 0 ? NO_THREAD : NOT_MINE,
+    lldb.connected && runner.inferior.threadAt(0) === 0 ? NO_THREAD : NOT_MINE,
   );
 
   session.on(
@@ -30,29 +29,30 @@ function installRunCommands(runner: Runner): void {
     (request) => {
       runner.ids.take();
       if (request.failed()) return MALFORMED;
-      otherThread.thread = runner.findThread();
-      if (otherThread.thread === 0) return NO_THREAD;
-      otherThread.process = runner.processOf(otherThread.thread);
-      const last = runner.allStop.last;
-      runner.putStop(
-        last.kind === StopKind.Signal && last.thread === otherThread.thread ? last : otherThread,
-      );
+      const thread = runner.ids.findThread();
+      if (thread === 0) return NO_THREAD;
+      otherThread.set(StopKind.Signal, Signal.NONE, thread, runner.inferior.processOf(thread), "");
+      const last = runner.allStop.lastStop;
+      const stoppedLast = last.kind === StopKind.Signal && last.thread === thread;
+      runner.stopWriter.put(stoppedLast ? last : otherThread);
     },
     true,
   );
 }
 
 /** Unlike gdb, LLDB waits for an answer to `k`, for 15 seconds. */
-function installKill(session: Session): void {
-  const lldb = lldbClientOf(session);
-  const runner = session.runner;
+function installKill(session: Session, runner: Runner | undefined): void {
+  const lldb = session.sharedPart(LldbClient);
   session.on(
     "k",
     (_request, reply) => {
       if (!lldb.connected) return NOT_MINE;
-      const thread = runner?.currentThread();
-      const failure = thread ? failureIn(runner?.kill(runner.processOf(thread))) : undefined;
-      return failure ?? void reply.text("X09");
+      const thread = runner?.ids.currentThread();
+      const failure = thread
+        ? failureIn(runner?.kill(runner.inferior.processOf(thread)))
+        : undefined;
+      if (failure) return failure;
+      reply.text("X09");
     },
     false,
   );
@@ -61,8 +61,9 @@ function installKill(session: Session): void {
 /** Host and process information, which LLDB needs without an ELF file and for watchpoints. */
 export function lldbInfo(options: LldbInfoOptions = {}): Extension {
   return extension((session) => {
-    const { triple, addressBits, bigEndian } = session.target.architecture;
+    const { triple, addressBits, bigEndian } = session.architecture;
     if (!triple) throw new TypeError("lldbInfo needs an architecture with a triple");
+    const runner = session.findPart(Runner);
     const tripleBytes = new ByteView(textBytes(triple));
     const isX86 = triple.startsWith("x86") || triple.startsWith("86", 2);
     const machine = `;ptrsize:${Math.ceil(addressBits / 8)};endian:${bigEndian ? "big" : "little"};`;
@@ -73,14 +74,13 @@ export function lldbInfo(options: LldbInfoOptions = {}): Extension {
     });
 
     session.on("qProcessInfo", (_request, reply) => {
-      const runner = session.runner;
-      const thread = runner ? runner.currentThread() : 1;
+      const thread = runner ? runner.ids.currentThread() : 1;
       if (thread === 0) return NO_THREAD;
-      reply.text("pid:").number(runner ? runner.processOf(thread) : 1);
+      reply.text("pid:").number(runner ? runner.inferior.processOf(thread) : 1);
       reply.text(";triple:").hexBytes(tripleBytes).text(machine);
     });
 
-    installKill(session);
-    if (session.runner) installRunCommands(session.runner);
+    installKill(session, runner);
+    if (runner) installRunCommands(runner);
   });
 }

@@ -1,8 +1,9 @@
 import type { Register } from "../arch/architecture.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { Failure, MALFORMED, NOT_MINE, REFUSED } from "../stub/failure.js";
+import { Runner } from "../stub/run/runner.js";
 import { registerLabels } from "../stub/run/stop-reply.js";
-import { lldbClientOf } from "./lldb-client.js";
+import { LldbClient } from "./lldb-client.js";
 
 /** Keys of LLDB's `qRegisterInfo` reply, such as `alt-name`, `set`, `encoding` and `format`. */
 export type LldbRegisterFields = Readonly<Record<string, string | number>>;
@@ -41,21 +42,24 @@ export function lldbRegisterInfo(
 ): Extension {
   return extension((session) => {
     const { registers, numbers, sizes } = session.layout;
-    const lldb = lldbClientOf(session);
-    let end = 0;
-    const descriptions = registers.map((register, index) =>
-      describe(register, (end += sizes[index]) - sizes[index], overrides[register.name]),
-    );
+    const lldb = session.sharedPart(LldbClient);
+    const runner = session.findPart(Runner);
+    let offset = 0;
+    const descriptions = registers.map((register, index) => {
+      const description = describe(register, offset, overrides[register.name]);
+      offset += sizes[index];
+      return description;
+    });
 
     // In this form, LLDB numbers the registers by their position.
     const forGdb = { numbers, labels: registerLabels(numbers) };
     const positions = numbers.map((_number, index) => index);
     const forLldb = { numbers: positions, labels: registerLabels(positions) };
     function renumber(numbering: typeof forGdb): void {
-      session.layout.numbers = numbering.numbers;
-      if (session.runner) session.runner.registerLabels = numbering.labels;
+      session.layout.renumber(numbering.numbers);
+      runner?.stopWriter.setRegisterLabels(numbering.labels);
     }
-    session.disconnectHandlers.push(() => renumber(forGdb));
+    session.onDisconnect(() => renumber(forGdb));
 
     session.on("qXfer:features:read:", () => (lldb.connected ? REFUSED : NOT_MINE));
     session.on(

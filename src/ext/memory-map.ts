@@ -1,10 +1,9 @@
 import { ByteView } from "../bytes/byte-view.js";
 import { textBytes } from "../bytes/text.js";
-import { Address, addressDistance } from "../stub/address.js";
+import { Address, addressDistance, putAddress } from "../stub/address.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { BAD_ADDRESS, MALFORMED } from "../stub/failure.js";
 import { lengthInSpace } from "../stub/memory.js";
-import { putAddress } from "../stub/run/stop.js";
 import type { Session } from "../stub/session.js";
 import { serveQXfer } from "../stub/qxfer.js";
 
@@ -56,7 +55,7 @@ export function serveMemoryMap(
 /** `qMemoryRegionInfo:address`. LLDB needs it for the gaps, or its expressions fail an assertion. */
 function serveRegionInfo(session: Session, regions: readonly (MemoryRegion | FlashRegion)[]): void {
   const starts = regions.map(startOf);
-  const highWords = 2 ** (session.target.architecture.addressBits - 32);
+  const highWords = 2 ** (session.architecture.addressBits - 32);
   const size = new Address();
 
   session.on("qMemoryRegionInfo:", (request, reply) => {

@@ -2,12 +2,10 @@
 
 import { Char } from "../bytes/char.js";
 import { crc32, search } from "../bytes/kernels.js";
-import { advanceAddress } from "../stub/address.js";
+import { advanceAddress, putAddress } from "../stub/address.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { BAD_ADDRESS, MALFORMED, TOO_LONG, type Failure } from "../stub/failure.js";
 import { lengthInSpace, readMemory, takeRange } from "../stub/memory.js";
-import { takeBinary } from "../stub/request.js";
-import { putAddress } from "../stub/run/stop.js";
 import type { Session } from "../stub/session.js";
 
 /** How much one request may go through. The stub answers nothing else meanwhile. */
@@ -73,7 +71,7 @@ export function memorySearch(options: ScanOptions = {}): Extension {
     session.on("qSearch:memory:", (request) => {
       request.address(address);
       let length = request.expect(Char.Semicolon).number();
-      takeBinary(request.expect(Char.Semicolon));
+      request.expect(Char.Semicolon).takeBinary();
       if (request.malformed || pattern.length === 0) return MALFORMED;
       const failure =
         pattern.length > reply.room >> 1 ? TOO_LONG : refusal(session, length, options);

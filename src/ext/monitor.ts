@@ -4,7 +4,7 @@ import { matchText } from "../bytes/kernels.js";
 import { TextBuffer, type TextWriter } from "../bytes/text-buffer.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { Failure, failureIn, MALFORMED, NO_REPLY, type Outcome } from "../stub/failure.js";
-import { outboxOf } from "../stub/outbox.js";
+import { Outbox } from "../stub/outbox.js";
 import type { Request } from "../stub/request.js";
 import { sendAsOutput } from "../stub/output-packets.js";
 
@@ -87,16 +87,16 @@ export function monitor(
   }
 
   return extension((session) => {
-    const outbox = outboxOf(session);
+    const outbox = session.sharedPart(Outbox);
     let failure: Failure | undefined;
     const conclude = (): Outcome => failure;
     sendAsOutput(session, output, () => {});
-    session.disconnectHandlers.push(() => output.clear());
+    session.onDisconnect(() => output.clear());
 
     session.on("qRcmd,", (request) => {
       if (request.hexRest().malformed) return MALFORMED;
       session.link.acknowledge();
-      if (outbox.held) outbox.cancel();
+      outbox.cancelCall();
       output.clear();
       failure = failureIn(run(request));
       if (failure?.message) output.line(failure.message);

@@ -1,6 +1,5 @@
 import { extension, type Extension } from "../stub/extension.js";
 import type { Outcome } from "../stub/failure.js";
-import { offers } from "../stub/request.js";
 import { runnerOf } from "../stub/run/runner.js";
 
 /** A `MultiThreadTarget` whose threads belong to several processes. */
@@ -16,12 +15,12 @@ export interface MultiprocessTarget {
 /** Several inferiors at once. A client that does not offer it sees plain thread ids. */
 export function multiprocess(target: MultiprocessTarget): Extension {
   return extension((session) => {
-    const runner = runnerOf(session);
-    runner.processes = target;
-    session.disconnectHandlers.push(() => (runner.ids.withProcess = false));
-    session.qSupportedHandlers.push((request, reply) => {
-      runner.ids.withProcess ||= offers(request, "multiprocess+");
-      if (runner.ids.withProcess) reply.text(";multiprocess+");
+    const { inferior, ids } = runnerOf(session);
+    inferior.useProcesses(target);
+    session.onDisconnect(() => ids.useProcessIds(false));
+    session.onQSupported((request, reply) => {
+      if (request.offers("multiprocess+")) ids.useProcessIds(true);
+      if (ids.withProcess) reply.text(";multiprocess+");
     });
   });
 }

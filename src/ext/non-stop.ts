@@ -1,5 +1,5 @@
 import { Char } from "../bytes/char.js";
-import { advertise, extension, type Extension } from "../stub/extension.js";
+import { extension, type Extension } from "../stub/extension.js";
 import {
   failureIn,
   MALFORMED,
@@ -8,12 +8,13 @@ import {
   TABLE_FULL,
   type Outcome,
 } from "../stub/failure.js";
-import { offers, takeFlag } from "../stub/request.js";
-import type { ResumeActions } from "../stub/run/resume-actions.js";
-import { resumeActionsOf } from "../stub/run/run-commands.js";
-import { runnerOf, type RunMode, type Runner } from "../stub/run/runner.js";
-import { endsProcess, Stop, StopKind } from "../stub/run/stop.js";
+import { Execution, type Inferior } from "../stub/run/inferior.js";
+import { Action, resumes, type ResumeActions } from "../stub/run/resume-actions.js";
+import type { RunMode } from "../stub/run/run-mode.js";
+import { runnerOf, type Runner } from "../stub/run/runner.js";
+import { StopKind, type Stop } from "../stub/run/stop.js";
 import { Signal } from "../stub/signal.js";
+import { SlotState, StopQueue, type StopSlot } from "./stop-queue.js";
 
 /** A target whose threads can stop one at a time, while its memory stays readable. */
 export interface NonStopTarget {
@@ -29,148 +30,147 @@ export interface NonStopOptions {
   capacity?: number;
 }
 
-const enum State {
-  Free,
-  /** The debugger has not been told. */
-  Queued,
-  /** It has been told, and has not confirmed. */
-  Sent,
-  Stopped,
-  Resuming,
+/** How the debugger learns of the next stop. */
+const enum Delivery {
+  ByNotification,
+  /** It is fetching stops with `vStopped`. */
+  ByFetching,
+  /** The same, but it will be told that there are no more, and then get a notification. */
+  AfterFetching,
 }
 
-class Slot extends Stop {
-  state = State.Free;
-  order = 0;
-}
-
-/** Keeps a slot for every stopped thread. A thread without one is running. */
+/** Threads stop and run one by one, and each stop is told in a notification. */
 class NonStop implements RunMode {
   readonly #runner: Runner;
+  readonly #inferior: Inferior;
   readonly #target: NonStopTarget;
-  readonly #slots: readonly Slot[];
-  readonly #overflow = new RangeError("More threads have stopped than nonStop's capacity allows");
-  readonly #putAwaited = (): void => this.#runner.putStop(this.#awaited);
-  #awaited: Slot;
-  #awaiting = false;
-  /** Whether the debugger is fetching stops, so that no notification is needed. */
-  #fetching = false;
-  #delivered = 0;
-  /**
-   * gdb 12 and 13 fail an assertion if they learn of two stopped threads while they connect, so
-   * those get one, and the others by notification.
-   */
-  takesOneAtFirst = false;
-  #endsList = false;
+  readonly #stops: StopQueue;
+  #delivery = Delivery.ByNotification;
+  /** Whether the next stop answers a request, as after `vRun`. */
+  #awaitingStop = false;
+  #awaitedStop: Stop;
+  readonly #putAwaitedStop: () => void;
+  #limitsFirstStatus = false;
 
   constructor(runner: Runner, target: NonStopTarget, capacity: number) {
     this.#runner = runner;
+    this.#inferior = runner.inferior;
     this.#target = target;
-    // One more, for the stop that has no thread.
-    this.#slots = Array.from({ length: capacity + 1 }, () => new Slot());
-    this.#awaited = this.#slots[0];
+    this.#stops = new StopQueue(runner.inferior, capacity);
+    this.#awaitedStop = runner.allStop.lastStop;
+    this.#putAwaitedStop = () => runner.stopWriter.put(this.#awaitedStop);
   }
 
   enter(): Outcome {
-    const runner = this.#runner;
-    // Here a thread with no stop counts as running, so what the last client left half going must end.
-    if (runner.allStop.partly) runner.allStop.stopAll();
-    const { last, running, partly } = runner.allStop;
-    if (running && partly) return REFUSED;
-    for (let index = 0; runner.threadAt(index) !== 0; index++) {
-      if (index === this.#slots.length - 1) return TABLE_FULL;
-    }
-    for (let index = 0; index < this.#slots.length; index++) this.#slots[index].state = State.Free;
-    this.#fetching = this.#awaiting = this.#endsList = false;
-    runner.mode = this;
-    for (let index = 0, thread; !running && (thread = runner.threadAt(index)) !== 0; index++) {
-      this.hold(thread, last.kind === StopKind.Signal && last.thread === thread ? last.code : 0);
-    }
+    const allStop = this.#runner.allStop;
+    // Here a thread with no stop counts as running, so a run of only some threads must end first.
+    if (this.#inferior.execution === Execution.PartlyRunning) allStop.stopAll();
+    const execution = this.#inferior.execution;
+    if (execution === Execution.PartlyRunning) return REFUSED;
+    if (!this.#stops.fitsAllThreads()) return TABLE_FULL;
+    this.#stops.clear();
+    this.#delivery = Delivery.ByNotification;
+    this.#awaitingStop = false;
+    this.#runner.enterMode(this);
+    if (execution === Execution.Stopped) this.#addAllThreads(allStop.lastStop);
     this.#target.setNonStop(true);
+  }
+
+  #addAllThreads(last: Stop): void {
+    for (let index = 0; ; index++) {
+      const thread = this.#inferior.threadAt(index);
+      if (thread === 0) return;
+      const stoppedLast = last.kind === StopKind.Signal && last.thread === thread;
+      this.addStoppedThread(thread, stoppedLast ? last.code : Signal.NONE);
+    }
   }
 
   leave(): void {
     const runner = this.#runner;
-    this.#noteActivity();
-    const { running } = runner.allStop;
-    runner.mode = runner.allStop;
-    const thread = runner.currentThread();
-    if (!running && thread !== 0) runner.reportStop(Signal.TRAP, thread);
+    this.#updateExecution();
+    runner.enterMode(runner.allStop);
+    const thread = runner.ids.currentThread();
+    const stopped = this.#inferior.execution === Execution.Stopped;
+    if (stopped && thread !== 0) runner.reportStop(Signal.TRAP, thread);
     this.#target.setNonStop(false);
   }
 
-  record(thread: number): Stop {
-    this.#dropDeadThreads();
-    const slot = this.#slotOf(thread) ?? this.#oldest(State.Free);
-    if (!slot) throw this.#overflow;
-    return slot;
+  recordFor(thread: number): Stop {
+    return this.#stops.claim(thread);
   }
 
   deliver(stop: Stop): void {
-    const slot = stop as Slot;
-    slot.order = this.#delivered++;
-    slot.state = State.Queued;
-    if (endsProcess(stop)) this.#runner.allStop.running = false;
-    if (!this.#awaiting) return this.#runner.outbox.wake();
-    this.#awaiting = false;
-    this.#awaited = slot;
-    slot.state = slot.kind === StopKind.Signal ? State.Stopped : State.Sent;
-    this.#runner.outbox.finish(this.#putAwaited);
+    const slot = stop as StopSlot;
+    this.#stops.enqueue(slot);
+    if (stop.endsProcess()) this.#inferior.setExecution(Execution.Stopped);
+    if (!this.#awaitingStop) return this.#runner.outbox.wake();
+    this.#awaitingStop = false;
+    this.#awaitedStop = stop;
+    slot.state = stop.kind === StopKind.Signal ? SlotState.Stopped : SlotState.Sent;
+    this.#runner.outbox.finish(this.#putAwaitedStop);
   }
 
-  hold(thread: number, signal: number = Signal.NONE): void {
-    (this.#runner.newStop(StopKind.Signal, signal, thread) as Slot).state = State.Stopped;
+  addStoppedThread(thread: number, signal: number = Signal.NONE): void {
+    const slot = this.#runner.newStop(StopKind.Signal, signal, thread) as StopSlot;
+    slot.state = SlotState.Stopped;
   }
 
   resume(actions: ResumeActions): Outcome {
-    const runner = this.#runner;
-    runner.session.link.acknowledge();
-    for (let index = 0, thread; (thread = runner.threadAt(index)) !== 0; index++) {
-      const slot = this.#slotOf(thread);
-      const action = actions.lookUp(thread);
-      if (actions.halt && !slot) this.#target.stopThread(thread);
+    this.#runner.session.link.acknowledge();
+    for (let index = 0; ; index++) {
+      const thread = this.#inferior.threadAt(index);
+      if (thread === 0) return this.#startResuming();
+      const slot = this.#stops.slotOf(thread);
+      const action = actions.actionOf(thread);
+      if (action === Action.Stop && !slot) this.#target.stopThread(thread);
       // A stop that the debugger has not confirmed would be lost if its thread ran on.
-      if (action === "stay" || slot?.state !== State.Stopped) continue;
-      slot.state = State.Resuming;
+      if (!resumes(action) || slot?.state !== SlotState.Stopped) continue;
+      slot.state = SlotState.Resuming;
       actions.apply(thread);
     }
-    return this.#startMarked();
   }
 
   awaitStop(start: () => Outcome): Outcome {
     const outbox = this.#runner.outbox;
+    outbox.cancelCall();
     outbox.defer(false);
-    this.#awaiting = true;
+    this.#awaitingStop = true;
     const failure = failureIn(start());
     if (!failure) return NO_REPLY;
-    this.#awaiting = false;
+    this.#awaitingStop = false;
     outbox.cancel();
     return failure;
   }
 
+  /** Has the next `?` tell of one stopped thread, and notifications of the others. */
+  limitFirstStatus(on: boolean): void {
+    this.#limitsFirstStatus = on;
+  }
+
   status(): Outcome {
-    this.#confirm();
-    this.#change(State.Stopped, State.Queued);
+    this.#stops.confirm();
+    this.#stops.changeAll(SlotState.Stopped, SlotState.Queued);
     this.#putNext();
-    this.#endsList = this.takesOneAtFirst && this.#fetching;
-    this.takesOneAtFirst = false;
+    if (this.#limitsFirstStatus && this.#delivery === Delivery.ByFetching) {
+      this.#delivery = Delivery.AfterFetching;
+    }
+    this.#limitsFirstStatus = false;
   }
 
   /** Answers `vStopped`. */
   nextStop(): void {
-    this.#confirm();
-    if (!this.#endsList) return this.#putNext();
-    this.#endsList = this.#fetching = false;
+    this.#stops.confirm();
+    if (this.#delivery !== Delivery.AfterFetching) return this.#putNext();
+    this.#delivery = Delivery.ByNotification;
     this.#runner.outbox.wake();
   }
 
   /** Sends a notification, if one is due. */
   notify(): boolean {
     const { session, outbox, mode } = this.#runner;
-    if (mode !== this || this.#fetching || outbox.finishing) return false;
-    this.#dropDeadThreads();
+    if (mode !== this || this.#delivery !== Delivery.ByNotification) return false;
     // Until something takes its place, the last reply must stay whole: it may be asked for again.
-    if (!this.#oldest(State.Queued)) return false;
+    if (outbox.hasFinalReply || !this.#stops.peek()) return false;
     session.reply.clear().text("Stop:");
     this.#putNext();
     session.link.send(Char.Percent, true);
@@ -178,94 +178,54 @@ class NonStop implements RunMode {
   }
 
   interrupt(): void {
-    if (this.#hasThread(false)) this.#runner.target.interrupt();
+    if (this.#stops.hasThread(false)) this.#inferior.target.interrupt();
   }
 
   stopAll(): void {
-    const runner = this.#runner;
-    if (runner.ended) return;
-    runner.allStop.running = false;
-    for (let index = 0, thread; (thread = runner.threadAt(index)) !== 0; index++) {
-      if (!this.#slotOf(thread)) this.#target.stopThread(thread);
+    if (this.#inferior.isGone) return;
+    this.#inferior.setExecution(Execution.Stopped);
+    for (let index = 0; ; index++) {
+      const thread = this.#inferior.threadAt(index);
+      if (thread === 0) return;
+      if (!this.#stops.slotOf(thread)) this.#target.stopThread(thread);
     }
   }
 
   resumeDetached(): void {
-    const runner = this.#runner;
-    for (let index = 0, thread; (thread = runner.threadAt(index)) !== 0; index++) {
-      const slot = this.#slotOf(thread);
+    for (let index = 0; ; index++) {
+      const thread = this.#inferior.threadAt(index);
+      if (thread === 0) break;
+      const slot = this.#stops.slotOf(thread);
       if (!slot) continue;
-      slot.state = State.Resuming;
-      runner.threads.setAction(thread, "continue", 0);
+      slot.state = SlotState.Resuming;
+      this.#inferior.threads.setAction(thread, "continue", 0);
     }
-    this.#startMarked();
-    this.#noteActivity();
+    this.#startResuming();
+    this.#updateExecution();
   }
 
-  /** Tells all-stop mode what runs. A process that was let go may run on, and list no threads. */
-  #noteActivity(): void {
-    const { allStop, ended } = this.#runner;
-    if (ended) return;
-    allStop.running = this.#hasThread(false);
-    allStop.partly = allStop.running && this.#hasThread(true);
+  /** Sums up the threads' states for all-stop mode. */
+  #updateExecution(): void {
+    // A process that was detached lists no threads, though it may run.
+    if (this.#inferior.isGone) return;
+    if (!this.#stops.hasThread(false)) this.#inferior.setExecution(Execution.Stopped);
+    else if (this.#stops.hasThread(true)) this.#inferior.setExecution(Execution.PartlyRunning);
+    else this.#inferior.setExecution(Execution.Running);
   }
 
-  #startMarked(): Outcome {
-    if (!this.#oldest(State.Resuming)) return;
-    const failure = failureIn(this.#runner.threads.resume());
-    this.#change(State.Resuming, failure ? State.Stopped : State.Free);
+  #startResuming(): Outcome {
+    if (!this.#stops.oldest(SlotState.Resuming)) return;
+    const failure = failureIn(this.#inferior.threads.resume());
+    this.#stops.changeAll(SlotState.Resuming, failure ? SlotState.Stopped : SlotState.Free);
     return failure;
   }
 
   #putNext(): void {
-    this.#dropDeadThreads();
-    const slot = this.#oldest(State.Queued);
-    this.#fetching = slot !== undefined;
+    const slot = this.#stops.peek();
+    this.#delivery = slot ? Delivery.ByFetching : Delivery.ByNotification;
     if (!slot) return;
-    slot.state = State.Sent;
-    this.#runner.putStop(slot);
-  }
-
-  #confirm(): void {
-    for (let slot; (slot = this.#oldest(State.Sent));) {
-      slot.state = slot.kind === StopKind.Signal ? State.Stopped : State.Free;
-    }
-  }
-
-  #change(from: State, to: State): void {
-    for (let slot; (slot = this.#oldest(from));) slot.state = to;
-  }
-
-  #oldest(state: State): Slot | undefined {
-    let oldest: Slot | undefined;
-    for (let index = 0; index < this.#slots.length; index++) {
-      const slot = this.#slots[index];
-      if (slot.state === state && !(oldest && oldest.order <= slot.order)) oldest = slot;
-    }
-    return oldest;
-  }
-
-  #slotOf(thread: number): Slot | undefined {
-    for (let index = 0; index < this.#slots.length; index++) {
-      const slot = this.#slots[index];
-      if (slot.state !== State.Free && slot.kind === StopKind.Signal && slot.thread === thread)
-        return slot;
-    }
-  }
-
-  #dropDeadThreads(): void {
-    for (let index = 0; index < this.#slots.length; index++) {
-      const slot = this.#slots[index];
-      if (slot.state === State.Free || slot.kind !== StopKind.Signal) continue;
-      if (!this.#runner.isAlive(slot.thread)) slot.state = State.Free;
-    }
-  }
-
-  #hasThread(halted: boolean): boolean {
-    for (let index = 0, thread; (thread = this.#runner.threadAt(index)) !== 0; index++) {
-      if ((this.#slotOf(thread) !== undefined) === halted) return true;
-    }
-    return false;
+    slot.state = SlotState.Sent;
+    this.#runner.stopWriter.put(slot);
   }
 }
 
@@ -274,25 +234,25 @@ export function nonStop(target: NonStopTarget, options: NonStopOptions = {}): Ex
   return extension((session) => {
     const runner = runnerOf(session);
     const mode = new NonStop(runner, target, options.capacity ?? 32);
-    const leave = (): void => (runner.mode === mode ? mode.leave() : undefined);
-    resumeActionsOf(session).offersHalt = true;
-    runner.outbox.senders.push(() => mode.notify());
-    // First, while it is still known whether the process has ended.
-    session.disconnectHandlers.unshift(leave);
-    advertise(session, "QNonStop+");
-    session.qSupportedHandlers.push((request) => {
-      mode.takesOneAtFirst =
-        offers(request, "memory-tagging+") && !offers(request, "QThreadOptions+");
+    runner.actions.offerStop();
+    runner.outbox.addSender(() => mode.notify());
+    session.advertise("QNonStop+");
+    // These features mark gdb 12 and 13, which fail an assertion if they learn of two stopped
+    // threads while they connect.
+    session.onQSupported((request) => {
+      mode.limitFirstStatus(
+        request.offers("memory-tagging+") && !request.offers("QThreadOptions+"),
+      );
     });
 
     session.on("QNonStop:", (request) => {
-      const on = takeFlag(request);
+      const on = request.takeFlag();
       if (request.failed()) return MALFORMED;
-      if (runner.allStop.owed) return REFUSED;
-      if (!on) return leave();
-      if (runner.mode !== mode) return mode.enter();
+      if (runner.allStop.isAwaitingStop) return REFUSED;
+      if (!on) return runner.mode.leave?.();
+      if (runner.isAllStop) return mode.enter();
     });
-    session.on("vStopped", () => (runner.mode === mode ? mode.nextStop() : undefined));
+    session.on("vStopped", () => (runner.isAllStop ? undefined : mode.nextStop()));
     session.on("vCtrlC", () => runner.mode.interrupt());
   });
 }

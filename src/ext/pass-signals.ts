@@ -1,5 +1,5 @@
 import { Char } from "../bytes/char.js";
-import { advertise, type Extension } from "../stub/extension.js";
+import { type Extension } from "../stub/extension.js";
 import { MALFORMED } from "../stub/failure.js";
 
 /** Where a target asks whether a signal interests the debugger. */
@@ -16,8 +16,8 @@ export function passSignals(): PassSignals {
     passes: (signal) => passed[signal] === 1,
     role: "extension",
     install(session) {
-      session.disconnectHandlers.push(() => passed.fill(0));
-      advertise(session, "QPassSignals+");
+      session.onDisconnect(() => passed.fill(0));
+      session.advertise("QPassSignals+");
       session.on("QPassSignals:", (request) => {
         passed.fill(0);
         while (request.length > 0 && !request.malformed) {

@@ -1,9 +1,8 @@
 import type { ByteView } from "../bytes/byte-view.js";
 import { TextBuffer } from "../bytes/text-buffer.js";
 import type { Extension } from "../stub/extension.js";
-import { offers } from "../stub/request.js";
 import { runnerOf, type Runner } from "../stub/run/runner.js";
-import { Detail, StopKind } from "../stub/run/stop.js";
+import { StopKind } from "../stub/run/stop.js";
 import type { Session } from "../stub/session.js";
 import { Signal } from "../stub/signal.js";
 
@@ -35,114 +34,121 @@ export interface ExecEvents extends Extension {
   executed(path: string | ByteView, thread?: number): void;
 }
 
-/** An event that both sides must have listed. */
-class NegotiatedEvents implements Extension {
-  readonly role = "extension";
-  protected runner?: Runner;
-  #enabled = false;
+/** A kind of event that may be reported only if both sides have listed it. */
+class NegotiatedEvent {
+  #runner: Runner | undefined;
+  #agreed = false;
   readonly #feature: string;
 
   constructor(feature: string) {
     this.#feature = feature;
   }
 
-  get enabled(): boolean {
-    return this.#enabled;
+  get runner(): Runner | undefined {
+    return this.#runner;
+  }
+
+  get agreed(): boolean {
+    return this.#agreed;
   }
 
   install(session: Session): void {
-    this.runner = runnerOf(session);
-    session.disconnectHandlers.push(() => (this.#enabled = false));
-    session.qSupportedHandlers.push((request, reply) => {
-      this.#enabled ||= offers(request, this.#feature);
-      if (this.#enabled) reply.text(";").text(this.#feature);
+    this.#runner = runnerOf(session);
+    session.onDisconnect(() => {
+      this.#agreed = false;
+    });
+    session.onQSupported((request, reply) => {
+      this.#agreed ||= request.offers(this.#feature);
+      if (this.#agreed) reply.text(";").text(this.#feature);
     });
   }
 }
 
-class Forks extends NegotiatedEvents implements ForkEvents {
-  readonly #reason: string;
+/** A client with plain thread ids may list a fork event, but takes the child for a thread. */
+function takesForks({ agreed, runner }: NegotiatedEvent): boolean {
+  return agreed && runner?.ids.withProcess === true;
+}
 
-  constructor(name: "fork" | "vfork") {
-    super(`${name}-events+`);
-    this.#reason = `${name}:`;
-  }
-
-  /** A client with plain thread ids may list the event, but takes the child for a thread. */
-  override get enabled(): boolean {
-    return super.enabled && this.runner?.ids.withProcess === true;
-  }
-
-  forked(parent: number, child: number): void {
-    const runner = this.runner;
-    if (!runner) return;
-    runner.mode.hold?.(child);
-    const stop = runner.newStop(StopKind.Signal, Signal.TRAP, parent, this.#reason);
-    stop.detail = Detail.Thread;
-    stop.value = child;
-    stop.valueProcess = runner.processOf(child);
-    runner.mode.deliver(stop);
-  }
+function reportFork(
+  { runner }: NegotiatedEvent,
+  reason: string,
+  parent: number,
+  child: number,
+): void {
+  if (!runner) return;
+  runner.mode.addStoppedThread?.(child);
+  const stop = runner.newStop(StopKind.Signal, Signal.TRAP, parent, reason);
+  runner.report(stop.withThread(child, runner.inferior.processOf(child)));
 }
 
 const MAX_VFORKS = 32;
 
-class Vforks extends Forks implements VforkEvents {
-  readonly #children = new Uint32Array(MAX_VFORKS);
-  readonly #parents = new Uint32Array(MAX_VFORKS);
-
-  override install(session: Session): void {
-    super.install(session);
-    const runner = runnerOf(session);
-    runner.vforkParentOf = (process) => {
-      const at = this.#children.indexOf(process);
-      return at < 0 ? 0 : this.#parents[at];
-    };
-    runner.cleanUpHandlers.push((process) => {
-      const at = this.#children.indexOf(process);
-      if (at >= 0) this.#children[at] = this.#parents[at] = 0;
-    });
-  }
-
-  override forked(parent: number, child: number): void {
-    const at = this.#children.indexOf(0);
-    if (this.runner && at >= 0) {
-      this.#parents[at] = this.runner.memoryOwnerOf(parent);
-      this.#children[at] = this.runner.processOf(child);
-    }
-    super.forked(parent, child);
-  }
-
-  released(parent: number): void {
-    this.runner?.reportStop(Signal.TRAP, parent, "vforkdone:");
-  }
-}
-
-class Execs extends NegotiatedEvents implements ExecEvents {
-  readonly #path = new TextBuffer(1024);
-
-  executed(path: string | ByteView, thread: number = 1): void {
-    const runner = this.runner;
-    if (!runner) return;
-    runner.cleanUp(runner.processOf(thread));
-    const stop = runner.newStop(StopKind.Signal, Signal.TRAP, thread, "exec:");
-    stop.detail = Detail.Text;
-    stop.text = this.#path.clear().text(path);
-    runner.mode.deliver(stop);
-  }
-}
-
 /** `catch fork` and `set follow-fork-mode`. */
 export function forkEvents(): ForkEvents {
-  return new Forks("fork");
+  const event = new NegotiatedEvent("fork-events+");
+  return {
+    get enabled() {
+      return takesForks(event);
+    },
+    forked: (parent, child) => reportFork(event, "fork:", parent, child),
+    role: "extension",
+    install: (session) => event.install(session),
+  };
 }
 
 /** `catch vfork`. */
 export function vforkEvents(): VforkEvents {
-  return new Vforks("vfork");
+  const event = new NegotiatedEvent("vfork-events+");
+  // Pairs of processes that share their memory. A child of 0 marks a free pair.
+  const children = new Uint32Array(MAX_VFORKS);
+  const parents = new Uint32Array(MAX_VFORKS);
+
+  return {
+    get enabled() {
+      return takesForks(event);
+    },
+    forked(parent, child) {
+      const at = children.indexOf(0);
+      if (event.runner && at >= 0) {
+        parents[at] = event.runner.inferior.memoryOwnerOf(parent);
+        children[at] = event.runner.inferior.processOf(child);
+      }
+      reportFork(event, "vfork:", parent, child);
+    },
+    released: (parent) => event.runner?.reportStop(Signal.TRAP, parent, "vforkdone:"),
+    role: "extension",
+    install(session) {
+      event.install(session);
+      const runner = runnerOf(session);
+      runner.inferior.useVforks((process) => {
+        const at = children.indexOf(process);
+        return at < 0 ? 0 : parents[at];
+      });
+      runner.onCleanUp((process) => {
+        const at = children.indexOf(process);
+        if (at >= 0) children[at] = 0;
+      });
+    },
+  };
 }
 
 /** `catch exec`. */
 export function execEvents(): ExecEvents {
-  return new Execs("exec-events+");
+  const event = new NegotiatedEvent("exec-events+");
+  const program = new TextBuffer(1024);
+
+  return {
+    get enabled() {
+      return event.agreed;
+    },
+    executed(path, thread = 1) {
+      const runner = event.runner;
+      if (!runner) return;
+      runner.cleanUp(runner.inferior.processOf(thread));
+      const stop = runner.newStop(StopKind.Signal, Signal.TRAP, thread, "exec:");
+      runner.report(stop.withText(program.clear().text(path)));
+    },
+    role: "extension",
+    install: (session) => event.install(session),
+  };
 }

@@ -3,16 +3,16 @@
 import { ByteView } from "../bytes/byte-view.js";
 import { parseHex } from "../bytes/kernels.js";
 import type { TextWriter } from "../bytes/text-buffer.js";
-import type { Address } from "../stub/address.js";
+import { putAddress, type Address } from "../stub/address.js";
 import { extension, type Extension } from "../stub/extension.js";
 import { Failure, MALFORMED, type Outcome } from "../stub/failure.js";
-import { putAddress } from "../stub/run/stop.js";
+import { Runner } from "../stub/run/runner.js";
 import type { Session } from "../stub/session.js";
 import { serveQXfer } from "../stub/qxfer.js";
 import { serveBuiltDocument, type DocumentOptions } from "./document.js";
 
-function selectedProcess(session: Session): number {
-  return session.runner?.processOf(session.thread) ?? 1;
+function selectedProcess(session: Session, runner: Runner | undefined): number {
+  return runner?.inferior.processOf(session.thread) ?? 1;
 }
 
 /**
@@ -24,8 +24,9 @@ export function execFile(
   options: DocumentOptions = {},
 ): Extension {
   return extension((session) => {
+    const runner = session.findPart(Runner);
     serveBuiltDocument(session, "exec-file", options, (path, annex) => {
-      if (annex.length === 0) return writePath(selectedProcess(session), path);
+      if (annex.length === 0) return writePath(selectedProcess(session, runner), path);
       const process = annex.length > 8 ? -1 : parseHex(annex.bytes, annex.start, annex.end);
       return process < 0 ? MALFORMED : writePath(process, path);
     });
@@ -35,9 +36,10 @@ export function execFile(
 /** `info auxv`. `read` gives a process's ELF auxiliary vector, in the target's byte order. */
 export function auxiliaryVector(read: (process: number) => Uint8Array | Failure): Extension {
   return extension((session) => {
+    const runner = session.findPart(Runner);
     const vector = new ByteView(new Uint8Array(0));
     serveQXfer(session, "auxv", () => {
-      const bytes = read(selectedProcess(session));
+      const bytes = read(selectedProcess(session, runner));
       if (bytes instanceof Failure) return bytes;
       vector.bytes = bytes;
       vector.end = bytes.length;

@@ -1,6 +1,6 @@
 import type { Address } from "../stub/address.js";
 import { extension, type Extension } from "../stub/extension.js";
-import { resumeActionsOf } from "../stub/run/run-commands.js";
+import { runnerOf } from "../stub/run/runner.js";
 
 /** A target that can step through a range of addresses in one go. */
 export interface RangeSteppingTarget {
@@ -14,6 +14,8 @@ export interface RangeSteppingTarget {
 /** `next` and `step` with one request for a line, not one for each instruction. */
 export function rangeStepping(target: RangeSteppingTarget): Extension {
   return extension((session) => {
-    resumeActionsOf(session).setRange = (start, end, thread) => target.setRange(start, end, thread);
+    runnerOf(session).actions.offerRangeSteps((start, end, thread) =>
+      target.setRange(start, end, thread),
+    );
   });
 }

@@ -1,6 +1,7 @@
-import { advertise, type Extension } from "../stub/extension.js";
+import { type Extension } from "../stub/extension.js";
 import { NO_THREAD, REFUSED, type Outcome } from "../stub/failure.js";
 import { runnerOf, type Runner } from "../stub/run/runner.js";
+import { ANY } from "../stub/run/thread-ids.js";
 import { Signal } from "../stub/signal.js";
 
 /** A target that can run backwards. It reports its stops to run control, as going forwards. */
@@ -25,11 +26,9 @@ export function reverseExecution(target: ReverseTarget): ReverseExecution {
   const run = (): Outcome => target.reverseContinue();
 
   function start(runner: Runner, action: () => Outcome): Outcome {
-    if (runner.mode !== runner.allStop) return REFUSED;
-    runner.ids.process = 0;
-    runner.ids.thread = runner.continueThread;
-    thread = runner.findThread();
-    return thread === 0 ? NO_THREAD : runner.allStop.run(action, thread);
+    if (!runner.isAllStop) return REFUSED;
+    thread = runner.ids.findThreadOf(runner.ids.continueThread, ANY);
+    return thread === 0 ? NO_THREAD : runner.allStop.reverse(action, thread);
   }
 
   return {
@@ -38,8 +37,9 @@ export function reverseExecution(target: ReverseTarget): ReverseExecution {
     },
     role: "extension",
     install(session) {
-      const installed = (runner = runnerOf(session));
-      advertise(session, "ReverseStep+;ReverseContinue+");
+      const installed = runnerOf(session);
+      runner = installed;
+      session.advertise("ReverseStep+;ReverseContinue+");
       session.on("bs", () => start(installed, step));
       session.on("bc", () => start(installed, run));
     },

@@ -1,9 +1,8 @@
 import { Char } from "../bytes/char.js";
-import { advertise, type Extension } from "../stub/extension.js";
+import { type Extension } from "../stub/extension.js";
 import { MALFORMED } from "../stub/failure.js";
-import { takeFlag } from "../stub/request.js";
 import { runnerOf, type Runner } from "../stub/run/runner.js";
-import { Detail, StopKind } from "../stub/run/stop.js";
+import { StopKind } from "../stub/run/stop.js";
 import { Signal } from "../stub/signal.js";
 
 /** Where a target asks about system calls and reports them. */
@@ -25,10 +24,7 @@ export function syscallCatchpoints(): SyscallCatchpoints {
 
   function report(reason: string, number: number, thread: number): void {
     if (!runner) return;
-    const stop = runner.newStop(StopKind.Signal, Signal.TRAP, thread, reason);
-    stop.detail = Detail.Value;
-    stop.value = number;
-    runner.mode.deliver(stop);
+    runner.report(runner.newStop(StopKind.Signal, Signal.TRAP, thread, reason).withValue(number));
   }
 
   function catchNone(): void {
@@ -43,10 +39,10 @@ export function syscallCatchpoints(): SyscallCatchpoints {
     role: "extension",
     install(session) {
       runner = runnerOf(session);
-      session.disconnectHandlers.push(catchNone);
-      advertise(session, "QCatchSyscalls+");
+      session.onDisconnect(catchNone);
+      session.advertise("QCatchSyscalls+");
       session.on("QCatchSyscalls:", (request) => {
-        const on = takeFlag(request);
+        const on = request.takeFlag();
         for (count = 0; on && request.take(Char.Semicolon); count++) {
           numbers[Math.min(count, numbers.length - 1)] = request.number();
         }

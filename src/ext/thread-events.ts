@@ -1,6 +1,5 @@
 import type { Extension } from "../stub/extension.js";
 import { MALFORMED } from "../stub/failure.js";
-import { offers, takeFlag } from "../stub/request.js";
 import { runnerOf, type Runner } from "../stub/run/runner.js";
 import { StopKind } from "../stub/run/stop.js";
 import { Signal } from "../stub/signal.js";
@@ -30,29 +29,27 @@ export function threadEvents(): ThreadEvents {
     created: (thread) => runner?.reportStop(Signal.TRAP, thread, "create:"),
     exited(thread, code, process = 1) {
       if (!runner) return;
-      const stop = runner.newStop(StopKind.ThreadExited, code, thread);
-      stop.process = process;
-      runner.mode.deliver(stop);
+      runner.report(runner.newStop(StopKind.ThreadExited, code, thread).inProcess(process));
     },
     nothingRuns() {
       if (!runner) return;
-      if (knowsNothingRuns) runner.mode.deliver(runner.newStop(StopKind.NoResumed, 0, 0));
-      else if (runner.mode === runner.allStop) {
-        const thread = runner.currentThread();
+      if (knowsNothingRuns) runner.report(runner.newStop(StopKind.NoResumed, 0, 0));
+      else if (runner.isAllStop) {
+        const thread = runner.ids.currentThread();
         if (thread !== 0) runner.reportStop(Signal.NONE, thread);
-        else runner.mode.deliver(runner.newStop(StopKind.ProcessExited, 0, 0));
+        else runner.report(runner.newStop(StopKind.ProcessExited, 0, 0));
       }
     },
     role: "extension",
     install(session) {
       runner = runnerOf(session);
-      session.disconnectHandlers.push(() => (enabled = knowsNothingRuns = false));
-      session.qSupportedHandlers.push((request, reply) => {
-        knowsNothingRuns ||= offers(request, "no-resumed+");
+      session.onDisconnect(() => (enabled = knowsNothingRuns = false));
+      session.onQSupported((request, reply) => {
+        knowsNothingRuns ||= request.offers("no-resumed+");
         reply.text(";QThreadEvents+;no-resumed+");
       });
       session.on("QThreadEvents:", (request) => {
-        const on = takeFlag(request);
+        const on = request.takeFlag();
         if (request.failed()) return MALFORMED;
         enabled = on;
       });

@@ -1,10 +1,10 @@
 import { Char } from "../bytes/char.js";
 import { TextBuffer, type TextWriter } from "../bytes/text-buffer.js";
-import { advertise, extension, type Extension } from "../stub/extension.js";
+import { extension, type Extension } from "../stub/extension.js";
 import { EMPTY_REPLY, MALFORMED, NO_THREAD } from "../stub/failure.js";
 import { runnerOf, type Runner } from "../stub/run/runner.js";
 import { putXmlText } from "./document.js";
-import { lldbClientOf } from "./lldb-client.js";
+import { LldbClient } from "./lldb-client.js";
 
 /** What `info threads` shows. Each text is cut at 200 bytes. */
 export interface ThreadInfoTarget {
@@ -31,14 +31,14 @@ function serveThreadList(runner: Runner, put: (xml: TextBuffer, thread: number) 
   let next = 0;
 
   function advance(): void {
-    const thread = runner.threadAt(next);
+    const thread = runner.inferior.threadAt(next);
     base += entry.end;
     next = thread === 0 ? -1 : next + 1;
     if (thread === 0) entry.clear().text("</threads>");
     else put(entry.clear(), thread);
   }
 
-  advertise(runner.session, "qXfer:threads:read+");
+  runner.session.advertise("qXfer:threads:read+");
   runner.session.on("qXfer:threads:read:", (request, reply) => {
     const offset = request.expect(Char.Colon).number();
     const length = request.expect(Char.Comma).number();
@@ -74,11 +74,11 @@ export function threadInfo(target: ThreadInfoTarget): Extension {
 
   return extension((session) => {
     const runner = runnerOf(session);
-    const lldb = lldbClientOf(session);
+    const lldb = session.sharedPart(LldbClient);
 
     serveThreadList(runner, (xml, thread) => {
       xml.text('<thread id="');
-      if (runner.ids.withProcess) xml.text("p").hex(runner.processOf(thread)).text(".");
+      if (runner.ids.withProcess) xml.text("p").hex(runner.inferior.processOf(thread)).text(".");
       putXmlText(xml.hex(thread).text('" name="'), nameOf(thread));
       putXmlText(xml.text('">'), descriptionOf(thread)).text("</thread>");
     });
@@ -86,16 +86,16 @@ export function threadInfo(target: ThreadInfoTarget): Extension {
     session.on("qThreadExtraInfo,", (request, reply) => {
       runner.ids.take();
       if (request.failed()) return MALFORMED;
-      const thread = runner.findThread();
+      const thread = runner.ids.findThread();
       if (thread === 0) return NO_THREAD;
       if (reply.hexBytes(descriptionOf(thread)).length === 0) return EMPTY_REPLY;
     });
 
-    runner.annotateStop = (stop) => {
+    runner.stopWriter.setAnnotator((stop) => {
       if (!lldb.connected) return;
       const name = nameOf(stop.thread);
       if (name.length * 2 + 9 <= session.reply.room)
         session.reply.text("hexname:").hexBytes(name).text(";");
-    };
+    });
   });
 }

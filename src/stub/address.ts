@@ -1,4 +1,5 @@
 import type { ByteView } from "../bytes/byte-view.js";
+import type { Reply } from "../wire/reply.js";
 
 /**
  * A target address, exact without BigInt. The stub reuses its addresses, so copy the numbers out of
@@ -87,4 +88,13 @@ export function isStoredAddress(address: Address, words: Uint32Array, at: number
     words[at + 2] === address.third &&
     words[at + 3] === address.fourth
   );
+}
+
+/** Adds the address to a reply in hex, with no leading zeros. */
+export function putAddress(reply: Reply, address: Address): Reply {
+  const { low, high, third, fourth } = address;
+  if (fourth) reply.number(fourth);
+  if (fourth || third) reply.number(third, fourth ? 8 : 1);
+  if (fourth || third || high) reply.number(high, fourth || third ? 8 : 1);
+  return reply.number(low, fourth || third || high ? 8 : 1);
 }

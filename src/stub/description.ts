@@ -2,10 +2,10 @@ import { ByteView } from "../bytes/byte-view.js";
 import { textBytes, xmlText } from "../bytes/text.js";
 import { MALFORMED } from "./failure.js";
 import type { Session } from "./session.js";
-import { serveQXfer } from "./qxfer.js";
+import { serveQXfer, type DocumentSource } from "./qxfer.js";
 
-function describe({ target, layout }: Session): string {
-  const { name, osabi = "none", features } = target.architecture;
+function describe({ architecture, layout }: Session): string {
+  const { name, osabi = "none", features } = architecture;
   let xml = `<?xml version="1.0"?><target>`;
   if (name) xml += `<architecture>${xmlText(name)}</architecture>`;
   xml += `<osabi>${xmlText(osabi)}</osabi>`;
@@ -36,9 +36,22 @@ function describe({ target, layout }: Session): string {
   return `${xml}</target>`;
 }
 
-/** Serves the target description, from which a debugger learns the architecture. */
+/** The files of the target description, from which a debugger learns the architecture. */
+export class TargetDescription {
+  #source: DocumentSource;
+
+  constructor(session: Session) {
+    const xml = new ByteView(textBytes(describe(session)));
+    this.#source = (annex) => (annex.equals("target.xml") ? xml : MALFORMED);
+    serveQXfer(session, "features", (annex, fresh) => this.#source(annex, fresh));
+  }
+
+  replace(source: DocumentSource): void {
+    this.#source = source;
+  }
+}
+
+/** `qXfer:features:read`. */
 export function installDescription(session: Session): void {
-  const xml = new ByteView(textBytes(describe(session)));
-  session.describe = (annex) => (annex.equals("target.xml") ? xml : MALFORMED);
-  serveQXfer(session, "features", (annex, fresh) => session.describe(annex, fresh));
+  session.addPart(new TargetDescription(session));
 }

@@ -11,18 +11,3 @@ export interface Extension {
 export function extension(install: (session: Session) => void): Extension {
   return { role: "extension", install };
 }
-
-/** Adds features to the `qSupported` reply. */
-export function advertise(session: Session, features: string): void {
-  session.qSupportedHandlers.push((_request, reply) => void reply.text(";").text(features));
-}
-
-/**
- * Defines a part of a session that extensions share and the base stub knows nothing of. It is made
- * when the first of them asks for it, while the stub is being constructed.
- */
-export function sharedPart<Part>(session: Session, create: (session: Session) => Part): Part {
-  const parts = (session.parts ??= new Map());
-  if (!parts.has(create)) parts.set(create, create(session));
-  return parts.get(create) as Part;
-}

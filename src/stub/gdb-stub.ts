@@ -1,10 +1,10 @@
 import type { PacketTrace } from "../wire/link.js";
 import { installDescription } from "./description.js";
 import type { Extension } from "./extension.js";
-import { REFUSED } from "./failure.js";
 import { installHandshake } from "./handshake.js";
 import { installMemory } from "./memory.js";
 import { installNoAckMode } from "./no-ack-mode.js";
+import type { Poller } from "./poller.js";
 import { installRegisters } from "./registers.js";
 import type { RunControl } from "./run/run-control.js";
 import { Session } from "./session.js";
@@ -37,13 +37,11 @@ export interface GdbStubOptions {
 
 /** Serves one debugger after another on a line. It takes all its memory when it is constructed. */
 export class GdbStub {
-  readonly #session: Session;
+  readonly #poller: Poller;
 
   constructor(options: GdbStubOptions) {
     const { uart, target, run, extensions = [], packetSize = 4096, trace, onFatal } = options;
-    const session = new Session(uart, target, packetSize, trace);
-    const link = session.link;
-    this.#session = session;
+    const session = new Session(uart, target, packetSize, trace, onFatal);
     installHandshake(session);
     installRegisters(session);
     installMemory(session);
@@ -52,55 +50,21 @@ export class GdbStub {
     run?.install(session);
     for (const extension of extensions) extension.install(session);
 
-    let busy = false;
-    let hungUp = false;
-    let servingDue = false;
-    // A target or line may call back in from inside a handler: the loop under way sees to it.
-    const poll = (session.poll = (serve: boolean): void => {
-      servingDue ||= serve;
-      if (busy) return;
-      busy = true;
-      try {
-        do {
-          if (hungUp) {
-            hungUp = false;
-            link.reset();
-            session.reset();
-          }
-          serve = servingDue;
-          servingDue = false;
-          link.poll(serve);
-        } while (servingDue);
-        busy = false;
-      } catch (error) {
-        const unanswered = session.serving;
-        session.serving = busy = false;
-        if (unanswered) {
-          session.answer(REFUSED);
-          poll(true);
-        }
-        if (!onFatal) throw error;
-        onFatal(error);
-      }
-    });
-
-    const serve = (): void => poll(true);
+    const { link, poller } = session;
+    this.#poller = poller;
     uart.listen({
-      onReadable: serve,
-      onWritable: serve,
-      onHangup() {
-        hungUp = true;
-        serve();
-      },
+      onReadable: poller.serve,
+      onWritable: poller.serve,
+      onHangup: poller.hangUp,
       onQuiet() {
-        link.quiet(session.clientWaits);
-        serve();
+        link.quiet();
+        poller.serve();
       },
     });
   }
 
   /** Serves what is waiting on the line. Only a line that makes no callbacks needs this. */
   poll(): void {
-    this.#session.poll(true);
+    this.#poller.serve();
   }
 }

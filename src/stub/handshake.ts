@@ -1,6 +1,6 @@
 import { min } from "../bytes/math.js";
 import { REFUSED } from "./failure.js";
-import type { Handler, Session } from "./session.js";
+import type { Session } from "./session.js";
 
 /** gdb gives up on a packet after three or four tries, so on a noisy line they must stay short. */
 const NOISY_LINE_PACKET_SIZE = 1024;
@@ -8,15 +8,14 @@ const NOISY_LINE_PACKET_SIZE = 1024;
 /** The packets that open and close a conversation. */
 export function installHandshake(session: Session): void {
   const { request, reply } = session;
-  const greet = (handler: Handler): unknown => handler(request, reply);
   const answer = (): void => {
     // A serial line signals no hang-up, so this may be all there is to tell a new client by.
-    if (session.link.hasAcks()) session.reset();
+    if (session.link.hasAcks()) session.disconnect();
     const size = request.bytes.length;
     reply
       .text("PacketSize=")
       .number(session.uart.reliable ? size : min(size, NOISY_LINE_PACKET_SIZE));
-    session.qSupportedHandlers.forEach(greet);
+    session.negotiate();
   };
   session.on("qSupported", answer);
   session.on("qSupported:", answer);

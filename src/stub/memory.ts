@@ -3,13 +3,12 @@ import { Char } from "../bytes/char.js";
 import { max, min } from "../bytes/math.js";
 import type { Address } from "./address.js";
 import { BAD_ADDRESS, EMPTY_REPLY, Failure, MALFORMED, NO_REPLY, type Outcome } from "./failure.js";
-import { takeBinary } from "./request.js";
 import type { Session } from "./session.js";
 import type { Target } from "./target.js";
 
 /** How many of `length` bytes from `address` lie inside the address space, without wrapping. */
 export function lengthInSpace(session: Session, address: Address, length: number): number {
-  if (address.third | address.fourth && session.target.architecture.addressBits <= 64) return 0;
+  if (address.third | address.fourth && session.architecture.addressBits <= 64) return 0;
   // Exact wherever it is small enough to matter.
   const left = (session.highWordLimit - address.high) * 0x100000000 - address.low;
   return left < length ? max(left, 0) : length;
@@ -17,7 +16,7 @@ export function lengthInSpace(session: Session, address: Address, length: number
 
 /** Clears the bit of a code address that selects the instruction set, if the CPU has one. */
 export function clearModeBit(session: Session, address: Address): void {
-  if (session.target.architecture.modeBitInAddress) address.low -= address.low & 1;
+  if (session.architecture.modeBitInAddress) address.low -= address.low & 1;
 }
 
 /** Reads `address,length` into the session's scratch address, and returns the length. */
@@ -71,7 +70,7 @@ export function installMemory(session: Session): void {
 
   session.on("X", (request) => {
     const length = takeRange(session);
-    const whole = takeBinary(request.expect(Char.Colon)) && request.length === length;
+    const whole = request.expect(Char.Colon).takeBinary() && request.length === length;
     // The checksum is blind to a lost or doubled NUL, but the length is not.
     if (!whole && session.link.reject()) return NO_REPLY;
     return writeMemory(session, length);

@@ -4,26 +4,27 @@ import type { Handler, Session } from "./session.js";
 /** `QStartNoAckMode`. */
 export function installNoAckMode(session: Session): void {
   const { link, uart } = session;
-  let droppedAt = NaN;
+  /** The number of the request that last turned acks off. */
+  let startedAt: number | undefined;
 
   // Without acks gdb ignores checksums, and corruption would go unnoticed.
-  session.qSupportedHandlers.push((_request, reply) => {
+  session.onQSupported((_request, reply) => {
     if (uart.reliable) reply.text(";QStartNoAckMode+");
   });
 
   session.on("QStartNoAckMode", () => {
     if (!uart.reliable) return EMPTY_REPLY;
     link.setAcks(false);
-    droppedAt = session.requestCount;
+    startedAt = session.requestCount;
   });
 
-  // A new client starts with acks on. But LLDB turns them off just before it greets, and a bare
-  // greeting is a user's `maint packet`.
-  const beforeGreeting: Handler = (request) => {
-    if (session.requestCount === droppedAt + 1) session.reset();
+  // `qSupported` shows a new client, which starts with acks on. But LLDB turns them off just before
+  // it, and one with no list of features is a user's `maint packet`.
+  const beforeQSupported: Handler = (request) => {
+    if (session.requestCount - 1 === startedAt) session.disconnect();
     else if (request.length > 0) link.setAcks(true);
     return NOT_MINE;
   };
-  session.on("qSupported", beforeGreeting);
-  session.on("qSupported:", beforeGreeting);
+  session.on("qSupported", beforeQSupported);
+  session.on("qSupported:", beforeQSupported);
 }

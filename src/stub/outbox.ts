@@ -1,94 +1,137 @@
-import { sharedPart } from "./extension.js";
+import type { FrameSource } from "../wire/link.js";
 import type { Handler, Session } from "./session.js";
 
 /** A source of `O` packets. */
 export interface Printer {
   /** Sends one packet of the text that is due, if there is any. */
   print(): boolean;
-  /** The final reply is ready. Text written from now on is not due, or it could hold it up for ever. */
-  seal(): void;
+  /** The final reply is ready. Later text waits for the next, or it could hold this up for ever. */
+  onFinalReply(): void;
+}
+
+/** What the client is doing. */
+const enum ClientState {
+  /** It may send any request. */
+  Idle,
+  /** It waits for a final reply. */
+  Waiting,
+  /** The same, and it takes `O` packets meanwhile. */
+  WaitingWithOutput,
+  /** It has broken off that wait for a File-I/O call, and takes nothing until it has answered. */
+  InCall,
 }
 
 /** Orders the frames that do not answer a request at once: text first, and the final reply last. */
-export class Outbox {
-  /** Whether the client is waiting for a final reply, and takes `O` packets meanwhile. */
-  printing = false;
-  /** Whether the client is busy with a request of the target's, and takes nothing else. */
-  held = false;
-  /** Ends that request, which a client that has moved on will never answer. */
-  onCancel?: () => void;
-  readonly printers: Printer[] = [];
-  /** Each sends a frame of its own kind if it has one. They go after the text. */
-  readonly senders: (() => boolean)[] = [];
-  #final?: Handler;
-  #woken = false;
+export class Outbox implements FrameSource {
+  /** Spares the link a look at every source after every request. */
+  #mayHaveFrames = false;
+  #client = ClientState.Idle;
+  #finalReply: Handler | undefined;
   readonly #session: Session;
+  readonly #printers: Printer[] = [];
+  readonly #senders: (() => boolean)[] = [];
+  #onCancel: (() => void) | undefined;
 
   constructor(session: Session) {
     this.#session = session;
-    session.produce = () => this.#woken && (this.#woken = this.#produce());
-    session.disconnectHandlers.push(() => this.cancel());
-    // A property that first appeared while serving would take a slot.
-    session.clientWaits = false;
+    session.link.setFrameSource(this);
+    session.onDisconnect(() => this.cancel());
+  }
+
+  sendNext(): boolean {
+    if (!this.#mayHaveFrames) return false;
+    this.#mayHaveFrames = this.#sendFirstDue();
+    return this.#mayHaveFrames;
+  }
+
+  #sendFirstDue(): boolean {
+    if (this.#client === ClientState.InCall) return false;
+    const printers = this.#printers;
+    const senders = this.#senders;
+    if (this.#client === ClientState.WaitingWithOutput) {
+      for (let index = 0, count = printers.length; index < count; index++) {
+        if (printers[index].print()) return true;
+      }
+    }
+    for (let index = 0; index < senders.length; index++) if (senders[index]()) return true;
+    const write = this.#finalReply;
+    if (!write) return false;
+    this.cancel();
+    this.#session.answerDeferred(write);
+    return true;
   }
 
   /** Whether the final reply is ready and not yet sent. */
-  get finishing(): boolean {
-    return this.#final !== undefined;
+  get hasFinalReply(): boolean {
+    return this.#finalReply !== undefined;
   }
 
   /** The reply to the current request comes later, through `finish`. */
-  defer(printing: boolean): void {
-    this.printing = printing;
-    this.#woken = this.#session.clientWaits = true;
-  }
-
-  /** No final reply is owed any more. */
-  cancel(): void {
-    this.printing = this.held = this.#session.clientWaits = false;
-    this.#final = undefined;
-    this.onCancel?.();
+  defer(withOutput: boolean): void {
+    this.#client = withOutput ? ClientState.WaitingWithOutput : ClientState.Waiting;
+    this.#mayHaveFrames = true;
   }
 
   /** Has `write` make the final reply, once the text ahead of it is out. */
   finish(write: Handler): void {
-    this.#final = write;
-    const printers = this.printers;
-    for (let index = printers.length; index > 0;) printers[--index].seal();
+    this.#finalReply = write;
+    const printers = this.#printers;
+    for (let index = printers.length - 1; index >= 0; index--) printers[index].onFinalReply();
     this.wake();
   }
 
   /** Something may be ready to send. */
   wake(): void {
-    this.#woken = true;
-    this.#session.poll(false);
+    this.#mayHaveFrames = true;
+    this.#session.poller.flush();
   }
 
-  #produce(): boolean {
-    if (this.held) return false;
-    const printers = this.printers;
-    const senders = this.senders;
-    if (this.printing) {
-      for (let index = 0, count = printers.length; index < count; index++)
-        if (printers[index].print()) return true;
-    }
-    for (let index = 0; index < senders.length; index++) if (senders[index]()) return true;
-    const write = this.#final;
-    if (!write) return false;
-    this.cancel();
-    const session = this.#session;
-    session.serving = true;
-    const outcome = write(session.request, session.reply.clear());
-    session.serving = false;
-    session.answer(outcome, true);
-    return true;
+  /** The client waits for no final reply any more. */
+  cancel(): void {
+    this.#client = ClientState.Idle;
+    this.#finalReply = undefined;
+    this.#onCancel?.();
   }
-}
 
-function createOutbox(session: Session): Outbox {
-  return new Outbox(session);
-}
+  /** Gives up a File-I/O call, if the client has moved on without answering it. */
+  cancelCall(): void {
+    if (this.#client === ClientState.InCall) this.cancel();
+  }
 
-export function outboxOf(session: Session): Outbox {
-  return sharedPart(session, createOutbox);
+  /** The client was sent a File-I/O call. */
+  beginCall(): void {
+    this.#client = ClientState.InCall;
+  }
+
+  /** It has answered, and waits as before. */
+  endCall(): void {
+    this.#client = ClientState.WaitingWithOutput;
+    this.wake();
+  }
+
+  get inCall(): boolean {
+    return this.#client === ClientState.InCall;
+  }
+
+  /** Whether text that is written now goes out before the final reply. */
+  get takesOutput(): boolean {
+    return this.#client === ClientState.WaitingWithOutput || this.#client === ClientState.InCall;
+  }
+
+  isClientWaiting(): boolean {
+    return this.#client === ClientState.Waiting || this.#client === ClientState.WaitingWithOutput;
+  }
+
+  addPrinter(printer: Printer): void {
+    this.#printers.push(printer);
+  }
+
+  /** `send` sends a frame of its own kind if it has one, and says so. These go after the text. */
+  addSender(send: () => boolean): void {
+    this.#senders.push(send);
+  }
+
+  setCancelListener(listener: () => void): void {
+    this.#onCancel = listener;
+  }
 }

@@ -2,35 +2,44 @@ import { Char } from "../bytes/char.js";
 import { toHex } from "../bytes/kernels.js";
 import { Failure, MALFORMED, TOO_LONG, UNAVAILABLE, type Outcome } from "./failure.js";
 import type { Session } from "./session.js";
+import type { Target } from "./target.js";
+
+type Access = (session: Session, target: Target, index: number, thread: number) => Outcome;
 
 /** Adds a register's value to the reply. */
-export function putRegister(session: Session, index: number, thread: number): Failure | undefined {
+export function putRegister(
+  session: Session,
+  target: Target,
+  index: number,
+  thread: number,
+): Failure | undefined {
   const reply = session.reply;
   const size = session.layout.sizes[index];
   const bytes = reply.bytes;
   const start = reply.end;
   if (start + size + size > reply.limit) return TOO_LONG;
-  const outcome = session.target.readRegister(index, session.viewOf(bytes, start, size), thread);
+  const outcome = target.readRegister(index, session.viewOf(bytes, start, size), thread);
   if (outcome && outcome instanceof Failure) return outcome;
   reply.end = toHex(bytes, start, start + size, bytes, start);
 }
 
-function read(session: Session, index: number): Outcome {
-  const failure = putRegister(session, index, session.thread);
+const read: Access = (session, target, index, thread) => {
+  const failure = putRegister(session, target, index, thread);
   if (failure !== UNAVAILABLE) return failure;
   for (let count = session.layout.sizes[index]; count > 0; count--) session.reply.text("xx");
-}
+};
 
-function write(session: Session, index: number): Outcome {
+const write: Access = (session, target, index, thread) => {
   const request = session.request;
   const value = session.viewOf(request.bytes, request.start, session.layout.sizes[index]);
   request.start = value.end;
-  return session.target.writeRegister(index, value, session.thread);
-}
+  return target.writeRegister(index, value, thread);
+};
 
-function each(session: Session, access: typeof read): Outcome {
+function accessAll(session: Session, access: Access): Outcome {
+  const { target, thread } = session;
   for (let index = 0, count = session.layout.sizes.length; index < count; index++) {
-    const outcome = access(session, index);
+    const outcome = access(session, target, index, thread);
     if (outcome && outcome instanceof Failure) return outcome;
   }
 }
@@ -39,22 +48,24 @@ function each(session: Session, access: typeof read): Outcome {
 export function installRegisters(session: Session): void {
   const layout = session.layout;
 
-  session.on("g", (request) => (request.failed() ? MALFORMED : each(session, read)));
-  session.on("G", (request) =>
-    request.hexRest().malformed || request.length !== session.layout.totalSize
-      ? MALFORMED
-      : each(session, write),
-  );
+  session.on("g", (request) => (request.failed() ? MALFORMED : accessAll(session, read)));
+
+  session.on("G", (request) => {
+    request.hexRest();
+    if (request.malformed || request.length !== layout.totalSize) return MALFORMED;
+    return accessAll(session, write);
+  });
 
   session.on("p", (request) => {
-    const index = layout.numbers.indexOf(request.number());
-    return request.failed() || index < 0 ? MALFORMED : read(session, index);
+    const index = layout.indexOf(request.number());
+    if (request.failed() || index < 0) return MALFORMED;
+    return read(session, session.target, index, session.thread);
   });
 
   session.on("P", (request) => {
-    const index = layout.numbers.indexOf(request.number());
+    const index = layout.indexOf(request.number());
     request.expect(Char.Equals).hexRest();
-    const fits = !request.malformed && index >= 0 && request.length === layout.sizes[index];
-    return fits ? write(session, index) : MALFORMED;
+    if (request.malformed || index < 0 || request.length !== layout.sizes[index]) return MALFORMED;
+    return write(session, session.target, index, session.thread);
   });
 }

@@ -26,17 +26,46 @@ export class Request extends ByteView {
 
   /** An unsigned hex number of up to 32 bits. */
   number(): number {
-    return parseHex(this.bytes, takeDigits(this, 8), this.start);
+    const start = this.#takeDigits(8);
+    return parseHex(this.bytes, start, this.start);
   }
 
   /** An unsigned hex number of up to 128 bits. */
   address(into: Address): Address {
-    const start = takeDigits(this, 32);
+    const start = this.#takeDigits(32);
     if (this.start - start <= 8) return into.set(parseHex(this.bytes, start, this.start));
-    into.set(wordOf(this, start, 0), wordOf(this, start, 8));
-    into.third = wordOf(this, start, 16);
-    into.fourth = wordOf(this, start, 24);
+    into.set(this.#wordOf(start, 0), this.#wordOf(start, 8));
+    into.third = this.#wordOf(start, 16);
+    into.fourth = this.#wordOf(start, 24);
     return into;
+  }
+
+  /** Whether a field was wrong or something is left over. */
+  failed(): boolean {
+    return this.malformed || this.start < this.end;
+  }
+
+  /** Consumes a run of hex digits, and returns where the last `most` of them start. */
+  #takeDigits(most: number): number {
+    let start = this.start;
+    const end = skipHex(this.bytes, start, this.end);
+    this.start = end;
+    if (start === end) this.malformed = true;
+    for (; start < end - most; start++) if (this.bytes[start] !== Char.Zero) this.malformed = true;
+    return start;
+  }
+
+  /** The value of up to eight of the digits just consumed, leaving out the last `skipped`. */
+  #wordOf(start: number, skipped: number): number {
+    const end = max(start, this.start - skipped);
+    return parseHex(this.bytes, max(start, end - 8), end);
+  }
+
+  /** Consumes this ASCII text if it is next. */
+  takeText(text: string): boolean {
+    const end = matchText(this.bytes, this.start, this.end, text);
+    if (end >= 0) this.start = end;
+    return end >= 0;
   }
 
   /** Decodes the rest from hex, and leaves the window on the bytes. */
@@ -47,70 +76,50 @@ export class Request extends ByteView {
     return this;
   }
 
-  /** Whether a field was wrong or something is left over. */
-  failed(): boolean {
-    return this.malformed || this.start < this.end;
+  /** Unescapes the rest in place, and leaves the window on the bytes. False if an escape is cut off. */
+  takeBinary(): boolean {
+    const end = unescape(this.bytes, this.start, this.end);
+    if (end < 0) this.malformed = true;
+    else this.end = end;
+    return end >= 0;
   }
-}
 
-/** Consumes a run of hex digits, and returns where the last `most` of them start. */
-function takeDigits(request: Request, most: number): number {
-  let start = request.start;
-  const end = (request.start = skipHex(request.bytes, start, request.end));
-  if (start === end) request.malformed = true;
-  while (start < end - most) if (request.bytes[start++] !== Char.Zero) request.malformed = true;
-  return start;
-}
-
-/** The value of up to eight of the digits just consumed, leaving out the last `skipped`. */
-function wordOf(request: Request, start: number, skipped: number): number {
-  const end = max(start, request.start - skipped);
-  return parseHex(request.bytes, max(start, end - 8), end);
-}
-
-// These are not methods, so that a stub that needs none of them does not carry them.
-
-/** Consumes this ASCII text if it is next. */
-export function takeText(request: Request, text: string): boolean {
-  const end = matchText(request.bytes, request.start, request.end, text);
-  if (end >= 0) request.start = end;
-  return end >= 0;
-}
-
-/** Decodes the next run of hex digits in place, and points `into` at the bytes. */
-export function takeHex(request: Request, into: ByteView): ByteView {
-  into.bytes = request.bytes;
-  into.start = request.start;
-  request.start = skipHex(request.bytes, request.start, request.end);
-  into.end = fromHex(request.bytes, into.start, request.start);
-  if (into.end < 0) {
-    request.malformed = true;
-    into.end = into.start;
+  /** Decodes the next run of hex digits in place, and points `into` at the bytes. */
+  takeHex(into: ByteView): ByteView {
+    into.bytes = this.bytes;
+    into.start = this.start;
+    this.start = skipHex(this.bytes, this.start, this.end);
+    into.end = fromHex(this.bytes, into.start, this.start);
+    if (into.end < 0) {
+      this.malformed = true;
+      into.end = into.start;
+    }
+    return into;
   }
-  return into;
-}
 
-/** Unescapes the rest in place, and leaves the window on the bytes. False if an escape is cut off. */
-export function takeBinary(request: Request): boolean {
-  const end = unescape(request.bytes, request.start, request.end);
-  if (end < 0) request.malformed = true;
-  else request.end = end;
-  return end >= 0;
-}
-
-/** A `0` or `1`. */
-export function takeFlag(request: Request): boolean {
-  const value = request.number();
-  if (value > 1) request.malformed = true;
-  return value === 1;
-}
-
-/** Whether the `;`-separated list in the request has this item. It consumes nothing. */
-export function offers(request: Request, item: string): boolean {
-  for (let start = request.start; start < request.end;) {
-    const end = find(request.bytes, start, request.end, Char.Semicolon, Char.Semicolon);
-    if (matchText(request.bytes, start, end, item) === end) return true;
-    start = end + 1;
+  /** Points `into` at all that comes before `separator`, and consumes both. */
+  takeField(separator: number, into: ByteView): this {
+    into.bytes = this.bytes;
+    into.start = this.start;
+    into.end = find(this.bytes, this.start, this.end, separator, separator);
+    this.start = into.end;
+    return this.expect(separator);
   }
-  return false;
+
+  /** A `0` or `1`. */
+  takeFlag(): boolean {
+    const value = this.number();
+    if (value > 1) this.malformed = true;
+    return value === 1;
+  }
+
+  /** Whether the `;`-separated list of a `qSupported` has this feature. It consumes nothing. */
+  offers(feature: string): boolean {
+    for (let start = this.start; start < this.end;) {
+      const end = find(this.bytes, start, this.end, Char.Semicolon, Char.Semicolon);
+      if (matchText(this.bytes, start, end, feature) === end) return true;
+      start = end + 1;
+    }
+    return false;
+  }
 }

@@ -30,8 +30,10 @@ const enum State {
 export interface Framer {
   /** A hash of the last frame, to recognise its repeat after the body was decoded in place. */
   digest: number;
-  /** The last frame's two checksum characters, and then its first byte: `$` or `%`. */
-  readonly marks: Uint8Array;
+  /** The last frame's two checksum characters. */
+  readonly checksum: Uint8Array;
+  /** Whether the last frame began with `%`. */
+  isNotification(): boolean;
   /** Consumes `input` up to and including the next thing found. */
   feed(input: ByteView): Token;
   /** Forgets a half-received frame. */
@@ -45,7 +47,8 @@ export interface Framer {
 export function createFramer(body: ByteView, otherOpener?: Char.Percent): Framer {
   const kept = body.bytes;
   const capacity = kept.length;
-  const marks = new Uint8Array(3);
+  const checksum = new Uint8Array(2);
+  let opener: number = Char.Dollar;
   let state = State.BetweenFrames;
   let keptLength = 0;
   let oversized = false;
@@ -65,10 +68,10 @@ export function createFramer(body: ByteView, otherOpener?: Char.Percent): Framer
     body.start = 0;
     body.end = oversized ? 0 : keptLength;
     const hash = (digest(kept, 0, keptLength) + spilledSum) | 0;
-    // How much of an oversized frame was kept depends on the split, but its sum does not. The ones
-    // above that keep it apart from a one-byte frame.
+    // Only the low byte of an oversized frame's hash is the same however its bytes arrived. Setting
+    // the other bits keeps it from matching a one-byte frame's.
     framer.digest = oversized ? hash | -256 : hash;
-    if ((hash & 0xff) !== parseHex(marks, 0, 2)) return Token.BadChecksum;
+    if ((hash & 0xff) !== parseHex(checksum, 0, 2)) return Token.BadChecksum;
     return oversized ? Token.Oversized : Token.Frame;
   }
 
@@ -79,31 +82,40 @@ export function createFramer(body: ByteView, otherOpener?: Char.Percent): Framer
       const end = input.end;
       for (let at = input.start; at < end;) {
         if (state === State.Body) {
-          keep(bytes, at, (at = input.start = find(bytes, at, end, Char.Hash, Char.Dollar)));
+          const bodyEnd = find(bytes, at, end, Char.Hash, Char.Dollar);
+          keep(bytes, at, bodyEnd);
+          at = bodyEnd;
+          input.start = at;
           if (at === end) break;
         }
         const byte = bytes[at];
-        input.start = ++at;
+        at++;
+        input.start = at;
         if (byte === Char.Dollar || (state === State.BetweenFrames && byte === otherOpener)) {
-          marks[2] = byte;
+          opener = byte;
           state = State.Body;
-          keptLength = spilledSum = 0;
+          keptLength = 0;
+          spilledSum = 0;
           oversized = false;
         } else if (byte === Char.Plus) {
-          // In place of a checksum digit it is a new client's first byte, and a nack would upset LLDB.
+          // Where a checksum digit is due, this is a new client's first byte. LLDB cannot take a nack.
           state = State.BetweenFrames;
           return Token.Ack;
         } else if (state === State.BetweenFrames) {
           if (byte === Char.Minus) return Token.Nack;
           return byte === Char.Interrupt ? Token.Interrupt : Token.Noise;
         } else if (state === State.SecondDigit) {
-          marks[1] = byte;
+          checksum[1] = byte;
           return finish();
-        } else if (state++ === State.FirstDigit) marks[0] = byte;
+        } else if (state === State.FirstDigit) {
+          checksum[0] = byte;
+          state = State.SecondDigit;
+        } else state = State.FirstDigit;
       }
       return Token.None;
     },
-    marks,
+    checksum,
+    isNotification: () => opener === Char.Percent,
     reset() {
       state = State.BetweenFrames;
     },

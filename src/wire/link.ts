@@ -14,19 +14,30 @@ export type PacketTrace = (
 ) => void;
 
 /** The layer above the link. */
-export interface LinkOwner {
-  /** A request is in the request view, unless it was damaged or oversized. */
+export interface RequestServer {
+  /** A request is in the request view, unless it had a bad checksum or was oversized. */
   serve(token: Token): void;
-  /** Ctrl-C came, or noise did, which shows that a 0x03 just before it was noise too. */
-  interrupt?(genuine: boolean): void;
-  /** The line is free: send one waiting frame and return true, if there is any. */
-  produce?(): boolean;
+}
+
+/** Has frames that do not answer a request at once. */
+export interface FrameSource {
+  /** The line is free: sends one waiting frame and returns true, if there is any. */
+  sendNext(): boolean;
+  /** Whether the client is waiting for the target, and so has nothing to send but Ctrl-C. */
+  isClientWaiting(): boolean;
+}
+
+/** Hears of the bytes between frames. */
+export interface InterruptListener {
+  onInterrupt(): void;
+  /** A byte that means nothing, which shows that a 0x03 just before it was noise too. */
+  onNoise(): void;
 }
 
 /** Acknowledgements, retransmission and flow control between a line and the session. */
 export interface Link {
   /** Sends all that can be sent and, if asked, serves all that has arrived. */
-  poll(serve: boolean): void;
+  poll(serveRequests: boolean): void;
   /** Sends what the reply writer holds. `unprompted` frames are ones that no client times out on. */
   send(opener: number, unprompted: boolean): void;
   /** Acknowledges the current request now. On a noisy line its reply repeats the ack. */
@@ -35,81 +46,111 @@ export interface Link {
   reject(): boolean;
   /** Turns acknowledgements on or off, from the next request on. */
   setAcks(on: boolean): void;
-  /** Whether acknowledgements are on. */
   hasAcks(): boolean;
-  /** A second has passed in silence. `idleClient` says that only Ctrl-C can be on its way. */
-  quiet(idleClient?: boolean): void;
+  /** A second has passed in silence. */
+  quiet(): void;
   /** Forgets the client. */
   reset(): void;
+  setFrameSource(source: FrameSource): void;
+  setInterruptListener(listener: InterruptListener): void;
 }
 
+/**
+ * The `+` that the latest request has yet to get. If gdb misses it, it drops the reply and asks
+ * again, which looks like a new request. So a noisy line carries a second one with the reply.
+ */
+const enum Ack {
+  NotDue,
+  Due,
+  /** The line is noisy, and had no room for the first. */
+  BothDue,
+  SecondDue,
+}
+
+/** What has become of the last frame that was sent. */
+const enum LastFrame {
+  Settled,
+  AwaitingAck,
+  /** The client will not ask for this one again, so the link resends it during silence. */
+  UnpromptedAwaitingAck,
+}
+
+const NO_PREFIX = 0;
 /** After this many silent seconds an unacknowledged frame no longer holds up the next. */
 const ACK_TIMEOUT = 4;
 /** The seconds after which gdb sends a request again. */
 const CLIENT_TIMEOUT = 2;
 
+/** The state is in a closure, because XS reaches a variable faster than a property. */
 export function createLink(
   uart: Uart,
   request: ByteView,
   reply: Reply,
-  owner: LinkOwner,
+  server: RequestServer,
   trace?: PacketTrace,
 ): Link {
   const framer = createFramer(request);
   const inputSize = request.bytes.length >> 2;
   const input = new ByteView(new Uint8Array(inputSize), 0, 0);
-  // Byte 0 is an ack, a nack or a pad, and the frame runs from 1 to frameEnd.
+  // Byte 0 is a prefix such as an ack, and the frame runs from 1 to frameEnd.
   const output = reply.bytes;
   let sent = 0;
   let sendEnd = 0;
   let frameEnd = 0;
 
-  let acks = true;
-  let ackOwed = false;
-  let ackAgain = false;
-  let unacked = false;
-  let unackedIsUnprompted = false;
+  let noAckMode = false;
+  let ack = Ack.NotDue;
+  let lastFrame = LastFrame.Settled;
   let silentSeconds = 0;
   let overruns = uart.overruns;
-  // NaN equals no digest.
-  let unansweredDigest = NaN;
-  let rejectedDigest = NaN;
+  /** The digest of the latest request, until the client has acknowledged its reply. */
+  let openRequest: number | undefined;
+  let rejectedRequest: number | undefined;
+  let frameSource: FrameSource | undefined;
+  let interruptListener: InterruptListener | undefined;
 
-  function transmit(control: number, withFrame?: boolean): void {
-    output[0] = control;
-    sent = control ? 0 : 1;
+  function transmit(prefix: number, withFrame: boolean): void {
+    output[0] = prefix;
+    sent = prefix === NO_PREFIX ? 1 : 0;
     sendEnd = withFrame ? frameEnd : 1;
   }
 
   function acknowledge(): void {
-    if (!ackOwed) return;
+    if (ack !== Ack.Due && ack !== Ack.BothDue) return;
     output[0] = Char.Plus;
-    ackOwed = uart.write(output, 0, 1) === 0;
-    // If gdb misses the ack, it drops the reply and asks again, which looks like a new request.
-    ackAgain = !uart.reliable;
+    const written = uart.write(output, 0, 1) > 0;
+    if (!uart.reliable) ack = written ? Ack.SecondDue : Ack.BothDue;
+    else if (written) ack = Ack.NotDue;
   }
 
-  function receive(token: Token): void {
-    const repeat = token !== Token.BadChecksum && framer.digest === unansweredDigest;
-    trace?.(repeat ? "repeat" : token === Token.BadChecksum ? "damaged" : "request", request);
-    if (repeat) {
-      // If the first answer was only held up, a second would put every later reply off by one. So
-      // it takes a longer silence than gdb's first time-out to show that the answer was lost.
-      if (silentSeconds > (unacked ? CLIENT_TIMEOUT : 0)) {
-        transmit(Char.Plus, unacked);
-        silentSeconds = 0;
-      }
-    } else if (acks && token === Token.BadChecksum) transmit(Char.Minus);
-    else {
-      // Without acks nothing would ever clear it, and a new client's first request could match.
-      unansweredDigest = acks ? framer.digest : NaN;
-      ackOwed = acks;
-      unacked = ackAgain = false;
-      silentSeconds = 0;
-      owner.serve(token);
-      if (ackOwed) transmit(Char.Plus);
-      ackOwed = false;
-    }
+  function receiveRepeat(): void {
+    // If the first answer was only held up, a second would put every later reply off by one. So
+    // it takes a longer silence than gdb's first time-out to show that the answer was lost.
+    const answered = lastFrame !== LastFrame.Settled;
+    if (silentSeconds <= (answered ? CLIENT_TIMEOUT : 0)) return;
+    transmit(Char.Plus, answered);
+    silentSeconds = 0;
+  }
+
+  function receiveFrame(token: Token): void {
+    const damaged = token === Token.BadChecksum;
+    const repeat = !damaged && framer.digest === openRequest;
+    trace?.(repeat ? "repeat" : damaged ? "damaged" : "request", request);
+    if (repeat) return receiveRepeat();
+    if (damaged && !noAckMode) return transmit(Char.Minus, false);
+    // With no ack to close it, the request could be mistaken for a new client's first.
+    openRequest = noAckMode ? undefined : framer.digest;
+    ack = noAckMode ? Ack.NotDue : Ack.Due;
+    lastFrame = LastFrame.Settled;
+    silentSeconds = 0;
+    server.serve(token);
+    if (ack !== Ack.NotDue) acknowledgeUnanswered();
+  }
+
+  function acknowledgeUnanswered(): void {
+    if (ack === Ack.SecondDue) return;
+    transmit(Char.Plus, false);
+    ack = ack === Ack.BothDue ? Ack.SecondDue : Ack.NotDue;
   }
 
   /** Refills the input. False if the line had nothing. */
@@ -121,32 +162,37 @@ export function createLink(
     if (uart.overruns === overruns) return input.end > 0;
     overruns = uart.overruns;
     framer.reset();
-    transmit(Char.Minus);
+    transmit(Char.Minus, false);
     return true;
   }
 
   return {
-    poll(serve) {
+    poll(serveRequests) {
       for (;;) {
         if (sent < sendEnd) {
           const count = uart.write(output, sent, sendEnd);
           if (count === 0) return;
           sent += count;
-        } else if ((!unacked || !acks || silentSeconds >= ACK_TIMEOUT) && owner.produce?.())
           continue;
-        else if (!serve) return;
-        else if (input.start < input.end) {
-          const token = framer.feed(input);
-          if (token === Token.Ack) {
-            // With acks off, only the answer to QStartNoAckMode is owed one: this is a new client.
-            if (unacked) unansweredDigest = NaN;
-            else acks = true;
-            unacked = false;
-          } else if (token === Token.Nack) {
-            if (unacked) transmit(0, true);
-          } else if (token >= Token.Interrupt) owner.interrupt?.(token === Token.Interrupt);
-          else if (token !== Token.None) receive(token);
-        } else if (!fill()) return;
+        }
+        const free = lastFrame === LastFrame.Settled || noAckMode || silentSeconds >= ACK_TIMEOUT;
+        if (free && frameSource?.sendNext()) continue;
+        if (!serveRequests) return;
+        if (input.start === input.end) {
+          if (fill()) continue;
+          return;
+        }
+        const token = framer.feed(input);
+        if (token === Token.Ack) {
+          // In no-ack mode, an ack that no frame awaits comes from a new client.
+          if (lastFrame === LastFrame.Settled) noAckMode = false;
+          else openRequest = undefined;
+          lastFrame = LastFrame.Settled;
+        } else if (token === Token.Nack) {
+          if (lastFrame !== LastFrame.Settled) transmit(NO_PREFIX, true);
+        } else if (token === Token.Interrupt) interruptListener?.onInterrupt();
+        else if (token === Token.Noise) interruptListener?.onNoise();
+        else if (token !== Token.None) receiveFrame(token);
       }
     },
 
@@ -155,47 +201,58 @@ export function createLink(
       trace?.(notification ? "notification" : "reply", reply);
       frameEnd = reply.frame(opener);
       if (!uart.reliable) acknowledge();
-      unacked = !notification && (acks || ackOwed);
-      unackedIsUnprompted = unprompted;
+      if (notification || (noAckMode && ack === Ack.NotDue)) lastFrame = LastFrame.Settled;
+      else lastFrame = unprompted ? LastFrame.UnpromptedAwaitingAck : LastFrame.AwaitingAck;
       silentSeconds = 0;
-      transmit(ackOwed || ackAgain ? Char.Plus : 0, true);
-      ackOwed = ackAgain = false;
+      transmit(ack === Ack.NotDue ? NO_PREFIX : Char.Plus, true);
+      ack = Ack.NotDue;
     },
 
     acknowledge,
 
     reject() {
-      if (!ackOwed || uart.reliable || rejectedDigest === framer.digest) return false;
-      rejectedDigest = framer.digest;
-      unansweredDigest = NaN;
-      ackOwed = false;
-      transmit(Char.Minus);
+      if (ack !== Ack.Due || uart.reliable || rejectedRequest === framer.digest) return false;
+      rejectedRequest = framer.digest;
+      openRequest = undefined;
+      ack = Ack.NotDue;
+      transmit(Char.Minus, false);
       return true;
     },
 
     setAcks(on) {
-      acks = on;
-      ackOwed = true;
+      noAckMode = !on;
+      // The request that makes the change is acknowledged either way, and so is its reply.
+      ack = Ack.Due;
     },
 
-    hasAcks: () => acks,
+    hasAcks: () => !noAckMode,
 
-    quiet(idleClient) {
+    quiet() {
       // Else noise that looked like the start of a frame would swallow every Ctrl-C.
-      if (idleClient) framer.reset();
+      if (frameSource?.isClientWaiting()) framer.reset();
       if (sent < sendEnd) return;
-      if (++silentSeconds < ACK_TIMEOUT && unacked && unackedIsUnprompted && !uart.reliable) {
-        // gdb may be waiting for a lost checksum digit, and abandons its command at anything else.
-        transmit(Char.Zero, true);
-      }
+      silentSeconds++;
+      const resends = lastFrame === LastFrame.UnpromptedAwaitingAck && !uart.reliable;
+      // The prefix is a hex digit: gdb may be waiting for a lost one, and gives up at anything else.
+      if (resends && silentSeconds < ACK_TIMEOUT) transmit(Char.Zero, true);
     },
 
     reset() {
       framer.reset();
-      input.start = input.end = sent = sendEnd = 0;
-      acks = true;
-      unacked = ackOwed = ackAgain = false;
-      unansweredDigest = NaN;
+      input.start = input.end;
+      sent = sendEnd;
+      noAckMode = false;
+      ack = Ack.NotDue;
+      lastFrame = LastFrame.Settled;
+      openRequest = undefined;
+    },
+
+    setFrameSource(source) {
+      frameSource = source;
+    },
+
+    setInterruptListener(listener) {
+      interruptListener = listener;
     },
   };
 }

@@ -1,12 +1,11 @@
 import type { ByteView } from "../../bytes/byte-view.js";
 import { Char } from "../../bytes/char.js";
 import { isStoredAddress, storeAddress, type Address } from "../../stub/address.js";
-import { advertise, type Extension } from "../../stub/extension.js";
+import { type Extension } from "../../stub/extension.js";
 import { MALFORMED, TABLE_FULL, type Outcome } from "../../stub/failure.js";
-import { takeFlag, takeText } from "../../stub/request.js";
 import { runnerOf, type Runner } from "../../stub/run/runner.js";
 import type { Session } from "../../stub/session.js";
-import { breakpointExpressionsOf, type BreakpointExpressions } from "../breakpoints.js";
+import { BreakpointExpressionsSlot, type BreakpointExpressions } from "../breakpoints.js";
 import { Evaluator, type Effects } from "./evaluator.js";
 import { Printf } from "./printf.js";
 import {
@@ -104,7 +103,9 @@ class ExpressionTable implements BreakpointExpressions {
 
   decide(type: number, address: Address, thread: number, runsCommands: boolean): boolean {
     const entry =
-      this.#used === 0 ? -1 : this.#find(address, type, this.#runner.memoryOwnerOf(thread));
+      this.#used === 0
+        ? -1
+        : this.#find(address, type, this.#runner.inferior.memoryOwnerOf(thread));
     if (entry < 0) return true;
     const pool = this.#pool;
     const evaluator = this.#evaluator;
@@ -132,9 +133,9 @@ class ExpressionTable implements BreakpointExpressions {
     let size = 0;
     while (request.start < request.end && !request.malformed) {
       request.take(Char.Semicolon);
-      if (this.#takesCommands && kind === ExpressionKind.Condition && takeText(request, "cmds:")) {
+      if (this.#takesCommands && kind === ExpressionKind.Condition && request.takeText("cmds:")) {
         kind = ExpressionKind.Action;
-        takeFlag(request);
+        request.takeFlag();
         request.expect(Char.Comma);
       }
       request.expect(EXPRESSION_MARK);
@@ -183,9 +184,8 @@ export function agentExpressions(options: AgentOptions = {}): AgentExpressions {
     role: "extension",
     install(session) {
       table = new ExpressionTable(session, options);
-      breakpointExpressionsOf(session).table = table;
-      advertise(
-        session,
+      session.sharedPart(BreakpointExpressionsSlot).table = table;
+      session.advertise(
         options.print ? "ConditionalBreakpoints+;BreakpointCommands+" : "ConditionalBreakpoints+",
       );
     },

@@ -3,7 +3,7 @@ import { Char } from "../../bytes/char.js";
 import { encodeText, find } from "../../bytes/kernels.js";
 import { TextBuffer } from "../../bytes/text-buffer.js";
 import { textBytes } from "../../bytes/text.js";
-import { Request, takeText } from "../../stub/request.js";
+import { Request } from "../../stub/request.js";
 import { Int64 } from "./int64.js";
 import type { TargetReader } from "./target-reader.js";
 
@@ -94,9 +94,9 @@ export class Printf {
     }
     this.#width = this.#digits(10, Infinity);
     this.#precision = format.take(Char.Dot) ? this.#digits(10, Infinity) : -1;
-    if (takeText(format, "ll")) return 64;
-    if (takeText(format, "l") || takeText(format, "z")) return this.#addressBits();
-    if (takeText(format, "h")) return takeText(format, "h") ? 8 : 16;
+    if (format.takeText("ll")) return 64;
+    if (format.takeText("l") || format.takeText("z")) return this.#addressBits();
+    if (format.takeText("h")) return format.takeText("h") ? 8 : 16;
     return 32;
   }
 
@@ -108,16 +108,16 @@ export class Printf {
     const format = this.#format;
     const bits = this.#takeSpecification();
     const prefixed = this.#alternate && !value.extend(bits, false).isZero();
-    if (takeText(format, "d") || takeText(format, "i")) {
+    if (format.takeText("d") || format.takeText("i")) {
       const negative = value.extend(bits, true).high < 0;
       this.#integer(negative ? value.negate() : value, 64, 10, negative ? "-" : this.#positiveSign);
-    } else if (takeText(format, "u")) this.#integer(value, bits, 10, "");
-    else if (takeText(format, "o")) this.#integer(value, bits, 8, "");
-    else if (takeText(format, "x")) this.#integer(value, bits, 16, prefixed ? "0x" : "");
-    else if (takeText(format, "X")) this.#integer(value, bits, 16, prefixed ? "0X" : "", true);
-    else if (takeText(format, "p")) this.#integer(value, this.#addressBits(), 16, "0x");
-    else if (takeText(format, "s")) this.#string(value);
-    else if (takeText(format, "c")) {
+    } else if (format.takeText("u")) this.#integer(value, bits, 10, "");
+    else if (format.takeText("o")) this.#integer(value, bits, 8, "");
+    else if (format.takeText("x")) this.#integer(value, bits, 16, prefixed ? "0x" : "");
+    else if (format.takeText("X")) this.#integer(value, bits, 16, prefixed ? "0X" : "", true);
+    else if (format.takeText("p")) this.#integer(value, this.#addressBits(), 16, "0x");
+    else if (format.takeText("s")) this.#string(value);
+    else if (format.takeText("c")) {
       this.#fieldOf(1).bytes[0] = value.low;
       this.#emit("", 0);
     } else return false;

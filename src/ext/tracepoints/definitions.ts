@@ -3,7 +3,6 @@ import { skipHex } from "../../bytes/kernels.js";
 import { copyAddress } from "../../stub/address.js";
 import { BAD_ADDRESS, Failure, MALFORMED, TABLE_FULL, type Outcome } from "../../stub/failure.js";
 import { clearModeBit, lengthInSpace } from "../../stub/memory.js";
-import { takeText } from "../../stub/request.js";
 import type { Session } from "../../stub/session.js";
 import { Op } from "../agent/evaluator.js";
 import { EXPRESSION_MARK, ExpressionKind } from "../agent/expression-pool.js";
@@ -33,14 +32,14 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
     request.expect(Char.Colon).address(address);
     clearModeBit(session, address);
     copyAddress(address, point.address);
-    point.enabled = takeText(request, ":E");
-    if (!point.enabled && !takeText(request, ":D")) return MALFORMED;
+    point.enabled = request.takeText(":E");
+    if (!point.enabled && !request.takeText(":D")) return MALFORMED;
     const steps = request.expect(Char.Colon).number();
     point.passCount = request.expect(Char.Colon).number();
     point.collectsRegisters = false;
     point.hits = point.bytesCollected = 0;
     point.expressionsStart = expressions.end;
-    if (takeText(request, ":X") && !expressions.take(ExpressionKind.Condition, request))
+    if (request.takeText(":X") && !expressions.take(ExpressionKind.Condition, request))
       return TABLE_FULL;
     const moreFollows = request.take(Char.Minus);
     if (request.failed()) return MALFORMED;
@@ -54,7 +53,7 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
 
   /** Stores `register,offset,length` as the expression that does the same. */
   function takeMemoryAction(): boolean {
-    const base = takeText(request, "-1") ? NO_REGISTER : request.number();
+    const base = request.takeText("-1") ? NO_REGISTER : request.number();
     request.expect(Char.Comma).address(address);
     if (base !== NO_REGISTER && base > 0xffff) request.malformed = true;
     code[0] = base === NO_REGISTER ? Op.Const16 : Op.Register;
@@ -74,17 +73,17 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
   function addActions(): Outcome {
     const point = takeTracepoint(session, experiment);
     if (!point || point !== experiment.points[experiment.pointCount - 1]) return MALFORMED;
-    if (takeText(request.expect(Char.Colon), "S")) return NO_STEPPING;
+    if (request.expect(Char.Colon).takeText("S")) return NO_STEPPING;
     let registers = false;
     let moreFollows = false;
     while (request.length > 0 && !request.malformed && !moreFollows) {
       let fitted = true;
       if (request.take(Char.Minus)) moreFollows = true;
-      else if (takeText(request, "R")) {
+      else if (request.takeText("R")) {
         // The mask can be of any width. Keeping every register also lets gdb unwind.
         request.start = skipHex(request.bytes, request.start, request.end);
         registers = true;
-      } else if (takeText(request, "M")) fitted = takeMemoryAction();
+      } else if (request.takeText("M")) fitted = takeMemoryAction();
       else fitted = expressions.take(ExpressionKind.Action, request.expect(EXPRESSION_MARK));
       if (!fitted) return TABLE_FULL;
     }

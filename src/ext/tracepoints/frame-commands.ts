@@ -1,7 +1,6 @@
 import { Char } from "../../bytes/char.js";
 import { Address, addressDistance, copyAddress } from "../../stub/address.js";
 import { MALFORMED, REFUSED } from "../../stub/failure.js";
-import { takeText } from "../../stub/request.js";
 import type { Session } from "../../stub/session.js";
 import { putAddressAttribute, serveBuiltDocument } from "../document.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
@@ -30,18 +29,18 @@ export function installFrameCommands(
   let wanted = 0;
 
   function takeSearch(): Search {
-    if (takeText(request, "pc:")) {
+    if (request.takeText("pc:")) {
       copyAddress(request.address(first), last);
       return Search.InsideRange;
     }
-    const inside = takeText(request, "range:");
-    if (inside || takeText(request, "outside:")) {
+    const inside = request.takeText("range:");
+    if (inside || request.takeText("outside:")) {
       request.address(first);
       request.expect(Char.Colon).address(last);
       return inside ? Search.InsideRange : Search.OutsideRange;
     }
-    const byTracepoint = takeText(request, "tdp:");
-    wanted = takeText(request, "-1") ? NO_FRAME : request.number();
+    const byTracepoint = request.takeText("tdp:");
+    wanted = request.takeText("-1") ? NO_FRAME : request.number();
     return byTracepoint ? Search.ByTracepoint : Search.ByNumber;
   }
 

@@ -2,7 +2,7 @@ import { ByteView } from "../../bytes/byte-view.js";
 import { Char } from "../../bytes/char.js";
 import { TextBuffer } from "../../bytes/text-buffer.js";
 import { E2BIG, Failure, MALFORMED, type Outcome } from "../../stub/failure.js";
-import { takeHex, takeText, type Request } from "../../stub/request.js";
+import type { Request } from "../../stub/request.js";
 
 const NOTE_TOO_LONG = /* @__PURE__ */ new Failure(E2BIG, "The note is too long");
 /** The most that a `qTStatus` reply holds besides the notes. */
@@ -33,7 +33,7 @@ export class TraceNotes {
   take(request: Request): Outcome {
     while (request.length > 0) {
       const note = this.#takeType(request);
-      const text = takeHex(request, this.#text);
+      const text = request.takeHex(this.#text);
       if (request.length > 0) request.expect(Char.Semicolon);
       if (!note || request.malformed) return MALFORMED;
       if (text.length > note.bytes.length) return NOTE_TOO_LONG;
@@ -42,8 +42,8 @@ export class TraceNotes {
   }
 
   #takeType(request: Request): TextBuffer | undefined {
-    if (takeText(request, "user:")) return this.user;
-    if (takeText(request, "notes:")) return this.notes;
-    if (takeText(request, "tstop:")) return this.stopNotes;
+    if (request.takeText("user:")) return this.user;
+    if (request.takeText("notes:")) return this.notes;
+    if (request.takeText("tstop:")) return this.stopNotes;
   }
 }

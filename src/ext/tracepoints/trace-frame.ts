@@ -27,7 +27,7 @@ export class TraceFrame implements Target {
   readonly #experiment: Experiment;
 
   constructor(session: Session, experiment: Experiment) {
-    this.architecture = session.target.architecture;
+    this.architecture = session.architecture;
     this.#session = session;
     this.#live = session.target;
     this.#experiment = experiment;
@@ -37,7 +37,7 @@ export class TraceFrame implements Target {
   select(number: number, block: number): void {
     this.number = number;
     this.block = block;
-    this.#session.target = number < 0 ? this.#live : this;
+    this.#session.selectTarget(number < 0 ? this.#live : this);
   }
 
   tracepointAt(block: number): Tracepoint {

@@ -1,7 +1,6 @@
 import type { Address } from "../../stub/address.js";
-import { advertise, type Extension } from "../../stub/extension.js";
+import { type Extension } from "../../stub/extension.js";
 import { E2BIG, Failure, MALFORMED, REFUSED, type Outcome } from "../../stub/failure.js";
-import { takeText } from "../../stub/request.js";
 import type { Session } from "../../stub/session.js";
 import type { Reply } from "../../wire/reply.js";
 import { installDefinitions, takeTracepoint } from "./definitions.js";
@@ -66,7 +65,7 @@ function installControl(session: Session, experiment: Experiment, frame: TraceFr
     point.enabled = on;
   }
 
-  session.disconnectHandlers.push(() => {
+  session.onDisconnect(() => {
     clear();
     notes.clear();
     buffer.size = buffer.bytes.length;
@@ -84,7 +83,7 @@ function installControl(session: Session, experiment: Experiment, frame: TraceFr
   // `QTBuffer:size:bytes`, with -1 for as much as there is.
   session.on("QTBuffer:size:", () => {
     const capacity = buffer.bytes.length;
-    const size = takeText(request, "-1") ? capacity : request.number();
+    const size = request.takeText("-1") ? capacity : request.number();
     if (request.failed()) return MALFORMED;
     if (size > capacity) return BUFFER_TOO_LARGE;
     buffer.size = size;
@@ -119,11 +118,10 @@ export function tracepoints(
     install(session) {
       experiment = new Experiment(session, target, options);
       const frame = new TraceFrame(session, experiment);
-      advertise(
-        session,
+      session.advertise(
         "ConditionalTracepoints+;TraceStateVariables+;EnableDisableTracepoints+;tracenz+",
       );
-      advertise(session, "InstallInTrace+;QTBuffer:size+");
+      session.advertise("InstallInTrace+;QTBuffer:size+");
       installControl(session, experiment, frame);
       installDefinitions(session, experiment);
       installFrameCommands(session, experiment, frame);

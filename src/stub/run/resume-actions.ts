@@ -1,120 +1,152 @@
 import { Char } from "../../bytes/char.js";
 import { Address, copyAddress } from "../address.js";
-import type { Runner } from "./runner.js";
-import type { ThreadAction } from "./targets.js";
-import { ALL, ANY } from "./thread-ids.js";
+import type { Session } from "../session.js";
+import type { Threads } from "./inferior.js";
+import { ANY, type ThreadIds } from "./thread-ids.js";
 
-const enum Letter {
+/** What a resume asks of one thread, by its letter in `vCont`. */
+export const enum Action {
+  None = 0,
   Continue = 0x63,
   ContinueWithSignal = 0x43,
   Step = 0x73,
   StepWithSignal = 0x53,
-  Range = 0x72,
-  Halt = 0x74,
+  StepRange = 0x72,
+  Stop = 0x74,
+}
+
+type RangeSetter = (start: Address, end: Address, thread: number) => void;
+
+/** Whether the action sets its thread going. */
+export function resumes(action: Action): boolean {
+  return action !== Action.None && action !== Action.Stop;
 }
 
 /** What the current resume request asks of each thread. It is read from the request, on demand. */
 export class ResumeActions {
-  /** The answer of the last `lookUp`. */
-  action: ThreadAction = "stay";
-  signal = 0;
-  /** Whether the thread is to be halted, which matters only in non-stop mode. */
-  halt = false;
-  /** Set by the extension that takes range steps. */
-  setRange?: (start: Address, end: Address, thread: number) => void;
-  /** Set by the extension that halts single threads. */
-  offersHalt = false;
-  #lookedUp = 0;
-  #ranged = false;
-  /** Where the `vCont` actions start, or -1 for the older packets. */
-  #listStart = -1;
+  /** The thread that was last looked up, and the answer. */
+  #thread = 0;
+  #action = Action.None;
   #steps = false;
-  #oneSignal = 0;
-  #oneThread = 0;
-  #othersRun = false;
+  #signal = 0;
+  /** Where the `vCont` actions start, or -1 for `c`, `C`, `s` and `S`. */
+  #listStart = -1;
+  readonly #session: Session;
+  readonly #ids: ThreadIds;
+  readonly #threads: Threads;
+  /** What one of those four packets asks. */
+  #selectedThread = 0;
+  #selectedSteps = false;
+  #selectedSignal = 0;
+  #othersAction = Action.None;
   readonly #rangeStart = new Address();
   readonly #rangeEnd = new Address();
-  readonly #runner: Runner;
+  #setRange: RangeSetter | undefined;
+  #offersStop = false;
 
-  constructor(runner: Runner) {
-    this.#runner = runner;
+  constructor(session: Session, ids: ThreadIds, threads: Threads) {
+    this.#session = session;
+    this.#ids = ids;
+    this.#threads = threads;
   }
 
   /** The request is at a `vCont` list. False if that is malformed. */
   fromList(): boolean {
-    const { request, thread } = this.#runner.session;
+    const { request, thread } = this.#session;
     this.#listStart = request.start;
-    this.#scan(thread);
+    this.#scanList(thread);
     return !request.failed();
   }
 
-  /** `c`, `C`, `s` and `S` act on the thread that `Hc` selected, and on no other. */
-  fromSelection(steps: boolean, signal: number): void {
-    const selected = this.#runner.continueThread;
-    this.#listStart = -1;
-    this.#lookedUp = 0;
-    this.#steps = steps;
-    this.#oneSignal = signal;
-    this.#othersRun = selected <= ANY;
-    this.#oneThread = this.#othersRun ? this.#runner.currentThread() : selected;
-  }
-
-  lookUp(thread: number): ThreadAction {
-    if (thread === this.#lookedUp) return this.action;
-    if (this.#listStart >= 0) this.#scan(thread);
+  actionOf(thread: number): Action {
+    if (thread === this.#thread) return this.#action;
+    if (this.#listStart >= 0) this.#scanList(thread);
     else {
-      const chosen = thread === this.#oneThread;
-      this.#ranged = this.halt = false;
-      this.signal = chosen ? this.#oneSignal : 0;
-      if (chosen) this.action = this.#steps ? "step" : "continue";
-      else this.action = this.#othersRun ? "continue" : "stay";
+      const selected = thread === this.#selectedThread;
+      this.#steps = selected && this.#selectedSteps;
+      this.#signal = selected ? this.#selectedSignal : 0;
+      if (selected) this.#action = this.#steps ? Action.Step : Action.Continue;
+      else this.#action = this.#othersAction;
     }
-    return this.action;
+    return this.#action;
   }
 
-  /** Hands a thread's action to the target. */
-  apply(thread: number): void {
-    this.lookUp(thread);
-    if (this.#ranged) this.setRange?.(this.#rangeStart, this.#rangeEnd, thread);
-    this.#runner.threads.setAction(thread, this.action, this.signal);
+  /** Hands a thread's action to the target, and says whether the thread will run. */
+  apply(thread: number): boolean {
+    const action = this.actionOf(thread);
+    const runs = resumes(action);
+    if (action === Action.StepRange) this.#setRange?.(this.#rangeStart, this.#rangeEnd, thread);
+    this.#threads.setAction(
+      thread,
+      this.#steps ? "step" : runs ? "continue" : "stay",
+      this.#signal,
+    );
+    return runs;
   }
 
   /** Reads all of `action[:id];action[:id]…`. The first action that covers the thread counts. */
-  #scan(thread: number): void {
-    const runner = this.#runner;
-    const { request, address } = runner.session;
-    let found = false;
+  #scanList(thread: number): void {
+    const { request, address } = this.#session;
     request.start = this.#listStart;
-    this.#lookedUp = thread;
-    this.action = "stay";
-    this.signal = 0;
-    this.#ranged = this.halt = false;
+    this.#thread = thread;
+    this.#action = Action.None;
+    this.#steps = false;
+    this.#signal = 0;
+    let found = false;
     do {
-      const letter = request.start < request.end ? request.bytes[request.start++] : 0;
+      const action: Action = request.start < request.end ? request.bytes[request.start++] : 0;
       const steps =
-        letter === Letter.Step || letter === Letter.StepWithSignal || letter === Letter.Range;
+        action === Action.Step || action === Action.StepWithSignal || action === Action.StepRange;
       let signal = 0;
-      if (letter === Letter.ContinueWithSignal || letter === Letter.StepWithSignal) {
+      if (action === Action.ContinueWithSignal || action === Action.StepWithSignal) {
         signal = request.number();
         if (signal > 0xff) request.malformed = true;
-      } else if (letter === Letter.Range && this.setRange) {
+      } else if (action === Action.StepRange && this.#setRange) {
         request.address(address);
         if (!found) copyAddress(address, this.#rangeStart);
         request.expect(Char.Comma).address(found ? address : this.#rangeEnd);
-      } else if (letter !== Letter.Continue && letter !== Letter.Step && letter !== Letter.Halt) {
+      } else if (action !== Action.Continue && action !== Action.Step && action !== Action.Stop) {
         request.malformed = true;
       }
-
-      const ids = runner.ids;
-      if (request.take(Char.Colon)) ids.take();
-      else ids.thread = ids.process = ALL;
-      if (steps && ids.thread === ANY) ids.thread = runner.session.thread;
-      if (found || !runner.idCovers(thread)) continue;
+      const covered = !request.take(Char.Colon) || this.#takeIdCovering(thread, steps);
+      if (found || !covered) continue;
       found = true;
-      this.halt = letter === Letter.Halt;
-      this.#ranged = letter === Letter.Range;
-      this.action = steps ? "step" : this.halt ? "stay" : "continue";
-      this.signal = signal;
+      this.#action = action;
+      this.#steps = steps;
+      this.#signal = signal;
     } while (request.take(Char.Semicolon));
+  }
+
+  /** Reads an id, and says whether it covers the thread. To step any thread is to step just one. */
+  #takeIdCovering(thread: number, steps: boolean): boolean {
+    const named = this.#ids.take();
+    if (steps && named === ANY && thread !== this.#session.thread) return false;
+    return this.#ids.covers(thread);
+  }
+
+  /** `c`, `C`, `s` and `S` act on the thread that `Hc` selected. If it chose none, the others run too. */
+  fromSelection(steps: boolean, signal: number): void {
+    const selected = this.#ids.continueThread;
+    this.#listStart = -1;
+    this.#thread = 0;
+    this.#selectedSteps = steps;
+    this.#selectedSignal = signal;
+    this.#selectedThread = selected > ANY ? selected : this.#ids.currentThread();
+    this.#othersAction = selected > ANY ? Action.None : Action.Continue;
+  }
+
+  /** Answers `vCont?`. */
+  putSupported(): void {
+    const reply = this.#session.reply.text("vCont;c;C;s;S");
+    if (this.#setRange) reply.text(";r");
+    if (this.#offersStop) reply.text(";t");
+  }
+
+  offerRangeSteps(setRange: RangeSetter): void {
+    this.#setRange = setRange;
+  }
+
+  offerStop(): void {
+    this.#offersStop = true;
   }
 }

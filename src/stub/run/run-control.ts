@@ -1,11 +1,12 @@
-import { copyAddress, type Address } from "../address.js";
+import type { Address } from "../address.js";
 import type { Session } from "../session.js";
 import { Signal } from "../signal.js";
-import { installLifecycleCommands, installResumeCommands } from "./run-commands.js";
+import { Inferior, type Threads } from "./inferior.js";
+import { installLeavingCommands, installResumeCommands } from "./run-commands.js";
 import { Runner } from "./runner.js";
-import { Detail, StopKind } from "./stop.js";
+import { StopKind } from "./stop.js";
 import type { MultiThreadTarget, RunTarget, SingleThreadTarget } from "./targets.js";
-import { installThreadCommands } from "./thread-ids.js";
+import { installThreadCommands } from "./thread-commands.js";
 
 /** Which accesses a watchpoint is for. `access` is both. */
 export type WatchKind = "write" | "read" | "access";
@@ -37,7 +38,7 @@ export interface RunControl {
   install(session: Session): void;
 }
 
-function runControl(threads: Runner["threads"], target: RunTarget): RunControl {
+function runControl(threads: Threads, target: RunTarget): RunControl {
   let installed: Runner | undefined;
 
   function runner(): Runner {
@@ -45,43 +46,23 @@ function runControl(threads: Runner["threads"], target: RunTarget): RunControl {
     return installed;
   }
 
-  function end(kind: StopKind, code: number, process: number): void {
-    const run = runner();
-    run.cleanUp(process);
-    run.ended = !run.processes;
-    const stop = run.newStop(kind, code, 0);
-    stop.process = process;
-    run.mode.deliver(stop);
-  }
-
   return {
     stopped: (signal, thread = 1) => runner().reportStop(signal, thread),
-    hitBreakpoint(kind, thread = 1) {
-      const run = runner();
-      run.reportStop(
-        Signal.TRAP,
-        thread,
-        kind === "software" ? run.softwareReason : run.hardwareReason,
-      );
-    },
+    hitBreakpoint: (kind, thread = 1) => runner().reportBreakpoint(kind === "software", thread),
     hitWatchpoint(kind, address, thread = 1) {
       const reason = kind === "write" ? "watch:" : kind === "read" ? "rwatch:" : "awatch:";
       const stop = runner().newStop(StopKind.Signal, Signal.TRAP, thread, reason);
-      stop.detail = Detail.Address;
-      copyAddress(address, stop.address);
-      runner().mode.deliver(stop);
+      runner().report(stop.withAddress(address));
     },
-    exited: (code, process = 1) => end(StopKind.ProcessExited, code, process),
-    terminated: (signal, process = 1) => end(StopKind.ProcessTerminated, signal, process),
-    started() {
-      runner().allStop.running = true;
-      runner().ended = false;
-    },
+    exited: (code, process = 1) => runner().reportEnd(StopKind.ProcessExited, code, process),
+    terminated: (signal, process = 1) =>
+      runner().reportEnd(StopKind.ProcessTerminated, signal, process),
+    started: () => runner().reportStart(),
     role: "run",
     install(session) {
-      installed = session.runner = new Runner(session, threads, target);
+      installed = session.addPart(new Runner(session, new Inferior(threads, target)));
       installThreadCommands(installed);
-      installLifecycleCommands(installed);
+      installLeavingCommands(installed);
       installResumeCommands(installed);
     },
   };
@@ -91,7 +72,7 @@ function runControl(threads: Runner["threads"], target: RunTarget): RunControl {
 export function singleThread(target: SingleThreadTarget): RunControl {
   let steps = false;
   let signal = 0;
-  const thread: Runner["threads"] = {
+  const thread: Threads = {
     threadAt: (index) => (index === 0 ? 1 : 0),
     setAction(_thread, action, nextSignal) {
       steps = action === "step";

@@ -1,170 +1,194 @@
+import type { InterruptListener } from "../../wire/link.js";
 import type { Outcome } from "../failure.js";
-import { outboxOf, type Outbox } from "../outbox.js";
+import { Outbox } from "../outbox.js";
 import type { Session } from "../session.js";
+import { Signal } from "../signal.js";
 import { AllStop } from "./all-stop.js";
-import type { ResumeActions } from "./resume-actions.js";
-import { registerLabels, stopWriter } from "./stop-reply.js";
-import { Detail, StopKind, type Stop } from "./stop.js";
-import type { MultiThreadTarget, RunTarget } from "./targets.js";
-import { ALL, ANY, ThreadIds } from "./thread-ids.js";
+import { Execution, type Inferior } from "./inferior.js";
+import { ResumeActions } from "./resume-actions.js";
+import type { RunMode } from "./run-mode.js";
+import { createStopWriter, type StopWriter } from "./stop-reply.js";
+import { StopKind, type Stop } from "./stop.js";
+import { ALL, ThreadIds } from "./thread-ids.js";
 
-/** The part of run control that differs between all-stop and non-stop. */
-export interface RunMode {
-  /** The record for a thread's next stop. */
-  record(thread: number): Stop;
-  /** Tells the debugger of a filled record, when it may be told. */
-  deliver(stop: Stop): void;
-  /** A new thread is halted, and has no stop of its own to tell of. */
-  hold?(thread: number): void;
-  /** Answers a resume. */
-  resume(actions: ResumeActions): Outcome;
-  /** Answers the current request with the stop that `start` leads to. */
-  awaitStop(start: () => Outcome): Outcome;
-  /** Answers `?`. */
-  status(): Outcome;
-  /** The user pressed Ctrl-C. */
-  interrupt(): void;
-  /** Halts every thread, with no debugger to tell of it. */
-  stopAll(): void;
-  /** Runs every thread, with no debugger to tell of a stop. */
-  resumeDetached(): void;
-}
-
-/** A target with several processes. */
-export interface Processes {
-  processOf(thread: number): number;
-  detach(process: number): Outcome;
-  kill(process: number): Outcome;
-}
-
-/** The state of run control, which its commands and the extensions share. */
-export class Runner {
-  mode: RunMode;
+/** Joins the parts of run control, and takes a program through its life with one client. */
+export class Runner implements InterruptListener {
+  #mode: RunMode;
+  readonly inferior: Inferior;
+  readonly session: Session;
   readonly ids: ThreadIds;
   readonly outbox: Outbox;
-  readonly putStop: (stop: Stop) => void;
-  /** What a stop reply puts before each register's value. */
-  registerLabels: readonly string[];
-  /** Whether the only process has ended. A target with several keeps track of that itself. */
-  ended = false;
+  readonly stopWriter: StopWriter;
+  readonly actions: ResumeActions;
   readonly allStop: AllStop;
-  /** The thread that `Hc` selected, or `ANY` or `ALL`. */
-  continueThread = ALL;
-  /** Whether the debugger started the program, and so kills it when it quits. */
-  launched = false;
-  /** Whether the debugger stays connected after a detach. */
-  extended = false;
   /** The stop reasons for breakpoints, empty unless both sides know them. */
-  softwareReason = "";
-  hardwareReason = "";
-  processes?: Processes;
-  /** The parent whose memory a vfork child is using, or 0. */
-  vforkParentOf?: (process: number) => number;
-  /** Adds fields to a stop reply. */
-  annotateStop?: (stop: Stop) => void;
-  /** Each drops what the debugger put into one process, or into `ALL`. */
-  readonly cleanUpHandlers: ((process: number) => void)[] = [];
+  #softwareReason = "";
+  #hardwareReason = "";
+  #connected = false;
+  #extendedMode = false;
+  #launchedByClient = false;
+  readonly #cleanUpHandlers: ((process: number) => void)[] = [];
 
-  constructor(
-    readonly session: Session,
-    readonly threads: Pick<MultiThreadTarget, "threadAt" | "setAction" | "resume">,
-    readonly target: RunTarget,
-  ) {
-    this.ids = new ThreadIds(session);
-    this.outbox = outboxOf(session);
-    this.registerLabels = registerLabels(session.layout.numbers);
-    this.putStop = stopWriter(this);
-    this.mode = this.allStop = new AllStop(this);
+  constructor(session: Session, inferior: Inferior) {
+    // This comes first, while it is still known whether the program has ended.
+    session.onDisconnect(() => this.#mode.leave?.());
+    this.session = session;
+    this.inferior = inferior;
+    this.ids = new ThreadIds(session, inferior);
+    this.outbox = session.sharedPart(Outbox);
+    this.stopWriter = createStopWriter(session, this.ids);
+    this.actions = new ResumeActions(session, this.ids, inferior.threads);
+    this.allStop = new AllStop(session, inferior, this.ids, this.stopWriter);
+    this.#mode = this.allStop;
+    session.link.setInterruptListener(this);
+    session.onQSupported(() => this.#connect());
+    session.onDisconnect(() => this.#disconnect());
   }
 
-  threadAt(index: number): number {
-    return this.ended ? 0 : this.threads.threadAt(index) || 0;
+  get mode(): RunMode {
+    return this.#mode;
   }
 
-  processOf(thread: number): number {
-    return this.processes ? this.processes.processOf(thread) : 1;
-  }
-
-  /** The process whose breakpoints a thread meets. */
-  memoryOwnerOf(thread: number): number {
-    const process = this.processOf(thread);
-    return this.vforkParentOf?.(process) || process;
-  }
-
-  isAlive(thread: number): boolean {
-    for (let index = 0, listed; (listed = this.threadAt(index)) !== 0; index++) {
-      if (listed === thread) return true;
-    }
-    return false;
-  }
-
-  /** Whether the id last read covers this thread. */
-  idCovers(thread: number): boolean {
-    const ids = this.ids;
-    if (ids.thread > ANY && ids.thread !== thread) return false;
-    return ids.process <= ANY || !ids.withProcess || ids.process === this.processOf(thread);
-  }
-
-  /** A live thread that the id last read covers, the selected one by preference, or 0. */
-  findThread(): number {
-    let found = 0;
-    for (let index = 0, thread; (thread = this.threadAt(index)) !== 0; index++) {
-      if (this.idCovers(thread) && (found === 0 || thread === this.session.thread)) found = thread;
-    }
-    return found;
-  }
-
-  /** The selected thread if it lives, or else any other, or 0. */
-  currentThread(): number {
-    this.ids.thread = this.ids.process = ANY;
-    return this.findThread();
-  }
-
-  /** A record to add details to and hand to `mode.deliver`. */
-  newStop(kind: StopKind, code: number, thread: number, reason: string = ""): Stop {
-    const stop = this.mode.record(thread);
-    stop.kind = kind;
-    stop.code = code & 0xff;
-    stop.thread = thread;
-    stop.process = kind === StopKind.Signal ? this.processOf(thread) : 1;
-    stop.reason = reason;
-    stop.detail = Detail.None;
-    if (kind === StopKind.Signal) this.ended = false;
-    return stop;
-  }
-
-  /** Reports a halt whose reason has no detail. */
+  /** Reports a stop whose reason has no detail. */
   reportStop(signal: number, thread: number, reason: string = ""): void {
-    this.mode.deliver(this.newStop(StopKind.Signal, signal, thread, reason));
+    this.#mode.deliver(this.newStop(StopKind.Signal, signal, thread, reason));
   }
 
-  cleanUp(process: number): void {
-    const scope = this.processes ? process : ALL;
-    for (let index = 0; index < this.cleanUpHandlers.length; index++)
-      this.cleanUpHandlers[index](scope);
+  /** A record to add details to and hand to `report`. */
+  newStop(kind: StopKind, code: number, thread: number, reason: string = ""): Stop {
+    return this.inferior.describeStop(this.#mode.recordFor(thread), kind, code, thread, reason);
   }
 
-  /** Passes on the outcome of a kill or detach. With no thread left, no stop will ever come. */
-  afterProcessLeft(outcome: Outcome): Outcome {
-    if (this.threadAt(0) === 0) this.allStop.running = false;
-    return outcome;
+  report(stop: Stop): void {
+    this.#mode.deliver(stop);
+  }
+
+  reportBreakpoint(software: boolean, thread: number): void {
+    this.reportStop(Signal.TRAP, thread, software ? this.#softwareReason : this.#hardwareReason);
+  }
+
+  /** Reports that a process has exited or was terminated. */
+  reportEnd(kind: StopKind, code: number, process: number): void {
+    this.cleanUp(process);
+    this.inferior.markGone();
+    this.report(this.newStop(kind, code, 0).inProcess(process));
+  }
+
+  /** The target runs, though no debugger resumed it. */
+  reportStart(): void {
+    const inferior = this.inferior;
+    if (inferior.execution === Execution.Stopped) inferior.setExecution(Execution.Running);
+    inferior.markPresent();
+  }
+
+  /** Whether the client knows `swbreak:`, or else `hwbreak:`. */
+  useBreakpointReason(software: boolean, known: boolean): void {
+    if (software) this.#softwareReason = known ? "swbreak:" : "";
+    else this.#hardwareReason = known ? "hwbreak:" : "";
+  }
+
+  get isAllStop(): boolean {
+    return this.#mode === this.allStop;
+  }
+
+  enterMode(mode: RunMode): void {
+    this.#mode = mode;
+  }
+
+  onInterrupt(): void {
+    this.#mode.interrupt();
+  }
+
+  onNoise(): void {
+    this.allStop.dropInterrupt();
+  }
+
+  /** From now on the client stays connected after a detach. */
+  enterExtendedMode(): void {
+    this.#extendedMode = true;
+  }
+
+  /** Whether the program runs only for this client, which therefore kills it when it quits. */
+  get isLaunched(): boolean {
+    return this.#launchedByClient || !!this.inferior.target.launched;
+  }
+
+  /** The client is about to start a program, in place of the last unless there can be several. */
+  beginLaunch(): void {
+    if (!this.inferior.processes) this.cleanUp(ALL);
+    this.#launchedByClient = true;
+  }
+
+  markAttached(): void {
+    this.#launchedByClient = false;
+    this.inferior.markPresent();
+  }
+
+  /** Lets a process run on without the debugger. */
+  detach(process: number): Outcome {
+    const inferior = this.inferior;
+    this.cleanUp(process);
+    inferior.target.onDetach?.();
+    if (inferior.processes) return this.#afterProcessLeft(inferior.processes.detach(process));
+    this.#mode.resumeDetached();
+    if (this.#extendedMode) inferior.markGone();
   }
 
   /** Ends a process on the debugger's word. */
   kill(process: number): Outcome {
+    const inferior = this.inferior;
     this.cleanUp(process);
-    this.allStop.abandon();
-    if (this.processes) return this.afterProcessLeft(this.processes.kill(process));
-    if (this.target.onKill) {
-      this.allStop.running = false;
-      this.target.onKill();
-    } else this.mode.stopAll();
-    this.ended = true;
+    this.allStop.cancelWait();
+    if (inferior.processes) return this.#afterProcessLeft(inferior.processes.kill(process));
+    if (inferior.target.onKill) {
+      inferior.setExecution(Execution.Stopped);
+      inferior.target.onKill();
+    } else this.#mode.stopAll();
+    inferior.markGone();
+  }
+
+  /** Passes on the outcome of a kill or detach. With no thread left, no stop will ever come. */
+  #afterProcessLeft(outcome: Outcome): Outcome {
+    if (this.inferior.threadAt(0) === 0) this.inferior.setExecution(Execution.Stopped);
+    return outcome;
+  }
+
+  /** `handler` removes what the debugger put into one process, or into `ALL`. */
+  onCleanUp(handler: (process: number) => void): void {
+    this.#cleanUpHandlers.push(handler);
+  }
+
+  cleanUp(process: number): void {
+    const scope = this.inferior.processes ? process : ALL;
+    const handlers = this.#cleanUpHandlers;
+    for (let index = 0; index < handlers.length; index++) handlers[index](scope);
+  }
+
+  #connect(): void {
+    if (this.#connected) return;
+    this.#connected = true;
+    this.inferior.target.onConnect?.();
+    this.session.selectThread(this.ids.currentThread() || 1);
+  }
+
+  #disconnect(): void {
+    this.cleanUp(ALL);
+    this.allStop.cancelWait();
+    // The next client may not know the reason's name.
+    this.allStop.lastStop.clearReason();
+    // Told that the program has ended, a plain `target remote` would give up.
+    this.inferior.markPresent();
+    this.#launchedByClient = false;
+    this.#extendedMode = false;
+    this.ids.selectContinueThread(ALL);
+    if (this.#connected) this.inferior.target.onDisconnect?.();
+    this.#connected = false;
   }
 }
 
 /** The run control of a session, for an extension that makes no sense without it. */
 export function runnerOf(session: Session): Runner {
-  if (!session.runner) throw new TypeError("One of the stub's extensions needs its `run` option");
-  return session.runner;
+  const runner = session.findPart(Runner);
+  if (!runner) throw new TypeError("One of the stub's extensions needs its `run` option");
+  return runner;
 }

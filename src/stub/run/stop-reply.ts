@@ -1,23 +1,35 @@
+import { putAddress } from "../address.js";
 import { putRegister } from "../registers.js";
-import type { Runner } from "./runner.js";
-import { Detail, putAddress, StopKind, type Stop } from "./stop.js";
+import type { Session } from "../session.js";
+import { Detail, StopKind, type Stop } from "./stop.js";
+import type { ThreadIds } from "./thread-ids.js";
+
+/** Writes stop replies. */
+export interface StopWriter {
+  /** Adds the stop to the reply. */
+  put(stop: Stop): void;
+  /** Takes the result of `registerLabels` for another numbering. */
+  setRegisterLabels(labels: readonly string[]): void;
+  /** `annotate` adds fields to each `T` reply. */
+  setAnnotator(annotate: (stop: Stop) => void): void;
+}
 
 /** A stop must always fit its reply, so registers are left out and text is cut to make room. */
 const MAX_REASON_LENGTH = 48;
 
+/** What a stop reply puts before each register's value. */
 export function registerLabels(numbers: readonly number[]): string[] {
   return numbers.map((number) => `;${number.toString(16).padStart(2, "0")}:`);
 }
 
-/** Makes the function that adds a stop to the reply. */
-export function stopWriter(runner: Runner): (stop: Stop) => void {
-  const { session, ids } = runner;
+export function createStopWriter(session: Session, ids: ThreadIds): StopWriter {
   const { reply, layout } = session;
-  const sent = layout.registers.flatMap((register, index) =>
+  const expedited = layout.registers.flatMap((register, index) =>
     register.role || register.inStopReply ? [index] : [],
   );
-
   const lastRegisterEnd = reply.limit - MAX_REASON_LENGTH;
+  let labels: readonly string[] = registerLabels(layout.numbers);
+  let annotator: ((stop: Stop) => void) | undefined;
 
   function putDetail(stop: Stop): void {
     if (stop.detail === Detail.Value) reply.number(stop.value);
@@ -29,32 +41,43 @@ export function stopWriter(runner: Runner): (stop: Stop) => void {
     }
   }
 
-  function putHalt(stop: Stop): void {
+  /** `T signal thread:id;number:value…;reason:detail;` */
+  function putSignal(stop: Stop): void {
+    const target = session.target;
     reply.text("T").number(stop.code, 2).text("thread:");
     ids.put(stop.thread, stop.process);
-    for (let at = 0, count = sent.length; at < count; at++) {
-      const index = sent[at];
+    for (let at = 0, count = expedited.length; at < count; at++) {
+      const index = expedited[at];
       const mark = reply.end;
-      reply.text(runner.registerLabels[index]);
-      if (putRegister(session, index, stop.thread) || reply.end > lastRegisterEnd) reply.end = mark;
+      reply.text(labels[index]);
+      const failure = putRegister(session, target, index, stop.thread);
+      if (failure || reply.end > lastRegisterEnd) reply.end = mark;
     }
     if (stop.reason !== "") {
       reply.text(";").text(stop.reason);
       putDetail(stop);
     }
     reply.text(";");
-    runner.annotateStop?.(stop);
+    annotator?.(stop);
   }
 
-  return (stop) => {
-    if (stop.kind === StopKind.Signal) putHalt(stop);
-    else if (stop.kind === StopKind.NoResumed) reply.text("N");
-    else if (stop.kind === StopKind.ThreadExited) {
-      reply.text("w").number(stop.code, 2).text(";");
-      ids.put(stop.thread, stop.process);
-    } else {
-      reply.text(stop.kind === StopKind.ProcessExited ? "W" : "X").number(stop.code, 2);
-      if (ids.withProcess) reply.text(";process:").number(stop.process);
-    }
+  return {
+    put(stop) {
+      if (stop.kind === StopKind.Signal) putSignal(stop);
+      else if (stop.kind === StopKind.NoResumed) reply.text("N");
+      else if (stop.kind === StopKind.ThreadExited) {
+        reply.text("w").number(stop.code, 2).text(";");
+        ids.put(stop.thread, stop.process);
+      } else {
+        reply.text(stop.kind === StopKind.ProcessExited ? "W" : "X").number(stop.code, 2);
+        if (ids.withProcess) reply.text(";process:").number(stop.process);
+      }
+    },
+    setRegisterLabels(next) {
+      labels = next;
+    },
+    setAnnotator(annotate) {
+      annotator = annotate;
+    },
   };
 }

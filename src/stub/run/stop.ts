@@ -1,7 +1,8 @@
 import type { ByteView } from "../../bytes/byte-view.js";
-import type { Reply } from "../../wire/reply.js";
-import { Address } from "../address.js";
+import { Address, copyAddress } from "../address.js";
+import { Signal } from "../signal.js";
 
+/** The stop replies `T`, `W`, `X`, `w` and `N`. */
 export const enum StopKind {
   Signal,
   ProcessExited,
@@ -22,11 +23,14 @@ export const enum Detail {
   Text,
 }
 
+/** A stop as all but its own methods see it. */
+export type Stop = Readonly<StopRecord>;
+
 /** One stop, kept until the debugger has heard of it. */
-export class Stop {
+export class StopRecord {
   kind = StopKind.Signal;
   /** The signal or exit code. */
-  code = 5;
+  code: number = Signal.TRAP;
   thread = 1;
   process = 1;
   /** Such as `swbreak:`, or empty. */
@@ -36,16 +40,52 @@ export class Stop {
   valueProcess = 0;
   readonly address = new Address();
   text?: ByteView;
-}
 
-export function endsProcess(stop: Stop): boolean {
-  return stop.kind === StopKind.ProcessExited || stop.kind === StopKind.ProcessTerminated;
-}
+  set(kind: StopKind, code: number, thread: number, process: number, reason: string): Stop {
+    this.kind = kind;
+    this.code = code & 0xff;
+    this.thread = thread;
+    this.process = process;
+    this.reason = reason;
+    this.detail = Detail.None;
+    return this;
+  }
 
-export function putAddress(reply: Reply, address: Address): Reply {
-  const { low, high, third, fourth } = address;
-  if (fourth) reply.number(fourth);
-  if (fourth || third) reply.number(third, fourth ? 8 : 1);
-  if (fourth || third || high) reply.number(high, fourth || third ? 8 : 1);
-  return reply.number(low, fourth || third || high ? 8 : 1);
+  inProcess(process: number): Stop {
+    this.process = process;
+    return this;
+  }
+
+  withValue(value: number): Stop {
+    this.detail = Detail.Value;
+    this.value = value;
+    return this;
+  }
+
+  withThread(thread: number, process: number): Stop {
+    this.detail = Detail.Thread;
+    this.value = thread;
+    this.valueProcess = process;
+    return this;
+  }
+
+  withAddress(address: Address): Stop {
+    this.detail = Detail.Address;
+    copyAddress(address, this.address);
+    return this;
+  }
+
+  withText(text: ByteView): Stop {
+    this.detail = Detail.Text;
+    this.text = text;
+    return this;
+  }
+
+  clearReason(): void {
+    this.reason = "";
+  }
+
+  endsProcess(): boolean {
+    return this.kind === StopKind.ProcessExited || this.kind === StopKind.ProcessTerminated;
+  }
 }

@@ -1,90 +1,91 @@
 import { Char } from "../../bytes/char.js";
-import { NO_THREAD, MALFORMED } from "../failure.js";
-import { takeText } from "../request.js";
-import type { Handler, Session } from "../session.js";
-import type { Runner } from "./runner.js";
+import type { Session } from "../session.js";
+import type { Inferior } from "./inferior.js";
 
 export const ANY = 0;
 export const ALL = -1;
 const PROCESS_PREFIX = 0x70;
-const MAX_ID_LENGTH = 19;
 
 /** Reads and writes thread ids: `TID`, or `pPID.TID` once both sides have agreed on it. */
 export class ThreadIds {
-  withProcess = false;
   /** The id last read. Either part can be `ANY` or `ALL`. */
-  thread = ALL;
-  process = ALL;
+  #thread = ALL;
+  #process = ALL;
+  #withProcess = false;
   readonly #session: Session;
+  readonly #inferior: Inferior;
+  #continueThread = ALL;
 
-  constructor(session: Session) {
+  constructor(session: Session, inferior: Inferior) {
     this.#session = session;
+    this.#inferior = inferior;
   }
 
-  take(): void {
+  /** Reads an id from the request, and returns its thread. */
+  take(): number {
     const request = this.#session.request;
-    this.process = this.thread = ALL;
-    if (request.take(PROCESS_PREFIX)) {
-      this.process = this.#takePart();
-      if (!request.take(Char.Dot)) return;
-    }
-    this.thread = this.#takePart();
+    const hasProcess = request.take(PROCESS_PREFIX);
+    this.#process = hasProcess ? this.#takePart() : ALL;
+    this.#thread = !hasProcess || request.take(Char.Dot) ? this.#takePart() : ALL;
+    return this.#thread;
+  }
+
+  #takePart(): number {
+    const request = this.#session.request;
+    return request.takeText("-1") ? ALL : request.number();
   }
 
   put(thread: number, process: number): void {
     const reply = this.#session.reply;
-    if (this.withProcess) reply.text("p").number(process).text(".");
+    if (this.#withProcess) reply.text("p").number(process).text(".");
     reply.number(thread);
   }
 
-  #takePart(): number {
-    return takeText(this.#session.request, "-1") ? ALL : this.#session.request.number();
+  /** Whether the id last read covers this thread. */
+  covers(thread: number): boolean {
+    if (this.#thread > ANY && this.#thread !== thread) return false;
+    if (this.#process <= ANY || !this.#withProcess) return true;
+    return this.#process === this.#inferior.processOf(thread);
   }
-}
 
-/** Selecting, testing and listing threads. */
-export function installThreadCommands(runner: Runner): void {
-  const { session, ids } = runner;
-  let listed = 0;
-
-  session.on("H", (request) => {
-    const general = takeText(request, "g");
-    if (!general && !takeText(request, "c")) return MALFORMED;
-    ids.take();
-    if (request.failed()) return MALFORMED;
-    const thread = runner.findThread();
-    if (thread === 0 && ids.thread > ANY) return NO_THREAD;
-    if (!general) runner.continueThread = ids.thread;
-    else if (thread !== 0) session.thread = thread;
-  });
-
-  session.on("T", (request) => {
-    ids.take();
-    if (request.failed()) return MALFORMED;
-    if (runner.findThread() === 0) return NO_THREAD;
-  });
-
-  session.on("qC", (_request, reply) => {
-    const thread = runner.currentThread();
-    if (thread === 0) return NO_THREAD;
-    reply.text("QC");
-    ids.put(thread, runner.processOf(thread));
-  });
-
-  const listMore: Handler = (_request, reply) => {
-    for (
-      let thread;
-      reply.room >= MAX_ID_LENGTH && (thread = runner.threadAt(listed)) !== 0;
-      listed++
-    ) {
-      reply.text(reply.length === 0 ? "m" : ",");
-      ids.put(thread, runner.processOf(thread));
+  /** A live thread that the id last read covers, the selected one by preference, or 0. */
+  findThread(): number {
+    const selected = this.#session.thread;
+    let found = 0;
+    for (let index = 0; ; index++) {
+      const thread = this.#inferior.threadAt(index);
+      if (thread === 0) return found;
+      if (this.covers(thread) && (found === 0 || thread === selected)) found = thread;
     }
-    if (reply.length === 0) reply.text("l");
-  };
-  session.on("qsThreadInfo", listMore);
-  session.on("qfThreadInfo", (request, reply) => {
-    listed = 0;
-    return listMore(request, reply);
-  });
+  }
+
+  /** The same for an id that is given, which then counts as the last read. */
+  findThreadOf(thread: number, process: number): number {
+    this.#thread = thread;
+    this.#process = process;
+    return this.findThread();
+  }
+
+  /** The selected thread if it lives, or else any other, or 0. */
+  currentThread(): number {
+    return this.findThreadOf(ANY, ANY);
+  }
+
+  /** The thread that `Hc` selected, or `ANY` or `ALL`. */
+  get continueThread(): number {
+    return this.#continueThread;
+  }
+
+  selectContinueThread(thread: number): void {
+    this.#continueThread = thread;
+  }
+
+  /** Whether ids have the form `pPID.TID`. */
+  get withProcess(): boolean {
+    return this.#withProcess;
+  }
+
+  useProcessIds(on: boolean): void {
+    this.#withProcess = on;
+  }
 }

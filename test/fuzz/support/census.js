@@ -4,7 +4,7 @@ import * as extensions from "../../../src/ext/index.ts";
 import * as core from "../../../src/index.ts";
 import { Session } from "../../../src/stub/session.ts";
 
-const INTERNAL = ["constructor", "install", "role", "runner"];
+const INTERNAL = ["constructor", "install", "role"];
 
 function membersOf(object) {
   if (object === Object.prototype) return [];
@@ -33,8 +33,8 @@ export function unusedBy(run) {
   const watchedCore = { ...core };
   for (const factory of [...Object.keys(extensions), "singleThread", "multiThread"]) {
     if (typeof core[factory] !== "function") continue;
-    // Both kinds of run control give the same handle, and one class serves both kinds of fork.
-    const owner = factory.replace(/^(single|multi)Thread$/, "runControl").replace("vfork", "fork");
+    // Both kinds of run control give the same handle.
+    const owner = factory.replace(/^(single|multi)Thread$/, "runControl");
     known.add(factory);
     watchedCore[factory] = (...args) => {
       used.add(factory);
