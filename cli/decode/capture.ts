@@ -17,6 +17,12 @@ function chooseReader(head: Uint8Array, conversation: Conversation): Reader {
     log.add(bytes ? text.decode(bytes) : `${text.decode(new Uint8Array(0), true)}\n`);
 }
 
+function startReading(head: Uint8Array, conversation: Conversation): Reader {
+  const read = chooseReader(head, conversation);
+  read(head);
+  return read;
+}
+
 /**
  * Describes a raw capture or a gdb log as it streams in. It yields text that ends with a whole row,
  * and returns how many packets there were.
@@ -26,18 +32,21 @@ export async function* describeCapture(
   full = false,
 ): AsyncGenerator<string, number> {
   let rows = "";
-  const conversation = new Conversation((row) => (rows += `${row}\n`), full);
+  const conversation = new Conversation((row) => {
+    rows += `${row}\n`;
+  }, full);
   let head = Buffer.alloc(0);
   let read: Reader | undefined;
   for await (const chunk of chunks) {
     if (read) read(chunk);
-    else if ((head = Buffer.concat([head, chunk])).length >= ENOUGH_TO_DETECT) {
-      (read = chooseReader(head, conversation))(head);
+    else {
+      head = Buffer.concat([head, chunk]);
+      if (head.length >= ENOUGH_TO_DETECT) read = startReading(head, conversation);
     }
     if (rows) yield rows;
     rows = "";
   }
-  if (!read) (read = chooseReader(head, conversation))(head);
+  read ??= startReading(head, conversation);
   read();
   conversation.end();
   if (conversation.packets > 0) yield rows;

@@ -52,17 +52,18 @@ export class Conversation {
   #request: string | undefined;
   #lastSender: Sender = "unknown";
   readonly #contentShown: number;
+  readonly #print: (row: string) => void;
+  readonly #full: boolean;
 
-  constructor(
-    private readonly print: (row: string) => void,
-    private readonly full = false,
-  ) {
+  constructor(print: (row: string) => void, full = false) {
+    this.#print = print;
+    this.#full = full;
     this.#contentShown = full ? Infinity : CONTENT_SHOWN;
   }
 
   add(sender: Sender, bytes: Uint8Array): void {
-    let channel = this.#channels.get(sender);
-    if (!channel) this.#channels.set(sender, (channel = new Channel(sender)));
+    const channel = this.#channels.get(sender) ?? new Channel(sender);
+    this.#channels.set(sender, channel);
     const input = new ByteView(bytes);
     // The framer starts afresh at a `$` without a word, so it gets the bytes up to each in turn.
     while (input.start < bytes.length) {
@@ -80,7 +81,7 @@ export class Conversation {
   /** Shows something that happened beside the packets. */
   note(text: string): void {
     for (const channel of this.#channels.values()) this.#flushNoise(channel);
-    this.print(`   ${harmless(text)}`);
+    this.#print(`   ${harmless(text)}`);
   }
 
   /** The client has gone, or the file has ended. */
@@ -97,7 +98,8 @@ export class Conversation {
     channel.unfinished = 0;
     // A minus in the midst of a boot message is not worth a row.
     if (token === Token.Noise || (token === Token.Nack && noiseLength > 0)) {
-      if (channel.noiseLength++ <= CONTENT_SHOWN) channel.noise += String.fromCharCode(byte);
+      if (noiseLength <= CONTENT_SHOWN) channel.noise += String.fromCharCode(byte);
+      channel.noiseLength++;
       return;
     }
     this.#flushNoise(channel);
@@ -145,7 +147,7 @@ export class Conversation {
     const name = meaning?.name ?? (sender === "client" ? "unknown request" : "reply");
     const fields = [printable(cut(kind === "packet" ? data : `%${data}`, this.#contentShown))];
     const detail = harmless(meaning?.detail ?? "");
-    if (detail) fields.push(`(${this.full ? detail : cut(detail, DETAIL_SHOWN)})`);
+    if (detail) fields.push(`(${this.#full ? detail : cut(detail, DETAIL_SHOWN)})`);
     if (token === Token.BadChecksum) {
       const actual = (framer.digest & 0xff).toString(16).padStart(2, "0");
       fields.push(`BAD CHECKSUM ${printable(checksum)}, the bytes sum to ${actual}`);
@@ -176,6 +178,6 @@ export class Conversation {
   }
 
   #row(sender: Sender, name: string, content: string): void {
-    this.print(`${ARROWS[sender]} ${name.padEnd(NAME_WIDTH)} ${content}`.trimEnd());
+    this.#print(`${ARROWS[sender]} ${name.padEnd(NAME_WIDTH)} ${content}`.trimEnd());
   }
 }

@@ -55,7 +55,11 @@ export class GdbLogReader {
   /** The letter of a long line whose start has been taken. */
   #letter: string | undefined;
 
-  constructor(private readonly conversation: Conversation) {}
+  readonly #conversation: Conversation;
+
+  constructor(conversation: Conversation) {
+    this.#conversation = conversation;
+  }
 
   add(text: string): void {
     const lines = (this.#pending + text).split("\n");
@@ -82,16 +86,16 @@ export class GdbLogReader {
 
   #take(text: string): void {
     const content = this.#letter === undefined ? this.#start(text) : text;
-    if (this.#letter === "c") return this.conversation.note(`(gdb) ${content}`);
+    if (this.#letter === "c") return this.#conversation.note(`(gdb) ${content}`);
     const sender = SENDERS[this.#letter as string];
     if (sender === undefined) {
-      if (/^end of log$/i.test(content.trim())) this.conversation.end();
+      if (/^end of log$/i.test(content.trim())) this.#conversation.end();
       return;
     }
     // Splitting on a pattern with a group puts the events at the odd places.
     content.split(EVENT).forEach((part, index) => {
-      if (index % 2 === 0) this.conversation.add(sender, bytesOf(part));
-      else if (!POLL.test(part)) this.conversation.note(part);
+      if (index % 2 === 0) this.#conversation.add(sender, bytesOf(part));
+      else if (!POLL.test(part)) this.#conversation.note(part);
     });
   }
 }

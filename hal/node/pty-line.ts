@@ -64,7 +64,7 @@ export async function openPty(link?: string): Promise<Line> {
   const { discardInput, PtyStream } = await import("./pty-stream.js");
   const address = link === undefined ? device : resolve(link);
   // A master with no slave open reports a hang-up without end. So the slave is held open between
-  // clients, and let go at a client's first byte, which makes its leaving visible.
+  // clients, and closed at a client's first byte, so that the master can tell when that client leaves.
   let heldSlave: number | undefined = openSlave(device);
   fs.closeSync(slave);
   let stream: PtyStream | undefined;

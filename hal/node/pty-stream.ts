@@ -25,12 +25,14 @@ export function discardInput(fd: number): void {
  * streams would block on a write to it, and close the descriptor when that client leaves.
  */
 export class PtyStream extends Duplex {
+  readonly #fd: number;
   readonly #poller: Poller;
   #reading = false;
   #retryWrite: (() => void) | undefined;
 
-  constructor(private readonly fd: number) {
+  constructor(fd: number) {
     super();
+    this.#fd = fd;
     this.#poller = new Poller(fd)
       .on("readable", () => this.#readChunk())
       .on("writable", () => this.#retryWrite?.())
@@ -45,7 +47,7 @@ export class PtyStream extends Duplex {
   override _write(bytes: Buffer, encoding: BufferEncoding, done: () => void): void {
     this.#retryWrite = undefined;
     if (this.destroyed || bytes.length === 0) return done();
-    const count = transfer(() => writeSync(this.fd, bytes));
+    const count = transfer(() => writeSync(this.#fd, bytes));
     if (count === 0 || count === bytes.length) return done();
     this.#retryWrite = () => this._write(bytes.subarray(Math.max(count, 0)), encoding, done);
     this.#poll();
@@ -65,7 +67,7 @@ export class PtyStream extends Duplex {
 
   #readChunk(): void {
     if (!this.#reading) return;
-    const count = transfer(() => readSync(this.fd, chunk));
+    const count = transfer(() => readSync(this.#fd, chunk));
     if (count === WOULD_BLOCK) return this.#poll();
     if (count === 0) return this.#hangUp();
     this.#reading = false;
@@ -74,7 +76,7 @@ export class PtyStream extends Duplex {
 
   #hangUp(): void {
     // A next client may be there already, so only a stream that was held back has bytes to drop.
-    if (!this.#reading) discardInput(this.fd);
+    if (!this.#reading) discardInput(this.#fd);
     // The poller must not be destroyed from inside its own callback.
     this.#poller.removeAllListeners();
     setImmediate(() => this.destroy());

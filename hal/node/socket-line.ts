@@ -7,7 +7,7 @@ import { InputError } from "./input-error.js";
 import type { Line } from "./line.js";
 import { StreamLine } from "./stream-line.js";
 
-/** How long a newcomer waits for the first client's goodbye, which may still be on its way. */
+/** How long a second client waits, in case the first has closed and we have yet to hear of it. */
 const HANDOVER_MS = 500;
 const MAX_WAITING = 8;
 const KEEP_ALIVE_MS = 10_000;
@@ -43,8 +43,10 @@ function serveOneAtATime(server: Server, address: string): Line {
   server.on("connection", (socket) => {
     waiting.add(socket.on("error", () => {}));
     if (!line.hasClient) return admitNext();
-    const turnAway = (): unknown => waiting.delete(socket) && socket.destroy();
-    // Timers run before sockets are polled, so give the goodbye that one last chance.
+    const turnAway = (): void => {
+      if (waiting.delete(socket)) socket.destroy();
+    };
+    // Timers run before sockets are polled, so this polls once more for the first client's close.
     setTimeout(() => setImmediate(turnAway), HANDOVER_MS).unref();
   });
   return line;

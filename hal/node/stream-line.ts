@@ -18,6 +18,7 @@ export class StreamLine implements Line {
   /** A full queue pauses the stream, so nothing is ever dropped here. */
   readonly overruns = 0;
   readonly closed: Promise<void>;
+  readonly #release: () => void | Promise<void>;
   #markClosed!: () => void;
   #closing = false;
   #listener: UartListener | undefined;
@@ -35,9 +36,12 @@ export class StreamLine implements Line {
   constructor(
     readonly address: string,
     readonly reliable: boolean,
-    private readonly release: () => void | Promise<void>,
+    release: () => void | Promise<void>,
   ) {
-    this.closed = new Promise((resolve) => (this.#markClosed = resolve));
+    this.#release = release;
+    this.closed = new Promise((resolve) => {
+      this.#markClosed = resolve;
+    });
     if (!reliable) this.#quietTimer = setInterval(() => this.#confirmQuiet(), QUIET_MS).unref();
   }
 
@@ -47,7 +51,8 @@ export class StreamLine implements Line {
 
   /** Serves a client until its input ends or a stream fails, and then calls `onGone`. */
   attach(input: Readable, output: Writable, onGone: () => void): void {
-    const client = (this.#client = { input, output });
+    const client = { input, output };
+    this.#client = client;
     const hangUp = (): void => {
       if (this.#client !== client) return;
       this.#flush();
@@ -55,7 +60,9 @@ export class StreamLine implements Line {
       this.#listener?.onHangup();
       onGone();
     };
-    input.on("data", (bytes: Buffer) => this.#client === client && this.#receive(bytes));
+    input.on("data", (bytes: Buffer) => {
+      if (this.#client === client) this.#receive(bytes);
+    });
     input.on("end", hangUp).on("close", hangUp).on("error", hangUp);
     if ((output as unknown) !== input) output.on("error", hangUp);
   }
@@ -68,7 +75,8 @@ export class StreamLine implements Line {
   read(into: Uint8Array, start: number, end: number): number {
     const count = Math.min(end - start, this.#unread.length - this.#readAt);
     if (count === 0) return 0;
-    this.#unread.copy(into, start, this.#readAt, (this.#readAt += count));
+    this.#unread.copy(into, start, this.#readAt, this.#readAt + count);
+    this.#readAt += count;
     if (this.#readAt === this.#unread.length && this.#client?.input.isPaused()) {
       this.#client.input.resume();
     }
@@ -76,7 +84,7 @@ export class StreamLine implements Line {
   }
 
   write(from: Uint8Array, start: number, end: number): number {
-    // As on a wire with nobody at its other end.
+    // With no client the bytes are dropped, as they would be on a serial line.
     if (!this.#client) return end - start;
     if (end - start > QUEUE_LIMIT - this.#unsentLength) this.#flush();
     const room = QUEUE_LIMIT - this.#unsentLength - this.#client.output.writableLength;
@@ -104,7 +112,7 @@ export class StreamLine implements Line {
         output.write(NOTHING, resolve);
       });
     }
-    await this.release();
+    await this.#release();
     this.#markClosed();
   }
 

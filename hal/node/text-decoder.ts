@@ -21,7 +21,8 @@ export class TextFileDecoder {
   /** The text of the next bytes. Pass `last` with the final ones, which may be none. */
   decode(bytes: Uint8Array, last = false): string {
     if (!this.#decoder) {
-      bytes = this.#head = Buffer.concat([this.#head, bytes]);
+      this.#head = Buffer.concat([this.#head, bytes]);
+      bytes = this.#head;
       if (bytes.length < ENOUGH_TO_DETECT && !last) return "";
       this.#decoder = new TextDecoder(detectEncoding(bytes));
     }

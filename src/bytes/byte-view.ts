@@ -23,7 +23,7 @@ export class ByteView {
   /** Reads the window as one integer and returns 32 unsigned bits of it. Word 0 is the lowest. */
   getWord(word: number = 0): number {
     let value = 0;
-    for (let place = min(word * 4 + 4, this.length); place-- > word * 4;) {
+    for (let place = min(word * 4 + 4, this.length) - 1; place >= word * 4; place--) {
       value = (value << 8) | this.bytes[this.#indexOf(place)];
     }
     return value >>> 0;

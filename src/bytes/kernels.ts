@@ -79,7 +79,8 @@ export function parseHex(bytes: Uint8Array, start: number, end: number): number 
 /** Writes 32 bits in hex, padded with zeros to `width` (1 to 8) digits. Returns the new end. */
 export function formatHex(value: number, width: number, to: Uint8Array, at: number): number {
   while (width < 8 && value >>> (width * 4) !== 0) width++;
-  while (width-- > 0) to[at++] = digitChar((value >>> (width * 4)) & 15);
+  for (let shift = (width - 1) * 4; shift >= 0; shift -= 4)
+    to[at++] = digitChar((value >>> shift) & 15);
   return at;
 }
 
@@ -149,12 +150,13 @@ export function unescape(bytes: Uint8Array, start: number, end: number): number 
 export function encodeRuns(bytes: Uint8Array, start: number, end: number): number {
   let out = start;
   for (let at = start; at + MIN_RUN_LENGTH < end;) {
-    // If these two differ, no run starts at any of the three bytes up to them.
+    // A run has four equal bytes, so any that starts at one of the next three includes these two.
     if (bytes[at + 2] !== bytes[at + 3]) {
       at += MIN_RUN_LENGTH;
       continue;
     }
-    const first = at++;
+    const first = at;
+    at++;
     const byte = bytes[first];
     if (byte === Char.Escape) continue;
     let repeats = 0;
@@ -170,7 +172,8 @@ export function encodeRuns(bytes: Uint8Array, start: number, end: number): numbe
     out += at - start;
     bytes[out++] = Char.Star;
     bytes[out++] = repeats + RUN_COUNT_BIAS;
-    start = at += repeats;
+    at += repeats;
+    start = at;
   }
   bytes.copyWithin(out, start, end);
   return out + end - start;
@@ -199,7 +202,8 @@ export function encodeText(text: string, to: Uint8Array, at: number, end: number
     do {
       if (at < end) to[at] = byte;
       at++;
-      byte = 0x80 | ((code >> (--following * 6)) & 0x3f);
+      following--;
+      byte = 0x80 | ((code >> (following * 6)) & 0x3f);
     } while (following >= 0);
   }
 }

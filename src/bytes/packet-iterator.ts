@@ -55,7 +55,8 @@ export class PacketIterator<Buffer extends Sliceable<Buffer>> implements Iterabl
   /** Starts again, on another buffer if one is given. */
   reset(buffer: Buffer = this.#buffer): void {
     this.#buffer = buffer;
-    this.#start = this.#end = 0;
+    this.#start = 0;
+    this.#end = 0;
   }
 
   /** The next record as a subarray. */

@@ -31,7 +31,8 @@ export class TextBuffer extends ByteView implements TextWriter {
   }
 
   clear(): this {
-    this.end = this.dropped = 0;
+    this.end = 0;
+    this.dropped = 0;
     return this;
   }
 

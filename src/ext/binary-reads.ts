@@ -20,10 +20,9 @@ export function binaryReads(): Extension {
       reply.text("b");
       if (length === 0) return;
       const data = session.viewOf(request.bytes, 0, Math.min(length, reply.room));
-      return (
-        readMemory(session, session.address, data, session.thread) ??
-        void reply.binary(data.bytes, 0, data.end)
-      );
+      const failure = readMemory(session, session.address, data, session.thread);
+      if (failure) return failure;
+      reply.binary(data.bytes, 0, data.end);
     });
   });
 }

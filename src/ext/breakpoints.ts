@@ -101,14 +101,14 @@ function installTable(
     return -1;
   }
 
-  /** If the target refuses, the entry stays for another try, unless there will be none. */
-  function remove(at: number, lastChance: boolean): Outcome {
+  /** If the target refuses, the entry stays so that the client can try again, unless it has left. */
+  function remove(at: number, clientLeft: boolean): Outcome {
     const type = table[at + Field.Type];
     const process = table[at + Field.Process];
     const failure = failureIn(
       change(false, loadAddress(table, at, stored), table[at + Field.Size], type, process),
     );
-    if (failure && !lastChance) return failure;
+    if (failure && !clientLeft) return failure;
     expressions.table?.drop(loadAddress(table, at, stored), type, process);
     end -= Field.Count;
     table.copyWithin(at, end, end + Field.Count);
@@ -138,9 +138,9 @@ function installTable(
     const process = runner.inferior.memoryOwnerOf(session.thread);
     const at = find(size, type, process);
     if (!adding) return at < 0 ? undefined : remove(at, false);
-    const failure =
-      failureIn(takesExpressions && expressions.table?.check(address, type, process)) ??
-      failureIn(at < 0 && add(size, type, process));
+    const refused = takesExpressions && expressions.table?.check(address, type, process);
+    if (refused) return refused;
+    const failure = at < 0 ? add(size, type, process) : undefined;
     if (takesExpressions && !failure) expressions.table?.store(address, type, process);
     return failure;
   }

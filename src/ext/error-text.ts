@@ -5,7 +5,7 @@ import { BAD_ADDRESS, MALFORMED, REFUSED, TOO_LONG, type Failure } from "../stub
 
 const QUESTION_MARK = 0x3f;
 
-/** The base stub's failures carry no text, so that only a stub that can send it pays for it. */
+/** The common failures have no `message`, which a monitor command that returns one would print. */
 function stockMessage(failure: Failure): string {
   if (failure === BAD_ADDRESS) return "Bad address";
   if (failure === MALFORMED) return "Malformed packet";
@@ -21,8 +21,13 @@ export function errorText(): Extension {
     let gdbForm = false;
     let lldbForm = false;
 
-    session.onDisconnect(() => (gdbForm = lldbForm = false));
-    session.on("QEnableErrorStrings", () => void (lldbForm = true));
+    session.onDisconnect(() => {
+      gdbForm = false;
+      lldbForm = false;
+    });
+    session.on("QEnableErrorStrings", () => {
+      lldbForm = true;
+    });
     session.onQSupported((request) => {
       gdbForm ||= request.offers("error-message+");
       if (gdbForm) reply.text(";error-message+");

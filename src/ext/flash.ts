@@ -34,8 +34,10 @@ export function flashMemoryMap(
       if (offset < 0 || offset >= size) continue;
       const count = Math.min(length, size - offset);
       if (wholeBlocks && (offset % blockSize !== 0 || count % blockSize !== 0)) return false;
-      if ((length -= count) === 0) return true;
+      length -= count;
+      if (length === 0) return true;
       advanceAddress(cursor, count);
+      // The regions are in any order, so the search starts again.
       index = -1;
     }
     return false;

@@ -1,7 +1,7 @@
 import { ByteView } from "../bytes/byte-view.js";
 import { Char } from "../bytes/char.js";
 import { extension, type Extension } from "../stub/extension.js";
-import { Failure, failureIn, type Outcome } from "../stub/failure.js";
+import { Errno, Failure, failureIn, type Outcome } from "../stub/failure.js";
 
 /** The bits of `open`'s flags, which are the same on every host. Reading only is 0. */
 export const OpenFlag = /* @__PURE__ */ Object.freeze({
@@ -50,9 +50,9 @@ const MAX_OPEN_FILES = 32;
 const STAT_SIZE = 64;
 /** `F`, a count and `;`. */
 const MAX_HEADER_LENGTH = 10;
-const INVALID = /* @__PURE__ */ new Failure(22);
-const NOT_OPEN = /* @__PURE__ */ new Failure(9);
-const TOO_MANY = /* @__PURE__ */ new Failure(24);
+const INVALID = /* @__PURE__ */ new Failure(Errno.EINVAL);
+const NOT_OPEN = /* @__PURE__ */ new Failure(Errno.EBADF);
+const TOO_MANY = /* @__PURE__ */ new Failure(Errno.EMFILE);
 
 /** Lays out the protocol's big-endian `struct stat`. */
 function encodeStatus(status: FileStatus, fields: DataView): void {
@@ -159,7 +159,9 @@ export function hostIo(target: HostIoTarget): Extension {
         "fstat",
         () => {
           const file = request.number();
-          status.mode = status.size = status.modified = 0;
+          status.mode = 0;
+          status.size = 0;
+          status.modified = 0;
           const failure = refusal(file) ?? failureIn(stat(file, status));
           encodeStatus(status, statusFields);
           scratch(0, STAT_SIZE).copyFrom(statusBytes);

@@ -19,7 +19,7 @@ function installRunCommands(runner: Runner): void {
   const lldb = session.sharedPart(LldbClient);
   const otherThread = new StopRecord();
 
-  // From an empty list, LLDB concludes that there is a process 1. It then drops the connection.
+  // Given an empty list, LLDB assumes a process 1, fails to find it, and drops the connection.
   session.on("qfThreadInfo", () =>
     lldb.connected && runner.inferior.threadAt(0) === 0 ? NO_THREAD : NOT_MINE,
   );

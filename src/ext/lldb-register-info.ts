@@ -8,6 +8,7 @@ import { LldbClient } from "./lldb-client.js";
 /** Keys of LLDB's `qRegisterInfo` reply, such as `alt-name`, `set`, `encoding` and `format`. */
 export type LldbRegisterFields = Readonly<Record<string, string | number>>;
 
+/** `E45` is how LLDB's own server ends the list. */
 const END_OF_LIST = /* @__PURE__ */ new Failure(0x45);
 
 function describe(register: Register, offset: number, override?: LldbRegisterFields): string {

@@ -25,7 +25,7 @@ export interface FlashRegion extends Omit<MemoryRegion, "kind"> {
   readonly blockSize: number;
 }
 
-/** A longer gap is told in parts, so that its size stays exact. */
+/** A longer gap between regions is reported in parts, so that a number holds its size exactly. */
 const MAX_GAP_LENGTH = 2 ** 52;
 
 export function startOf({ start }: MemoryRegion | FlashRegion): Address {

@@ -32,14 +32,17 @@ export function memoryCrc(options: ScanOptions = {}): Extension {
     const { address, view: chunk } = session;
     session.on("qCRC:", (request, reply) => {
       let length = takeRange(session);
-      let failure = request.failed() ? MALFORMED : refusal(session, length, options);
+      const refused = request.failed() ? MALFORMED : refusal(session, length, options);
+      if (refused) return refused;
       let crc = -1;
-      while (!failure && length > 0 && !(failure = readChunk(session, length))) {
+      while (length > 0) {
+        const failure = readChunk(session, length);
+        if (failure) return failure;
         crc = crc32(chunk.bytes, chunk.start, chunk.end, crc);
         length -= chunk.length;
         advanceAddress(address, chunk.length);
       }
-      return failure ?? void reply.text("C").number(crc, 8);
+      reply.text("C").number(crc, 8);
     });
   });
 }

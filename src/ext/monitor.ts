@@ -3,7 +3,7 @@ import { Char } from "../bytes/char.js";
 import { matchText } from "../bytes/kernels.js";
 import { TextBuffer, type TextWriter } from "../bytes/text-buffer.js";
 import { extension, type Extension } from "../stub/extension.js";
-import { Failure, failureIn, MALFORMED, NO_REPLY, type Outcome } from "../stub/failure.js";
+import { Errno, Failure, failureIn, MALFORMED, NO_REPLY, type Outcome } from "../stub/failure.js";
 import { Outbox } from "../stub/outbox.js";
 import type { Request } from "../stub/request.js";
 import { sendAsOutput } from "../stub/output-packets.js";
@@ -24,7 +24,7 @@ export interface MonitorOptions {
   capacity?: number;
 }
 
-const UNKNOWN = /* @__PURE__ */ new Failure(22);
+const UNKNOWN = /* @__PURE__ */ new Failure(Errno.EINVAL);
 const CUT_NOTICE = "\n[output cut]\n";
 const CUT_NOTICE_LENGTH = 14;
 

@@ -43,7 +43,10 @@ export function threadEvents(): ThreadEvents {
     role: "extension",
     install(session) {
       runner = runnerOf(session);
-      session.onDisconnect(() => (enabled = knowsNothingRuns = false));
+      session.onDisconnect(() => {
+        enabled = false;
+        knowsNothingRuns = false;
+      });
       session.onQSupported((request, reply) => {
         knowsNothingRuns ||= request.offers("no-resumed+");
         reply.text(";QThreadEvents+;no-resumed+");

@@ -44,7 +44,8 @@ function serveThreadList(runner: Runner, put: (xml: TextBuffer, thread: number) 
     const length = request.expect(Char.Comma).number();
     if (request.failed() || length === 0) return MALFORMED;
     if (offset === 0 || offset < base) {
-      base = next = 0;
+      base = 0;
+      next = 0;
       entry.clear().text("<threads>");
     }
     for (reply.text("m"); ; advance()) {

@@ -7,13 +7,13 @@ import type { Reply } from "../wire/reply.js";
  */
 export class Address {
   /** Bits 0 to 31, unsigned. On a 32-bit target this is the whole address. */
-  declare low: number;
+  low: number = 0;
   /** Bits 32 to 63, unsigned. */
-  declare high: number;
+  high: number = 0;
   /** @internal Bits 64 to 95. */
-  declare third: number;
+  third = 0;
   /** @internal Bits 96 to 127. */
-  declare fourth: number;
+  fourth = 0;
 
   constructor(low: number = 0, high?: number) {
     this.set(low, high);
@@ -23,7 +23,8 @@ export class Address {
   set(low: number, high: number = 0): this {
     this.low = low >>> 0;
     this.high = high >>> 0;
-    this.third = this.fourth = 0;
+    this.third = 0;
+    this.fourth = 0;
     return this;
   }
 }
@@ -58,14 +59,14 @@ export function addressDistance(address: Address, base: Address): number {
   return (address.high - base.high) * 0x100000000 + (address.low - base.low);
 }
 
-/** Makes a register's value the address. */
+/** Writes the address into a register's value. */
 export function putAddressValue(address: Address, value: ByteView): void {
   for (let word = 0; word * 4 < value.length; word++) {
     value.setWord(word === 0 ? address.low : word === 1 ? address.high : 0, word);
   }
 }
 
-/** Takes four words. */
+/** Writes the address to four words of a table. */
 export function storeAddress(address: Address, words: Uint32Array, at: number): void {
   words[at] = address.low;
   words[at + 1] = address.high;

@@ -14,7 +14,7 @@ function describe({ architecture, layout }: Session): string {
     xml += `<feature name="${xmlText(feature.name)}">${feature.types ?? ""}`;
     for (const { name, bits, type, group, role, dwarf } of feature.registers) {
       const regnum = layout.numbers[index++];
-      // The last two are LLDB's, and gdb skips them.
+      // `generic` and `dwarf_regnum` are LLDB's, and gdb skips them.
       const attributes: Record<string, string | number | undefined> = {
         name,
         bitsize: bits,

@@ -4,9 +4,9 @@
  */
 export class Failure {
   /** The code for the debugger, 1 to 255. */
-  declare readonly errno: number;
+  readonly errno: number;
   /** For clients that can show one. */
-  declare readonly message: string;
+  readonly message: string;
 
   constructor(errno: number, message: string = "") {
     this.errno = errno;
@@ -44,20 +44,20 @@ export const Errno = /* @__PURE__ */ Object.freeze({
   EUNKNOWN: 9999,
 } as const);
 
-/** POSIX's number, which the file protocols lack. */
+// POSIX's numbers, which the file protocols lack.
+const ESRCH = 3;
 export const E2BIG = 7;
 
 /** There is no such memory, or it cannot be written. */
-export const BAD_ADDRESS: Failure = /* @__PURE__ */ new Failure(14);
+export const BAD_ADDRESS: Failure = /* @__PURE__ */ new Failure(Errno.EFAULT);
 /** From `readRegister`: the value is not known, and the debugger shows it as unavailable. */
-export const UNAVAILABLE: Failure = /* @__PURE__ */ new Failure(5);
+export const UNAVAILABLE: Failure = /* @__PURE__ */ new Failure(Errno.EIO);
 
-// These give `errno` as a literal: reading `Errno` here would keep it in every bundle.
-export const MALFORMED = /* @__PURE__ */ new Failure(22);
+export const MALFORMED = /* @__PURE__ */ new Failure(Errno.EINVAL);
 export const TOO_LONG = /* @__PURE__ */ new Failure(E2BIG);
-export const REFUSED = /* @__PURE__ */ new Failure(1);
-export const NO_THREAD = /* @__PURE__ */ new Failure(3, "No such thread");
-export const TABLE_FULL = /* @__PURE__ */ new Failure(28, "No room for another");
+export const REFUSED = /* @__PURE__ */ new Failure(Errno.EPERM);
+export const NO_THREAD = /* @__PURE__ */ new Failure(ESRCH, "No such thread");
+export const TABLE_FULL = /* @__PURE__ */ new Failure(Errno.ENOSPC, "No room for another");
 
 /** From a handler: send the empty reply. */
 export const EMPTY_REPLY = /* @__PURE__ */ new Failure(0);
@@ -67,7 +67,7 @@ export const NO_REPLY = /* @__PURE__ */ new Failure(0);
 /** From a handler that has read nothing: leave the request to the handler that this one replaced. */
 export const NOT_MINE = /* @__PURE__ */ new Failure(0);
 
-/** The failure, if it is one. A JavaScript target may return anything where it means nothing. */
+/** The failure, if it is one. Any other value that a JavaScript target returns counts as success. */
 export function failureIn(outcome: unknown): Failure | undefined {
   // `instanceof` costs XS as much as a call, and most outcomes are nothing.
   return outcome && outcome instanceof Failure ? outcome : undefined;

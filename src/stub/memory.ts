@@ -9,7 +9,7 @@ import type { Target } from "./target.js";
 /** How many of `length` bytes from `address` lie inside the address space, without wrapping. */
 export function lengthInSpace(session: Session, address: Address, length: number): number {
   if (address.third | address.fourth && session.architecture.addressBits <= 64) return 0;
-  // Exact wherever it is small enough to matter.
+  // This loses precision only where it is far greater than any length.
   const left = (session.highWordLimit - address.high) * 0x100000000 - address.low;
   return left < length ? max(left, 0) : length;
 }
@@ -59,7 +59,9 @@ export function installMemory(session: Session): void {
     if (request.failed()) return MALFORMED;
     if (length === 0) return EMPTY_REPLY;
     const data = session.viewOf(reply.bytes, reply.end, min(length, reply.room >> 1));
-    return readMemory(session, session.address, data, session.thread) ?? void reply.hexBytes(data);
+    const failure = readMemory(session, session.address, data, session.thread);
+    if (failure) return failure;
+    reply.hexBytes(data);
   });
 
   session.on("M", (request) => {
@@ -70,7 +72,8 @@ export function installMemory(session: Session): void {
 
   session.on("X", (request) => {
     const length = takeRange(session);
-    const whole = request.expect(Char.Colon).takeBinary() && request.length === length;
+    const unescaped = request.expect(Char.Colon).takeBinary();
+    const whole = unescaped && request.length === length;
     // The checksum is blind to a lost or doubled NUL, but the length is not.
     if (!whole && session.link.reject()) return NO_REPLY;
     return writeMemory(session, length);

@@ -52,10 +52,13 @@ export class Reply extends ByteView {
 
   /** Adds as much of `from[start..end)` as fits, escaped, and returns the index reached. */
   binary(from: Uint8Array, start: number, end: number): number {
-    for (let count; (count = min(end - start, this.room >> 1)) > 0; start += count) {
+    for (;;) {
+      // Any byte may need an escape, so each turn takes only what is sure to fit.
+      const count = min(end - start, this.room >> 1);
+      if (count <= 0) return start;
       this.end = escape(from, start, start + count, this.bytes, this.end);
+      start += count;
     }
-    return start;
   }
 
   /** Frames the body, and returns where the frame ends. */

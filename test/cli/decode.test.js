@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describeCapture } from "../../cli/decode/capture.ts";
-import { decodeText, TextFileDecoder } from "../../hal/node/text-decoder.ts";
+import { decodeTextFile, TextFileDecoder } from "../../hal/node/text-decoder.ts";
 import { tempFolder } from "../support/cleanup.js";
 import { assertRefused, runCli, startServer } from "../support/cli.js";
 import { failing, runGdb } from "../support/gdb.js";
@@ -34,7 +34,7 @@ describe("TextFileDecoder", () => {
   it("gives the same text however the file was saved and is split", () => {
     const text = ":10 é😀\n\nlast\n";
     for (const save of Object.values(RESAVED)) {
-      assert.equal(decodeText(save(text)), text);
+      assert.equal(decodeTextFile(save(text)), text);
       for (const size of [1, 2, 3, 5]) {
         const decoder = new TextFileDecoder();
         const parts = [...pieces(save(text), size)].map((piece) => decoder.decode(piece));

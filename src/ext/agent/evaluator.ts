@@ -96,7 +96,8 @@ export class Evaluator {
   /** Runs `code[start..end)`. False if it is malformed, loops, divides by 0 or cannot read. */
   run(code: Uint8Array, start: number, end: number): boolean {
     this.#code = code;
-    this.#pc = this.#start = start;
+    this.#pc = start;
+    this.#start = start;
     this.#end = end;
     this.#top = -1;
     for (let steps = end - start + SPARE_STEPS; steps > 0 && this.#pc < end; steps--) {
@@ -209,7 +210,8 @@ export class Evaluator {
           this.#effects.collect?.(top, this.#operand(op === Op.Trace16 ? 2 : 1), false) === true
         );
       default:
-        return --this.#top >= 0 && this.#combine(op, this.#stack[this.#top], top);
+        this.#top--;
+        return this.#top >= 0 && this.#combine(op, this.#stack[this.#top], top);
     }
   }
 

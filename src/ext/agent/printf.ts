@@ -46,10 +46,12 @@ export class Printf {
     format.bytes = code;
     format.start = start;
     format.end = end;
-    for (let used = 0, byte; (byte = this.#next()) !== 0;) {
+    let used = 0;
+    for (let byte = this.#next(); byte !== 0; byte = this.#next()) {
       if (byte === BACKSLASH) output.byte(this.#escape());
       else if (byte !== Char.Percent || format.take(Char.Percent)) output.byte(byte);
-      else if (used === count || !this.#convert(args[top - used++])) return false;
+      else if (used === count || !this.#convert(args[top - used])) return false;
+      else used++;
     }
     return true;
   }
@@ -82,7 +84,9 @@ export class Printf {
   /** Reads the flags, width, precision and size, and returns the argument's bits. */
   #takeSpecification(): number {
     const format = this.#format;
-    this.#leftAligned = this.#zeroPadded = this.#alternate = false;
+    this.#leftAligned = false;
+    this.#zeroPadded = false;
+    this.#alternate = false;
     this.#positiveSign = "";
     for (;;) {
       if (format.take(Char.Minus)) this.#leftAligned = true;
@@ -169,9 +173,13 @@ export class Printf {
 
   #emit(prefix: string, prefixLength: number): void {
     const output = this.output;
-    let padding = this.#width - prefixLength - this.#field.length;
-    while (!this.#leftAligned && padding-- > 0) output.byte(Char.Space);
+    const padding = this.#width - prefixLength - this.#field.length;
+    if (!this.#leftAligned) this.#pad(padding);
     output.text(prefix).text(this.#field);
-    while (padding-- > 0) output.byte(Char.Space);
+    if (this.#leftAligned) this.#pad(padding);
+  }
+
+  #pad(count: number): void {
+    for (; count > 0; count--) this.output.byte(Char.Space);
   }
 }

@@ -22,7 +22,7 @@ export class TargetReader {
     this.target = session.target;
     this.#session = session;
     this.#indexByNumber = new Int16Array(Math.max(0, ...numbers) + 1).fill(-1);
-    numbers.forEach((number, index) => (this.#indexByNumber[number] = index));
+    for (const [index, number] of numbers.entries()) this.#indexByNumber[number] = index;
     this.#value = new ByteView(new Uint8Array(Math.max(8, ...sizes)));
     this.#value.bigEndian = session.view.bigEndian;
   }

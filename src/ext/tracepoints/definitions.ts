@@ -1,14 +1,21 @@
 import { Char } from "../../bytes/char.js";
 import { skipHex } from "../../bytes/kernels.js";
 import { copyAddress } from "../../stub/address.js";
-import { BAD_ADDRESS, Failure, MALFORMED, TABLE_FULL, type Outcome } from "../../stub/failure.js";
+import {
+  BAD_ADDRESS,
+  Errno,
+  Failure,
+  MALFORMED,
+  TABLE_FULL,
+  type Outcome,
+} from "../../stub/failure.js";
 import { clearModeBit, lengthInSpace } from "../../stub/memory.js";
 import type { Session } from "../../stub/session.js";
 import { Op } from "../agent/evaluator.js";
 import { EXPRESSION_MARK, ExpressionKind } from "../agent/expression-pool.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
 
-const NO_STEPPING = /* @__PURE__ */ new Failure(88, "while-stepping is not supported");
+const NO_STEPPING = /* @__PURE__ */ new Failure(Errno.ENOSYS, "while-stepping is not supported");
 const NO_REGISTER = 0xffffffff;
 
 /** Reads `number:address`, and finds that tracepoint. */
@@ -37,7 +44,8 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
     const steps = request.expect(Char.Colon).number();
     point.passCount = request.expect(Char.Colon).number();
     point.collectsRegisters = false;
-    point.hits = point.bytesCollected = 0;
+    point.hits = 0;
+    point.bytesCollected = 0;
     point.expressionsStart = expressions.end;
     if (request.takeText(":X") && !expressions.take(ExpressionKind.Condition, request))
       return TABLE_FULL;

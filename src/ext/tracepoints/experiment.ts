@@ -7,7 +7,7 @@ import { EXPRESSION_HEADER, ExpressionKind, ExpressionPool } from "../agent/expr
 import { TargetReader } from "../agent/target-reader.js";
 import { TraceBuffer } from "./trace-buffer.js";
 
-/** Plants tracepoints. They never stop the target, and may share an address with a breakpoint. */
+/** Sets tracepoints. They never stop the target, and may share an address with a breakpoint. */
 export interface TracepointTarget {
   /** From now on, call `hit` just before each instruction at this address. */
   add(address: Address): Outcome;
@@ -78,11 +78,8 @@ export class Experiment {
     this.#reader = new TargetReader(session);
     this.#target = target;
     this.#session = session;
-    const buffer = (this.buffer = new TraceBuffer(
-      options.bufferSize ?? 65536,
-      this.#reader,
-      session.layout,
-    ));
+    const buffer = new TraceBuffer(options.bufferSize ?? 65536, this.#reader, session.layout);
+    this.buffer = buffer;
     this.#evaluator = new Evaluator(this.#reader, {
       variable: (number) => this.variable(number)?.value,
       collect(address, length, untilNul) {
@@ -150,7 +147,8 @@ export class Experiment {
     }
     for (let index = 0; index < this.pointCount; index++) {
       const point = this.points[index];
-      point.hits = point.bytesCollected = 0;
+      point.hits = 0;
+      point.bytesCollected = 0;
       const failure = this.#insert(index);
       if (!failure) continue;
       this.#removeFromTarget(index);
@@ -202,7 +200,8 @@ export class Experiment {
     }
     buffer.frames++;
     point.bytesCollected += buffer.end - frameStart;
-    if (++point.hits === point.passCount) this.stop(TraceState.PassCountReached, point.number);
+    point.hits++;
+    if (point.hits === point.passCount) this.stop(TraceState.PassCountReached, point.number);
   }
 
   #isFirstAtAddress(index: number): boolean {

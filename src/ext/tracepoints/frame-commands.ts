@@ -95,11 +95,19 @@ export function installFrameCommands(
   serveBuiltDocument(session, "traceframe-info", {}, (xml) => {
     if (frame.number < 0) return REFUSED;
     xml.text("<traceframe-info>");
-    for (let at = frame.block; (at = buffer.nextInFrame(at, Block.Memory)) >= 0;) {
+    for (
+      let at = buffer.next(frame.block, Block.Memory);
+      at >= 0;
+      at = buffer.next(at, Block.Memory)
+    ) {
       putAddressAttribute(xml.text("<memory"), "start", buffer.keyAt(at));
       xml.text(' length="').decimal(buffer.dataAt(at).length).text('"/>');
     }
-    for (let at = frame.block; (at = buffer.nextInFrame(at, Block.Variable)) >= 0;) {
+    for (
+      let at = buffer.next(frame.block, Block.Variable);
+      at >= 0;
+      at = buffer.next(at, Block.Variable)
+    ) {
       xml.text('<tvar id="').decimal(buffer.keyAt(at).low).text('"/>');
     }
     xml.text("</traceframe-info>");

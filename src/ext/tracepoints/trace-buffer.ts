@@ -49,7 +49,8 @@ export class TraceBuffer {
   }
 
   clear(): void {
-    this.end = this.frames = 0;
+    this.end = 0;
+    this.frames = 0;
     this.overflowed = false;
   }
 
@@ -74,7 +75,7 @@ export class TraceBuffer {
   }
 
   /** The next block of this kind after `block` and in the same frame, or -1. */
-  nextInFrame(block: number, kind: Block): number {
+  next(block: number, kind: Block): number {
     for (
       let at = this.after(block);
       at < this.end && this.kindAt(at) !== Block.Frame;

@@ -1,13 +1,13 @@
 import type { Architecture } from "../../arch/architecture.js";
 import type { ByteView } from "../../bytes/byte-view.js";
 import { Address, addressDistance, putAddressValue } from "../../stub/address.js";
-import { BAD_ADDRESS, Failure, UNAVAILABLE, type Outcome } from "../../stub/failure.js";
+import { BAD_ADDRESS, Errno, Failure, UNAVAILABLE, type Outcome } from "../../stub/failure.js";
 import type { Session } from "../../stub/session.js";
 import type { Target } from "../../stub/target.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
 import { Block } from "./trace-buffer.js";
 
-const READ_ONLY = /* @__PURE__ */ new Failure(30, "A trace frame cannot be changed");
+const READ_ONLY = /* @__PURE__ */ new Failure(Errno.EROFS, "A trace frame cannot be changed");
 const MAX_CONSTANT_RANGES = 16;
 
 /** The machine as one trace frame saw it. */
@@ -48,7 +48,7 @@ export class TraceFrame implements Target {
   find(kind: Block, key: number): ByteView | undefined {
     const buffer = this.#experiment.buffer;
     let found = -1;
-    for (let at = this.block; (at = buffer.nextInFrame(at, kind)) >= 0;) {
+    for (let at = buffer.next(this.block, kind); at >= 0; at = buffer.next(at, kind)) {
       if (buffer.keyAt(at).low === key) found = at;
     }
     return found < 0 ? undefined : buffer.dataAt(found);
@@ -63,7 +63,11 @@ export class TraceFrame implements Target {
 
   readMemory(address: Address, into: ByteView, thread: number): number | Failure {
     const buffer = this.#experiment.buffer;
-    for (let at = this.block; (at = buffer.nextInFrame(at, Block.Memory)) >= 0;) {
+    for (
+      let at = buffer.next(this.block, Block.Memory);
+      at >= 0;
+      at = buffer.next(at, Block.Memory)
+    ) {
       const offset = addressDistance(address, buffer.keyAt(at));
       const data = buffer.dataAt(at);
       if (offset < 0 || offset >= data.length) continue;

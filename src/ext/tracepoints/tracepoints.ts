@@ -102,7 +102,7 @@ function installControl(session: Session, experiment: Experiment, frame: TraceFr
       .number(point?.bytesCollected ?? 0);
   });
 
-  // A trace ends with its client, so a new one has no definitions to take over.
+  // These upload the definitions to a new client. There are none: a trace ends with its client.
   for (const name of ["qTfP", "qTsP", "qTfV", "qTsV"]) session.on(name, () => void reply.text("l"));
 }
 

@@ -10,7 +10,7 @@ export interface RunTarget {
   onConnect?(): void;
   /** The debugger is gone, or another has taken its place. The target is left as it is. */
   onDisconnect?(): void;
-  /** The debugger has let go. The stub has removed its breakpoints, and resumes the target next. */
+  /** The debugger has detached. The stub has removed its breakpoints, and resumes the target next. */
   onDetach?(): void;
   /** End the program. Without this method, it is interrupted instead. */
   onKill?(): void;
@@ -22,7 +22,7 @@ export interface SingleThreadTarget extends RunTarget {
   resume(signal: number): Outcome;
   /** Runs one instruction and reports `Signal.TRAP`, at once or later. */
   step(signal: number): Outcome;
-  /** That belongs to `MultiThreadTarget`. */
+  /** Ruled out, so that a `MultiThreadTarget` cannot be passed by mistake. */
   setAction?: never;
 }
 
@@ -37,6 +37,6 @@ export interface MultiThreadTarget extends RunTarget {
   setAction(thread: number, action: ThreadAction, signal: number): void;
   /** Starts the threads on their actions. Report the stop when it comes. */
   resume(): Outcome;
-  /** That belongs to `SingleThreadTarget`. */
+  /** Ruled out, so that a `SingleThreadTarget` cannot be passed by mistake. */
   step?: never;
 }
