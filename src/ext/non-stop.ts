@@ -9,7 +9,7 @@ import {
   type Outcome,
 } from "../stub/failure.js";
 import { Execution, type Inferior } from "../stub/run/inferior.js";
-import { Action, resumes, type ResumeActions } from "../stub/run/resume-actions.js";
+import { ResumeAction, resumes, type ResumeActions } from "../stub/run/resume-actions.js";
 import type { RunMode } from "../stub/run/run-mode.js";
 import { runnerOf, type Runner } from "../stub/run/runner.js";
 import { StopKind, type Stop } from "../stub/run/stop.js";
@@ -122,7 +122,7 @@ class NonStop implements RunMode {
       if (thread === 0) return this.#startResuming();
       const slot = this.#stops.slotOf(thread);
       const action = actions.actionOf(thread);
-      if (action === Action.Stop && !slot) this.#target.stopThread(thread);
+      if (action === ResumeAction.Stop && !slot) this.#target.stopThread(thread);
       // A stop that the debugger has not confirmed would be lost if its thread ran on.
       if (!resumes(action) || slot?.state !== SlotState.Stopped) continue;
       slot.state = SlotState.Resuming;

@@ -1,5 +1,5 @@
 import { EMPTY_REPLY, NOT_MINE } from "./failure.js";
-import type { Handler, Session } from "./session.js";
+import type { PacketHandler, Session } from "./session.js";
 
 /** `QStartNoAckMode`. */
 export function installNoAckMode(session: Session): void {
@@ -20,7 +20,7 @@ export function installNoAckMode(session: Session): void {
 
   // `qSupported` shows a new client, which starts with acks on. But LLDB turns them off just before
   // it, and one with no list of features is a user's `maint packet`.
-  const beforeQSupported: Handler = (request) => {
+  const beforeQSupported: PacketHandler = (request) => {
     if (session.requestCount - 1 === startedAt) session.disconnect();
     else if (request.length > 0) link.setAcks(true);
     return NOT_MINE;

@@ -1,5 +1,5 @@
 import type { FrameSource } from "../wire/link.js";
-import type { Handler, Session } from "./session.js";
+import type { PacketHandler, Session } from "./session.js";
 
 /** A source of `O` packets. */
 export interface Printer {
@@ -26,7 +26,7 @@ export class Outbox implements FrameSource {
   /** Spares the link a look at every source after every request. */
   #mayHaveFrames = false;
   #client = ClientState.Idle;
-  #finalReply: Handler | undefined;
+  #finalReply: PacketHandler | undefined;
   readonly #session: Session;
   readonly #printers: Printer[] = [];
   readonly #senders: (() => boolean)[] = [];
@@ -73,7 +73,7 @@ export class Outbox implements FrameSource {
   }
 
   /** Has `write` make the final reply, once the text ahead of it is out. */
-  finish(write: Handler): void {
+  finish(write: PacketHandler): void {
     this.#finalReply = write;
     const printers = this.#printers;
     for (let index = printers.length - 1; index >= 0; index--) printers[index].onFinalReply();

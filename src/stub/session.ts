@@ -24,12 +24,12 @@ import { Request } from "./request.js";
 import type { Target } from "./target.js";
 
 /** Answers one kind of request. Writing nothing and returning nothing answers `OK`. */
-export type Handler = (request: Request, reply: Reply) => Outcome;
+export type PacketHandler = (request: Request, reply: Reply) => Outcome;
 
 interface HandlerEntry {
   readonly name: string;
   readonly takesArguments: boolean;
-  readonly handler: Handler;
+  readonly handler: PacketHandler;
   readonly next?: HandlerEntry;
 }
 
@@ -57,7 +57,7 @@ export class Session implements RequestServer, PollerOwner {
   readonly architecture: Architecture;
   readonly uart: Uart;
   readonly poller: Poller;
-  readonly #qSupportedHandlers: Handler[] = [];
+  readonly #qSupportedHandlers: PacketHandler[] = [];
   readonly #disconnectHandlers: (() => void)[] = [];
   readonly #parts: object[] = [];
   #errorWriter: ((failure: Failure) => void) | undefined;
@@ -146,7 +146,7 @@ export class Session implements RequestServer, PollerOwner {
   }
 
   /** Has `write` make the reply to an earlier request, and sends it. */
-  answerDeferred(write: Handler): void {
+  answerDeferred(write: PacketHandler): void {
     this.#inHandler = true;
     const outcome = write(this.request, this.reply.clear());
     this.#inHandler = false;
@@ -193,7 +193,7 @@ export class Session implements RequestServer, PollerOwner {
    */
   on(
     name: string,
-    handler: Handler,
+    handler: PacketHandler,
     takesArguments = name.length < 2 || ":;,".includes(name.at(-1)!),
   ): void {
     const first = name.charCodeAt(0);
@@ -201,7 +201,7 @@ export class Session implements RequestServer, PollerOwner {
   }
 
   /** `handler` reads a new client's list of features, and adds `;feature` to the reply. */
-  onQSupported(handler: Handler): void {
+  onQSupported(handler: PacketHandler): void {
     this.#qSupportedHandlers.push(handler);
   }
 

@@ -2,7 +2,7 @@ import { Int64 } from "./int64.js";
 import type { TargetReader } from "./target-reader.js";
 
 /** gdb's agent bytecodes, less the floating-point ones that it never sends. */
-export const enum Op {
+export const enum AgentOp {
   Add = 0x02,
   Subtract,
   Multiply,
@@ -102,7 +102,7 @@ export class Evaluator {
     this.#top = -1;
     for (let steps = end - start + SPARE_STEPS; steps > 0 && this.#pc < end; steps--) {
       const op = code[this.#pc++];
-      if (op === Op.End) return true;
+      if (op === AgentOp.End) return true;
       if (!this.#execute(op)) return false;
     }
     return false;
@@ -142,72 +142,73 @@ export class Evaluator {
     return true;
   }
 
-  #execute(op: Op): boolean {
+  #execute(op: AgentOp): boolean {
     switch (op) {
-      case Op.Const8:
-      case Op.Const16:
-      case Op.Const32:
-        return this.#push(this.#operand(1 << (op - Op.Const8)), 0);
-      case Op.Const64: {
+      case AgentOp.Const8:
+      case AgentOp.Const16:
+      case AgentOp.Const32:
+        return this.#push(this.#operand(1 << (op - AgentOp.Const8)), 0);
+      case AgentOp.Const64: {
         const high = this.#operand(4);
         return this.#push(this.#operand(4), high);
       }
-      case Op.Register:
+      case AgentOp.Register:
         return (
           this.#push(0, 0) && this.#reader.readRegister(this.#operand(2), this.#stack[this.#top])
         );
-      case Op.Goto:
+      case AgentOp.Goto:
         return this.#jump(true);
-      case Op.GetVariable:
+      case AgentOp.GetVariable:
         return this.#pushCopy(this.#effects.variable?.(this.#operand(2)));
-      case Op.TraceVariable:
+      case AgentOp.TraceVariable:
         return this.#effects.collectVariable?.(this.#operand(2)) === true;
-      case Op.Printf:
+      case AgentOp.Printf:
         return this.#printf();
       default:
         return this.#top >= 0 && this.#executeOnTop(op, this.#stack[this.#top]);
     }
   }
 
-  #executeOnTop(op: Op, top: Int64): boolean {
+  #executeOnTop(op: AgentOp, top: Int64): boolean {
     switch (op) {
-      case Op.Ref8:
-      case Op.Ref16:
-      case Op.Ref32:
-      case Op.Ref64:
-        return this.#reader.dereference(top, 1 << (op - Op.Ref8));
-      case Op.SignExtend:
-      case Op.ZeroExtend:
-        top.extend(this.#operand(1), op === Op.SignExtend);
+      case AgentOp.Ref8:
+      case AgentOp.Ref16:
+      case AgentOp.Ref32:
+      case AgentOp.Ref64:
+        return this.#reader.dereference(top, 1 << (op - AgentOp.Ref8));
+      case AgentOp.SignExtend:
+      case AgentOp.ZeroExtend:
+        top.extend(this.#operand(1), op === AgentOp.SignExtend);
         return true;
-      case Op.LogicalNot:
+      case AgentOp.LogicalNot:
         top.set(top.isZero() ? 1 : 0, 0);
         return true;
-      case Op.Not:
+      case AgentOp.Not:
         top.set(~top.low, ~top.high);
         return true;
-      case Op.IfGoto:
+      case AgentOp.IfGoto:
         this.#top--;
         return this.#jump(!top.isZero());
-      case Op.Pop:
+      case AgentOp.Pop:
         this.#top--;
         return true;
-      case Op.Duplicate:
+      case AgentOp.Duplicate:
         return this.#pushCopy(top);
-      case Op.Pick: {
+      case AgentOp.Pick: {
         const index = this.#top - this.#operand(1);
         return index >= 0 && this.#pushCopy(this.#stack[index]);
       }
-      case Op.Swap:
+      case AgentOp.Swap:
         return this.#swap(0);
-      case Op.Rotate:
+      case AgentOp.Rotate:
         return this.#swap(0) && this.#swap(1);
-      case Op.SetVariable:
+      case AgentOp.SetVariable:
         return this.#effects.variable?.(this.#operand(2))?.set(top.low, top.high) !== undefined;
-      case Op.TraceQuick:
-      case Op.Trace16:
+      case AgentOp.TraceQuick:
+      case AgentOp.Trace16:
         return (
-          this.#effects.collect?.(top, this.#operand(op === Op.Trace16 ? 2 : 1), false) === true
+          this.#effects.collect?.(top, this.#operand(op === AgentOp.Trace16 ? 2 : 1), false) ===
+          true
         );
       default:
         this.#top--;
@@ -216,35 +217,38 @@ export class Evaluator {
   }
 
   /** Leaves the result in `a`, which is now on top. */
-  #combine(op: Op, a: Int64, b: Int64): boolean {
+  #combine(op: AgentOp, a: Int64, b: Int64): boolean {
     const count = b.high === 0 && b.low >= 0 ? b.low : 0x7fffffff;
-    if (op === Op.Add) a.add(b);
-    else if (op === Op.Equal) a.set(a.low === b.low && a.high === b.high ? 1 : 0, 0);
-    else if (op === Op.LessSigned) a.set(a.isLess(b) ? 1 : 0, 0);
-    else if (op === Op.LessUnsigned) a.set(a.isBelow(b) ? 1 : 0, 0);
-    else if (op === Op.Subtract) a.subtract(b);
-    else if (op === Op.Multiply) a.multiply(b);
-    else if (op === Op.And) a.set(a.low & b.low, a.high & b.high);
-    else if (op === Op.Or) a.set(a.low | b.low, a.high | b.high);
-    else if (op === Op.Xor) a.set(a.low ^ b.low, a.high ^ b.high);
-    else if (op === Op.ShiftLeft) a.shiftLeft(count);
-    else if (op === Op.ShiftRightSigned) a.shiftRight(count, true);
-    else if (op === Op.ShiftRightUnsigned) a.shiftRight(count, false);
-    else if (op === Op.Trace || op === Op.TraceString) {
+    if (op === AgentOp.Add) a.add(b);
+    else if (op === AgentOp.Equal) a.set(a.low === b.low && a.high === b.high ? 1 : 0, 0);
+    else if (op === AgentOp.LessSigned) a.set(a.isLess(b) ? 1 : 0, 0);
+    else if (op === AgentOp.LessUnsigned) a.set(a.isBelow(b) ? 1 : 0, 0);
+    else if (op === AgentOp.Subtract) a.subtract(b);
+    else if (op === AgentOp.Multiply) a.multiply(b);
+    else if (op === AgentOp.And) a.set(a.low & b.low, a.high & b.high);
+    else if (op === AgentOp.Or) a.set(a.low | b.low, a.high | b.high);
+    else if (op === AgentOp.Xor) a.set(a.low ^ b.low, a.high ^ b.high);
+    else if (op === AgentOp.ShiftLeft) a.shiftLeft(count);
+    else if (op === AgentOp.ShiftRightSigned) a.shiftRight(count, true);
+    else if (op === AgentOp.ShiftRightUnsigned) a.shiftRight(count, false);
+    else if (op === AgentOp.Trace || op === AgentOp.TraceString) {
       this.#top--;
-      return this.#effects.collect?.(a, count, op === Op.TraceString) === true;
-    } else return op >= Op.DivideSigned && op <= Op.RemainderUnsigned && this.#divide(op, a, b);
+      return this.#effects.collect?.(a, count, op === AgentOp.TraceString) === true;
+    } else
+      return (
+        op >= AgentOp.DivideSigned && op <= AgentOp.RemainderUnsigned && this.#divide(op, a, b)
+      );
     return true;
   }
 
-  #divide(op: Op, a: Int64, b: Int64): boolean {
+  #divide(op: AgentOp, a: Int64, b: Int64): boolean {
     if (b.isZero()) return false;
-    const signed = op === Op.DivideSigned || op === Op.RemainderSigned;
+    const signed = op === AgentOp.DivideSigned || op === AgentOp.RemainderSigned;
     const negativeA = signed && a.high < 0;
     const negativeB = signed && b.high < 0;
     if (negativeA) a.negate();
     a.divide(negativeB ? b.negate() : b, this.#remainder);
-    const wantsRemainder = op >= Op.RemainderSigned;
+    const wantsRemainder = op >= AgentOp.RemainderSigned;
     if (wantsRemainder) a.set(this.#remainder.low, this.#remainder.high);
     if (wantsRemainder ? negativeA : negativeA !== negativeB) a.negate();
     return true;

@@ -11,7 +11,7 @@ import {
 } from "../../stub/failure.js";
 import { clearModeBit, lengthInSpace } from "../../stub/memory.js";
 import type { Session } from "../../stub/session.js";
-import { Op } from "../agent/evaluator.js";
+import { AgentOp } from "../agent/evaluator.js";
 import { EXPRESSION_MARK, ExpressionKind } from "../agent/expression-pool.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
 
@@ -64,16 +64,16 @@ export function installDefinitions(session: Session, experiment: Experiment): vo
     const base = request.takeText("-1") ? NO_REGISTER : request.number();
     request.expect(Char.Comma).address(address);
     if (base !== NO_REGISTER && base > 0xffff) request.malformed = true;
-    code[0] = base === NO_REGISTER ? Op.Const16 : Op.Register;
+    code[0] = base === NO_REGISTER ? AgentOp.Const16 : AgentOp.Register;
     operands.setUint16(1, base === NO_REGISTER ? 0 : base);
-    code[3] = Op.Const64;
+    code[3] = AgentOp.Const64;
     operands.setUint32(4, address.high);
     operands.setUint32(8, address.low);
-    code[12] = Op.Add;
-    code[13] = Op.Const32;
+    code[12] = AgentOp.Add;
+    code[13] = AgentOp.Const32;
     operands.setUint32(14, request.expect(Char.Comma).number());
-    code[18] = Op.Trace;
-    code[19] = Op.End;
+    code[18] = AgentOp.Trace;
+    code[19] = AgentOp.End;
     return expressions.append(ExpressionKind.Action, code, 0, code.length);
   }
 

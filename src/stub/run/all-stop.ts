@@ -1,9 +1,9 @@
 import { failureIn, NO_REPLY, NO_THREAD, type Failure, type Outcome } from "../failure.js";
 import { Outbox } from "../outbox.js";
-import type { Handler, Session } from "../session.js";
+import type { PacketHandler, Session } from "../session.js";
 import { Signal } from "../signal.js";
 import { Execution, type Inferior } from "./inferior.js";
-import { Action, resumes, type ResumeActions } from "./resume-actions.js";
+import { ResumeAction, resumes, type ResumeActions } from "./resume-actions.js";
 import type { RunMode } from "./run-mode.js";
 import type { StopWriter } from "./stop-reply.js";
 import { StopKind, StopRecord, type Stop } from "./stop.js";
@@ -29,7 +29,7 @@ export class AllStop implements RunMode {
   #spare: Stop = new StopRecord();
   readonly #stopWriter: StopWriter;
   readonly #resumeThreads: () => Outcome;
-  readonly #putSending: Handler;
+  readonly #putSending: PacketHandler;
   readonly #interruptTarget: () => Outcome;
   readonly #ids: ThreadIds;
 
@@ -65,7 +65,7 @@ export class AllStop implements RunMode {
       const thread = this.#inferior.threadAt(index);
       if (thread === 0) return idleOutcome;
       const action = actions.actionOf(thread);
-      if (action === Action.Stop) idleOutcome = undefined;
+      if (action === ResumeAction.Stop) idleOutcome = undefined;
       if (!resumes(action)) continue;
       if (!this.#acceptResume(thread)) return NO_REPLY;
       return this.#start(this.#resumeThreads, this.#apply(actions));

@@ -5,7 +5,7 @@ import type { Threads } from "./inferior.js";
 import { ANY, type ThreadIds } from "./thread-ids.js";
 
 /** What a resume asks of one thread, by its letter in `vCont`. */
-export const enum Action {
+export const enum ResumeAction {
   None = 0,
   Continue = 0x63,
   ContinueWithSignal = 0x43,
@@ -18,15 +18,15 @@ export const enum Action {
 type RangeSetter = (start: Address, end: Address, thread: number) => void;
 
 /** Whether the action sets its thread going. */
-export function resumes(action: Action): boolean {
-  return action !== Action.None && action !== Action.Stop;
+export function resumes(action: ResumeAction): boolean {
+  return action !== ResumeAction.None && action !== ResumeAction.Stop;
 }
 
 /** What the current resume request asks of each thread. It is read from the request, on demand. */
 export class ResumeActions {
   /** The thread that was last looked up, and the answer. */
   #thread = 0;
-  #action = Action.None;
+  #action = ResumeAction.None;
   #steps = false;
   #signal = 0;
   /** Where the `vCont` actions start, or -1 for `c`, `C`, `s` and `S`. */
@@ -38,7 +38,7 @@ export class ResumeActions {
   #selectedThread = 0;
   #selectedSteps = false;
   #selectedSignal = 0;
-  #othersAction = Action.None;
+  #othersAction = ResumeAction.None;
   readonly #rangeStart = new Address();
   readonly #rangeEnd = new Address();
   #setRange: RangeSetter | undefined;
@@ -58,14 +58,14 @@ export class ResumeActions {
     return !request.failed();
   }
 
-  actionOf(thread: number): Action {
+  actionOf(thread: number): ResumeAction {
     if (thread === this.#thread) return this.#action;
     if (this.#listStart >= 0) this.#scanList(thread);
     else {
       const selected = thread === this.#selectedThread;
       this.#steps = selected && this.#selectedSteps;
       this.#signal = selected ? this.#selectedSignal : 0;
-      if (selected) this.#action = this.#steps ? Action.Step : Action.Continue;
+      if (selected) this.#action = this.#steps ? ResumeAction.Step : ResumeAction.Continue;
       else this.#action = this.#othersAction;
     }
     return this.#action;
@@ -75,7 +75,8 @@ export class ResumeActions {
   apply(thread: number): boolean {
     const action = this.actionOf(thread);
     const runs = resumes(action);
-    if (action === Action.StepRange) this.#setRange?.(this.#rangeStart, this.#rangeEnd, thread);
+    if (action === ResumeAction.StepRange)
+      this.#setRange?.(this.#rangeStart, this.#rangeEnd, thread);
     this.#threads.setAction(
       thread,
       this.#steps ? "step" : runs ? "continue" : "stay",
@@ -89,23 +90,29 @@ export class ResumeActions {
     const { request, address } = this.#session;
     request.start = this.#listStart;
     this.#thread = thread;
-    this.#action = Action.None;
+    this.#action = ResumeAction.None;
     this.#steps = false;
     this.#signal = 0;
     let found = false;
     do {
-      const action: Action = request.start < request.end ? request.bytes[request.start++] : 0;
+      const action: ResumeAction = request.start < request.end ? request.bytes[request.start++] : 0;
       const steps =
-        action === Action.Step || action === Action.StepWithSignal || action === Action.StepRange;
+        action === ResumeAction.Step ||
+        action === ResumeAction.StepWithSignal ||
+        action === ResumeAction.StepRange;
       let signal = 0;
-      if (action === Action.ContinueWithSignal || action === Action.StepWithSignal) {
+      if (action === ResumeAction.ContinueWithSignal || action === ResumeAction.StepWithSignal) {
         signal = request.number();
         if (signal > 0xff) request.malformed = true;
-      } else if (action === Action.StepRange && this.#setRange) {
+      } else if (action === ResumeAction.StepRange && this.#setRange) {
         request.address(address);
         if (!found) copyAddress(address, this.#rangeStart);
         request.expect(Char.Comma).address(found ? address : this.#rangeEnd);
-      } else if (action !== Action.Continue && action !== Action.Step && action !== Action.Stop) {
+      } else if (
+        action !== ResumeAction.Continue &&
+        action !== ResumeAction.Step &&
+        action !== ResumeAction.Stop
+      ) {
         request.malformed = true;
       }
       const covered = !request.take(Char.Colon) || this.#takeIdCovering(thread, steps);
@@ -132,7 +139,7 @@ export class ResumeActions {
     this.#selectedSteps = steps;
     this.#selectedSignal = signal;
     this.#selectedThread = selected > ANY ? selected : this.#ids.currentThread();
-    this.#othersAction = selected > ANY ? Action.None : Action.Continue;
+    this.#othersAction = selected > ANY ? ResumeAction.None : ResumeAction.Continue;
   }
 
   /** Answers `vCont?`. */

@@ -1,5 +1,5 @@
 import { MALFORMED, NO_THREAD } from "../failure.js";
-import type { Handler } from "../session.js";
+import type { PacketHandler } from "../session.js";
 import type { Runner } from "./runner.js";
 import { ANY } from "./thread-ids.js";
 
@@ -37,7 +37,7 @@ export function installThreadCommands({ session, inferior, ids }: Runner): void 
   });
 
   // The reply is `m id,id…`, or `l` at the end of the list.
-  const listMore: Handler = (_request, reply) => {
+  const listMore: PacketHandler = (_request, reply) => {
     for (; reply.room >= MAX_ID_LENGTH; listed++) {
       const thread = inferior.threadAt(listed);
       if (thread === 0) break;
