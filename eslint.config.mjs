@@ -81,7 +81,7 @@ export default tseslint.config(
   { files: ["test/**"], languageOptions: { globals: globals.mocha } },
   {
     files: ["src/**/*.ts", "hal/{cortex-m,xs}/**/*.ts"],
-    ignores: ["hal/cortex-m/app/**", "src/ext/non-stop.ts"],
+    ignores: ["hal/cortex-m/app/**"],
     plugins: { firmware: { rules: { "lowerable-arrows": lowerableArrows } } },
     rules: { "firmware/lowerable-arrows": "error" },
   },
