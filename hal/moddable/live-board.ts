@@ -13,7 +13,7 @@ const read: LiveChip["read"] = native("xs_gdb_live_read");
 
 /** How the board is offered to gdb. */
 export interface BoardOptions {
-  /** The line. The default is `openSerial()`, and on a Pico its USB port too. */
+  /** Where gdb attaches. The default is `openSerial()`, and on a Pico `openUsb()` beside it. */
   uart?: Uart;
   /** The app's own `monitor` commands. */
   commands?: readonly MonitorCommand[];
@@ -28,5 +28,5 @@ export function debugBoard({ uart, commands = [] }: BoardOptions = {}): void {
     { start: ramStart(), size: ramSize() },
     ...more.map(({ start, size }) => ({ start: Number(start), size: Number(size) })),
   ];
-  serveLiveChip(uart ?? openSerial(), { cpu: name, ranges, read }, [...commands]);
+  serveLiveChip(uart ?? openSerial(), { cpu: name, ranges, read }, commands);
 }

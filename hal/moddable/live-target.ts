@@ -7,6 +7,7 @@ import { BAD_ADDRESS, REFUSED } from "../../src/stub/failure.js";
 import { GdbStub } from "../../src/stub/gdb-stub.js";
 import type { Target } from "../../src/stub/target.js";
 import type { Uart } from "../../src/stub/uart.js";
+import { guardCommand } from "./guard-command.js";
 
 /** A stretch of memory that can be read without a fault. Both numbers are multiples of 4. */
 export interface ReadableRange {
@@ -54,13 +55,17 @@ function liveTarget(chip: LiveChip): Target {
 }
 
 /** Lets gdb read a running chip's memory, and run `monitor` commands. */
-export function serveLiveChip(uart: Uart, chip: LiveChip, commands: MonitorCommand[]): void {
+export function serveLiveChip(
+  uart: Uart,
+  chip: LiveChip,
+  commands: readonly MonitorCommand[],
+): void {
   for (const { start, size } of chip.ranges) {
     if (start % 4 !== 0 || size % 4 !== 0 || start < 0 || size <= 0 || start + size > 2 ** 32) {
       throw new RangeError(`Memory at ${start} of size ${size} is not a range of whole words`);
     }
   }
-  const extensions = [monitor(commands)];
+  const extensions = [monitor(commands.map(guardCommand))];
   if (chip.cpu === "xtensa") extensions.push(descriptionOverride({ "target.xml": XTENSA_XML }));
   new GdbStub({ uart, target: liveTarget(chip), extensions, packetSize: 1024 });
 }

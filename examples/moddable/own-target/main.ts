@@ -4,13 +4,17 @@ import Timer from "timer";
 import { BAD_ADDRESS, cortexM, GdbStub } from "xs-gdbstub";
 import { openSerial } from "xs-gdbstub/moddable";
 
+declare function trace(text: string): void;
+
 const log = new Uint8Array(256);
 let count = 0;
 Timer.repeat(() => (log[count++ % log.length] = Math.random() * 100), 1000);
 
 new GdbStub({
   uart: openSerial(),
-  packetSize: 512,
+  packetSize: 1024,
+  // Without this, an exception in the target would restart the board.
+  onFatal: (error) => trace(`${error}\n`),
   target: {
     architecture: cortexM(),
     readRegister: (index, value) => value.setWord(index === 0 ? count : 0),

@@ -2,4 +2,5 @@
 
 export type { BoardOptions } from "xs-gdbstub/hal/moddable/live-board";
 export { debugBoard } from "xs-gdbstub/hal/moddable/pico/board";
-export { openSerial, type SerialOptions } from "xs-gdbstub/hal/moddable/serial";
+export { openSerial, openUsb } from "xs-gdbstub/hal/moddable/pico/ports";
+export type { SerialOptions } from "xs-gdbstub/hal/moddable/serial-options";

@@ -7,6 +7,8 @@ __asm__(".include \"switch.S\"\n.ltorg");
 
 #if PICO_RP2040
 
+#include "hardware/irq.h"
+#include "pico-interrupts.h"
 #include "pico/time.h"
 
 #define PROGRAM_START 0x20000000
@@ -25,8 +27,11 @@ void xs_gdb_pico_install_program(txMachine *the) {
   uintptr_t start = (uintptr_t)program_ram;
   if (start != PROGRAM_START) mxUnknownError("the program's RAM is not at 0x20000000");
   if (timer.callback) mxUnknownError("the board is already being debugged");
-  // The SDK polls its timers, and the program runs until an interrupt, so one has to come.
-  add_repeating_timer_ms(SLICE_MILLISECONDS, end_slice, NULL, &timer);
+  // The SDK polls its timers, and the program runs until an interrupt, so one has to come. With an
+  // alarm of its own it can preempt the program's handlers, and the app's alarms stay as they are.
+  alarm_pool_t *pool = alarm_pool_create_with_unused_hardware_alarm(1);
+  give_highest_priority(TIMER_IRQ_0 + alarm_pool_hardware_alarm_num(pool));
+  alarm_pool_add_repeating_timer_ms(pool, SLICE_MILLISECONDS, end_slice, NULL, &timer);
   program_install(start, sizeof program_ram);
   return_boolean(the, true);
 }

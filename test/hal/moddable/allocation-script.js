@@ -1,13 +1,12 @@
 // Runs on XS: serves requests through the model of each chip's port, and counts what that takes.
 /* global native */
 import { serveLiveChip } from "../../../hal/moddable/live-target.ts";
-import { SerialUart } from "../../../hal/moddable/serial-uart.ts";
 import { CheckedPacket } from "../../../src/wire/packet.ts";
-import { BAUD, PLATFORMS, PortModel } from "./port-model.js";
+import { PLATFORMS, PortModel } from "./port-model.js";
 
 const print = native("xs_print");
 const allocatedBy = native("xs_allocated_by");
-const dialects = JSON.parse(native("xs_input")());
+const limitsByPlatform = JSON.parse(native("xs_input")());
 
 const requests = [
   "qSupported",
@@ -15,18 +14,20 @@ const requests = [
   "m1000,180",
   "m0,4",
   "qRcmd,68656c70",
+  "qRcmd,6869",
   `M1000,c8:${"5a".repeat(200)}`,
 ].map((data) => CheckedPacket.fromData("packet", data).encode());
+const command = { name: "hi", run: (_args, output) => void output.line("Hello") };
 const ack = Uint8Array.of(0x2b);
 
-for (const [platform, dialect] of Object.entries(dialects)) {
-  const model = new PortModel(PLATFORMS[platform]);
+for (const [platform, limits] of Object.entries(limitsByPlatform)) {
+  const model = new PortModel(PLATFORMS[platform], limits);
   const chip = {
     cpu: "arm",
     ranges: [{ start: 0x1000, size: 0x1000 }],
     read: (_address, into, start, end) => into.fill(0x12, start, end),
   };
-  serveLiveChip(new SerialUart(model.open, model, BAUD, dialect), chip, []);
+  serveLiveChip(model.uart, chip, [command]);
   let replied = 0;
   const taken = allocatedBy(() => {
     for (let turn = 0; turn < 10 * requests.length; turn++) {

@@ -49,6 +49,37 @@ describe("a running board under the Moddable SDK", () => {
     });
   }
 
+  it("prints what a monitor command throws or rejects with, and goes on", async () => {
+    const line = await openTcp(0);
+    onCleanup(() => line.close());
+    const commands = [
+      {
+        name: "throw",
+        run(_args, output) {
+          output.line(`in ${this.name}`);
+          throw new RangeError("too hot: 90 °C");
+        },
+      },
+      {
+        name: "unprintable",
+        run() {
+          throw Object.create(null);
+        },
+      },
+      { name: "reject", run: () => Promise.reject(new Error("late")) },
+    ];
+    serveLiveChip(line, { cpu: "arm", ranges: [] }, commands);
+    const output = await runGdb(
+      ["throw", "unprintable", "reject", "reject"].map((name) => `monitor ${name}`),
+      { target: line.address, env: { LC_ALL: "C.UTF-8" } },
+    );
+    assert.match(output, /in throw\nUncaught RangeError: too hot: 90 °C\nUncaught exception\n/);
+    assert.match(
+      output,
+      /exception\nUncaught Error: late, after the last "monitor reject"\n(?!Unc)/,
+    );
+  });
+
   // Debian's gdb is built without Xtensa.
   it("tells a gdb for Xtensa no more than the architecture", async () => {
     const line = await openTcp(0);

@@ -6,7 +6,16 @@ import { projectRoot } from "../../support/process.js";
 import { manifest, resolveManifest } from "./sdk-manifest.js";
 
 const SDK_MODULES = ["embedded:io/serial", "mc/config", "timer"];
-const SDK_HEADERS = ["xsAll.h", "pico/time.h", "hardware/sync.h", "tusb.h", "soc/soc.h"];
+const SDK_HEADERS = [
+  "xsAll.h",
+  "pico/time.h",
+  "hardware/gpio.h",
+  "hardware/irq.h",
+  "hardware/sync.h",
+  "hardware/uart.h",
+  "tusb.h",
+  "soc/soc.h",
+];
 
 const compiled = new Map();
 
@@ -61,6 +70,17 @@ for (const platform of Object.keys(manifest.platforms).filter((name) => name !==
       assert.equal(preloaded.has("main"), false);
       const kernels = modules.get("xs-gdbstub/src/bytes/kernels");
       assert.equal(kernels, join(projectRoot, "hal/xs/kernels.ts"));
+    });
+
+    it("has the linker wrap just the functions that its C wraps", () => {
+      const code = native.map((file) => readFileSync(file, "utf8")).join("\n");
+      const flags = manifest.platforms[platform].build?.LIB_FILES ?? "";
+      assert.deepEqual(
+        matches(flags, /--wrap=(\w+)/g).sort(),
+        matches(code, /^\w+ __wrap_(\w+)\(/gm).sort(),
+      );
+      // mcconfig would put a backslash before it.
+      assert.doesNotMatch(flags, / /);
     });
 
     it("has C for every native function, and can find what that includes", () => {

@@ -1,43 +1,51 @@
-// How `embedded:io/serial` behaves on each platform of Moddable SDK 8.2, with the wire and the
-// timers around it. The models of the chips allocate nothing, so they also run under that check.
+// How `embedded:io/serial` behaves on each platform of Moddable SDK 8.2, with the wire around it.
+// On a Pico the stub has a driver of its own. The models of the chips allocate nothing,
+// so they also run under that check.
+import { PolledUart } from "../../../hal/moddable/pico/polled-uart.ts";
+import { QUIET_MILLISECONDS, SerialUart } from "../../../hal/moddable/serial-uart.ts";
 import { RingBuffer } from "../../../src/bytes/ring-buffer.ts";
 
-export const BAUD = 100_000;
+const BAUD = 100_000;
 const BYTES_PER_MILLISECOND = BAUD / 10_000;
 
 export const PLATFORMS = {
-  pico: { receiveSize: 128, transmitSize: 128, reads: "exact", leaksWithBothCallbacks: true },
+  pico: { receiveSize: 4096, transmitSize: 512, isPolled: true },
   esp32: { receiveSize: 128, transmitSize: 128, reads: "counted", writableAt: 10 },
   nrf52: { receiveSize: 256, transmitSize: 768, reads: "exact", writableAt: 0 },
   lin: { receiveSize: 4096, transmitSize: 1024, reads: "allocating", writableAt: 0 },
 };
 
-/** One object plays the port, the `Timer` module and the client's end of the cable. */
+/** One object plays the port, the timers and the client's end of the cable. `uart` is on it. */
 export class PortModel {
   fromClient = new RingBuffer(0x10000);
   toClient = new RingBuffer(0x10000);
-  /** Stops the wire but not the clock, as masked interrupts do. */
-  stalled = false;
+  /** While the app is busy, bytes come and go but no callback is made. */
+  isAppBusy = false;
   milliseconds = 0;
   #platform;
   #received;
   #queued;
   #callbacks;
-  #timers = [];
   #scratch = new Uint8Array(BYTES_PER_MILLISECOND);
   #owesWritable = true;
-  #references = 1;
+  #overruns = 0;
 
-  constructor(platform) {
+  constructor(platform, limits) {
     this.#platform = platform;
     this.#received = new RingBuffer(platform.receiveSize);
     this.#queued = new RingBuffer(platform.transmitSize);
+    const open = (callbacks) => {
+      this.#callbacks = callbacks;
+      return this;
+    };
+    const driver = {
+      readable: () => this.#received.length,
+      overruns: () => this.#overruns,
+      read: (_uart, into, start, end) => this.#received.read(into, start, end),
+      write: (_uart, from, start, end) => this.#queued.write(from, start, end),
+    };
+    this.uart = platform.isPolled ? new PolledUart(driver, 0) : new SerialUart(open, limits);
   }
-
-  open = (callbacks) => {
-    this.#callbacks = callbacks;
-    return this;
-  };
 
   read(into) {
     const { reads } = this.#platform;
@@ -65,48 +73,27 @@ export class PortModel {
     this.#owesWritable = true;
   }
 
-  repeat(callback, interval) {
-    const timer = { callback, interval, due: this.milliseconds + interval, freed: false };
-    this.#timers.push(timer);
-    return timer;
-  }
-
-  schedule(timer, delay, interval = 0) {
-    if (timer.freed) throw new Error("The timer has been freed");
-    timer.interval = delay === undefined ? -1 : interval;
-    // The clock is about to tick, which is the worst case.
-    timer.due = delay === undefined ? -1 : this.milliseconds + Math.max(delay - 1, 1);
-  }
-
   /** One millisecond passes. */
   tick() {
     this.milliseconds++;
-    const arrived = this.#move(this.fromClient, this.#received);
-    if (!this.stalled) this.#move(this.#queued, this.toClient);
-    this.#deliver(arrived > 0);
-    for (let index = 0; index < this.#timers.length; index++) {
-      const timer = this.#timers[index];
-      if (timer.freed || timer.due !== this.milliseconds) continue;
-      timer.due += timer.interval;
-      timer.callback();
-      timer.freed = timer.interval === 0;
-    }
+    this.#move(this.fromClient, this.#received);
+    this.#move(this.#queued, this.toClient);
+    if (this.isAppBusy) return;
+    if (this.#platform.isPolled) this.uart.poll();
+    else this.#deliver();
+    if (this.milliseconds % QUIET_MILLISECONDS === 0) this.uart.checkQuiet();
   }
 
   #move(from, to) {
     const count = from.read(this.#scratch);
-    to.write(this.#scratch, 0, count);
-    return count;
+    if (to.write(this.#scratch, 0, count) < count) this.#overruns++;
   }
 
-  #deliver(readable) {
+  #deliver() {
     const { onReadable, onWritable } = this.#callbacks;
-    const { leaksWithBothCallbacks, writableAt = Infinity } = this.#platform;
-    if (leaksWithBothCallbacks && readable && onWritable && ++this.#references > 255) {
-      throw new Error("The port has freed itself");
-    }
-    if (readable) onReadable(this.#received.length);
-    if (onWritable && this.#owesWritable && this.#queued.length <= writableAt) {
+    const { writableAt } = this.#platform;
+    if (this.#received.length > 0) onReadable(this.#received.length);
+    if (this.#owesWritable && this.#queued.length <= writableAt) {
       this.#owesWritable = false;
       onWritable(this.#queued.room);
     }

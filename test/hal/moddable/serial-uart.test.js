@@ -1,18 +1,20 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import fc from "fast-check";
-import { SerialUart } from "../../../hal/moddable/serial-uart.ts";
+import { serveLiveChip } from "../../../hal/moddable/live-target.ts";
+import { PolledUart } from "../../../hal/moddable/pico/polled-uart.ts";
+import { CheckedPacket } from "../../../src/wire/packet.ts";
 import { bundle } from "../../../tools/firmware/bundle.ts";
 import { runOnXs } from "../../end-to-end/xs/run-on-xs.js";
-import { BAUD, PLATFORMS, PortModel } from "./port-model.js";
+import { PLATFORMS, PortModel } from "./port-model.js";
 import { resolveManifest } from "./sdk-manifest.js";
 
-const dialectOf = (platform) => resolveManifest(platform).config.gdbSerialDialect;
+const limitsOf = (platform) => resolveManifest(platform).config.gdbSerialLimits;
 
 /** A port whose listener sends back what it gets, reading at most `chunk` bytes at a time. */
-function echoPort(platform, chunk = 100, dialect = dialectOf(platform)) {
-  const model = new PortModel(PLATFORMS[platform]);
-  const uart = new SerialUart(model.open, model, BAUD, dialect);
+function echoPort(platform, chunk = 100) {
+  const model = new PortModel(PLATFORMS[platform], limitsOf(platform));
+  const { uart } = model;
   const bytes = new Uint8Array(0x10000);
   let [read, written] = [3, 3];
   function serve() {
@@ -36,7 +38,7 @@ function assertEchoes(model, bytes) {
 
 const counting = (length) => Uint8Array.from({ length }, (_, index) => index % 251);
 
-describe("the Uart over ECMA-419 serial", () => {
+describe("the stub's serial port under the Moddable SDK", () => {
   for (const platform of Object.keys(PLATFORMS)) {
     describe(`on ${platform}`, () => {
       it("carries any messages, however they are read", () => {
@@ -66,36 +68,56 @@ describe("the Uart over ECMA-419 serial", () => {
     });
   }
 
-  it("would wear out a Pico's port if it took both callbacks", () => {
-    assert.throws(() => assertEchoes(echoPort("pico", 100, {}), counting(20000)), /freed itself/);
+  it("gives a Pico's app its turn while bytes keep coming", () => {
+    const driver = { readable: () => 5, read: (_uart, _into, start, end) => end - start };
+    const uart = new PolledUart(driver, 0);
+    uart.poll();
+    const counts = [1, 2, 3].map(() => uart.read(new Uint8Array(3), 0, 3));
+    assert.deepEqual(counts, [3, 2, 0]);
   });
 
-  it("loses nothing when a Pico's queue drains later than the baud rate says", () => {
-    const model = echoPort("pico");
-    model.stalled = true;
-    model.fromClient.write(counting(1000));
-    for (let tick = 0; tick < 500; tick++) model.tick();
-    model.stalled = false;
-    for (let tick = 0; tick < 500; tick++) model.tick();
-    const received = new Uint8Array(2000);
-    assert.deepEqual(received.subarray(0, model.toClient.read(received)), counting(1000));
+  describe("when a long request comes while the app is busy", () => {
+    const request = CheckedPacket.fromData("packet", `M0,1c0:${"5a".repeat(0x1c0)}`).encode();
+
+    /** Returns a function that sends the request, and gives what comes back well within a second. */
+    function connect(platform) {
+      const model = new PortModel(PLATFORMS[platform], limitsOf(platform));
+      serveLiveChip(model.uart, { cpu: "arm", ranges: [] }, []);
+      return (busyMilliseconds) => {
+        model.fromClient.write(request);
+        for (let tick = 0; tick < 200; tick++) {
+          model.isAppBusy = tick < busyMilliseconds;
+          model.tick();
+        }
+        const bytes = Buffer.alloc(100);
+        return bytes.toString("latin1", 0, model.toClient.read(bytes));
+      };
+    }
+
+    it("keeps all of it on a Pico", () => {
+      assert.match(connect("pico")(150), /^\+\+\$E01#..$/);
+    });
+
+    it("has gdb send it again at once on an ESP32, whose FIFO has dropped its end", () => {
+      const send = connect("esp32");
+      assert.equal(send(150), "-");
+      assert.match(send(0), /^\+\+\$E01#..$/);
+    });
   });
 
   it("allocates nothing on XS while it serves, on every chip", async function () {
     this.timeout(300_000);
     const entry = fileURLToPath(new URL("allocation-script.js", import.meta.url));
     const script = await bundle(entry, { format: "iife", target: "es2022" });
-    const dialects = Object.fromEntries(
-      Object.keys(PLATFORMS).map((name) => [name, dialectOf(name)]),
-    );
-    const results = await runOnXs(script, dialects);
-    const none = { replied: 60, slots: 0, chunkBytes: 0 };
+    const limits = Object.fromEntries(Object.keys(PLATFORMS).map((name) => [name, limitsOf(name)]));
+    const results = await runOnXs(script, limits);
+    const none = { replied: 70, slots: 0, chunkBytes: 0 };
     // Linux's port returns a new buffer from every read, which shows that the count can move.
     const linux = results.pop();
     assert.deepEqual(
       results,
       ["pico", "esp32", "nrf52"].map((platform) => ({ platform, ...none })),
     );
-    assert.ok(linux.replied === 60 && linux.chunkBytes > 0);
+    assert.ok(linux.replied === 70 && linux.chunkBytes > 0);
   });
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { UsbOrSerial } from "../../../hal/moddable/pico/usb-or-serial.ts";
-import { BufferedUart } from "../../../src/index.ts";
+import { UsbOrSerial } from "../../../../hal/moddable/pico/usb-or-serial.ts";
+import { BufferedUart } from "../../../../src/index.ts";
 
 describe("the Pico's two lines under the Moddable SDK", () => {
   let serial, usb, line, events;
@@ -11,7 +11,7 @@ describe("the Pico's two lines under the Moddable SDK", () => {
     const queues = new BufferedUart({ transmitCapacity: 2, receiveCapacity: 8 });
     usb = Object.assign(queues, {
       count: 0,
-      changes: () => usb.count,
+      dtrChanges: () => usb.count,
       hasInput: () => usb.receiveRoom < 8,
     });
     line = new UsbOrSerial(usb, serial);
@@ -51,6 +51,27 @@ describe("the Pico's two lines under the Moddable SDK", () => {
     assert.deepEqual(
       [serial, usb].map((each) => taken((into) => each.transmit(into))),
       ["AC", "B"],
+    );
+  });
+
+  it("serves USB with no serial port, and drops what is written while nobody has it open", () => {
+    line = new UsbOrSerial(usb);
+    line.listen({
+      onReadable: () => events.push(taken((into) => line.read(into, 0, into.length))),
+      onHangup: () => events.push("hangup"),
+    });
+    assert.deepEqual(
+      [write("early"), line.read(new Uint8Array(4), 0, 4), line.overruns],
+      [5, 0, 0],
+    );
+    usb.count++;
+    usb.receive(Buffer.from("a"));
+    line.poll();
+    write("A");
+    assert.deepEqual(events, ["hangup", "a"]);
+    assert.equal(
+      taken((into) => usb.transmit(into)),
+      "A",
     );
   });
 
