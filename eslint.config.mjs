@@ -85,6 +85,16 @@ export default tseslint.config(
     plugins: { firmware: { rules: { "lowerable-arrows": lowerableArrows } } },
     rules: { "firmware/lowerable-arrows": "error" },
   },
+  {
+    // One effect to a statement.
+    files: ["src/**/*.ts", "hal/{node,moddable}/**/*.ts"],
+    ignores: ["src/targets/**"],
+    rules: {
+      "no-multi-assign": "error",
+      "no-return-assign": ["error", "always"],
+      "no-cond-assign": ["error", "always"],
+    },
+  },
   forbidImports("cli", outsideProduct),
   forbidImports("host-sim", ["cli", ...outsideProduct]),
   forbidImports("tools", ["host-sim", "cli", ...outsideProduct]),

@@ -38,7 +38,9 @@ void xs_gdb_live_read(txMachine *the) {
   Range to = range_argument(the, 1);
   while (to.start != to.end) {
     uint32_t word = *(volatile uint32_t *)(address & ~(uintptr_t)3);
-    do *to.start++ = word >> address % 4 * 8;
-    while (++address % 4 != 0 && to.start != to.end);
+    do {
+      *to.start++ = word >> address % 4 * 8;
+      address++;
+    } while (address % 4 != 0 && to.start != to.end);
   }
 }

@@ -1,6 +1,6 @@
 import config from "mc/config";
 import type { MonitorCommand } from "../../src/ext/monitor.js";
-import type { Uart } from "../../src/stub/uart.js";
+import type { Uart } from "../../src/wire/uart.js";
 import { type LiveChip, serveLiveChip } from "./live-target.js";
 import { openSerial } from "./serial.js";
 

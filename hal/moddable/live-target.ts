@@ -6,7 +6,7 @@ import { monitor, type MonitorCommand } from "../../src/ext/monitor.js";
 import { BAD_ADDRESS, REFUSED } from "../../src/stub/failure.js";
 import { GdbStub } from "../../src/stub/gdb-stub.js";
 import type { Target } from "../../src/stub/target.js";
-import type { Uart } from "../../src/stub/uart.js";
+import type { Uart } from "../../src/wire/uart.js";
 import { guardCommand } from "./guard-command.js";
 
 /** A stretch of memory that can be read without a fault. Both numbers are multiples of 4. */

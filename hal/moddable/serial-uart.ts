@@ -1,5 +1,5 @@
 import { copy } from "../../src/bytes/kernels.js";
-import type { Uart, UartListener } from "../../src/stub/uart.js";
+import type { Uart, UartListener } from "../../src/wire/uart.js";
 import type { SerialLimits } from "./serial-options.js";
 
 /** What every platform's `embedded:io/serial` has in common. */

@@ -1,7 +1,7 @@
 import Serial from "embedded:io/serial";
 import config from "mc/config";
 import Timer from "timer";
-import type { Uart } from "../../src/stub/uart.js";
+import type { Uart } from "../../src/wire/uart.js";
 import { openPort, type SerialLimits, type SerialOptions } from "./serial-options.js";
 import { QUIET_MILLISECONDS, type SerialCallbacks, SerialUart } from "./serial-uart.js";
 

@@ -1,6 +1,6 @@
 import Timer from "timer";
 import { createChipDebugger } from "../../../src/targets/native/debugger.js";
-import type { Uart, UartListener } from "../../../src/stub/uart.js";
+import type { Uart, UartListener } from "../../../src/wire/uart.js";
 import { chip } from "../../cortex-m/chip.js";
 import { MEMORY } from "../../boards/pico/memory-map.js";
 import { guardCommand } from "../guard-command.js";

@@ -77,10 +77,11 @@ void xs_gdb_pico_uart_claim(txMachine *the) {
     builtinFreePins(0, pins);
     mxRangeError("the UART cannot make that baud rate");
   }
-  Port *port = ports[number] = c_calloc(1, sizeof(Port));
+  Port *port = c_calloc(1, sizeof(Port));
   if (!port) fxAbort(the, XS_NOT_ENOUGH_MEMORY_EXIT);
   port->received = (Ring)RING_OVER(port->received_bytes);
   port->to_send = (Ring)RING_OVER(port->bytes_to_send);
+  ports[number] = port;
 
   // The pull-up keeps a loose pin from looking like a stream of breaks.
   gpio_pull_up(receive);

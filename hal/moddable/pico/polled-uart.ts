@@ -1,4 +1,4 @@
-import type { Uart, UartListener } from "../../../src/stub/uart.js";
+import type { Uart, UartListener } from "../../../src/wire/uart.js";
 
 /** The driver in pico-uart.c. Each function takes the number of a UART first. */
 export interface UartDriver {

@@ -1,6 +1,6 @@
 import config from "mc/config";
 import Timer from "timer";
-import type { Uart } from "../../../src/stub/uart.js";
+import type { Uart } from "../../../src/wire/uart.js";
 import { openPort, type SerialOptions } from "../serial-options.js";
 import { QUIET_MILLISECONDS } from "../serial-uart.js";
 import { PolledUart, type UartDriver } from "./polled-uart.js";

@@ -1,4 +1,4 @@
-import type { Uart, UartListener } from "../../../src/stub/uart.js";
+import type { Uart, UartListener } from "../../../src/wire/uart.js";
 
 /** A USB serial port that has to be polled. */
 export interface UsbPort extends Pick<Uart, "read" | "write"> {
