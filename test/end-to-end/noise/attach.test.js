@@ -3,12 +3,12 @@ import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
 import { runGdb, startGdb } from "../../support/gdb.js";
 import { runLldb } from "../../support/lldb.js";
-import { frame } from "../../support/rsp-client.js";
+import { frame, RspClient } from "../../support/rsp-client.js";
 import { randomBytes, seededRandom } from "./faults.js";
 import * as subjects from "./subjects.js";
 import { layWire } from "./wire.js";
 
-const DEAF_MS = 3000;
+const SUSPENDED_MS = 3000;
 /** gdb reads `+` and `-` as acks. A `%` or `$` would make it give up whatever the stub does. */
 const BOOT_TEXT = "\0\xff\r\nboot v2.1-rc3 +debug [ok]\r\n# ";
 
@@ -73,10 +73,10 @@ const MISHAPS = {
     await gdb.kill();
   },
 
-  "a stub that was deaf for 3 s": ({ server, wire }) => {
+  "a stub that was suspended for 3 s": ({ server, wire }) => {
     server.killGroup("SIGSTOP");
     void once(wire, "client")
-      .then(() => setTimeout(DEAF_MS))
+      .then(() => setTimeout(SUSPENDED_MS))
       .then(() => server.killGroup("SIGCONT"));
   },
 };
@@ -111,7 +111,7 @@ function plan(count) {
   const pairs = Object.keys(MISHAPS).flatMap((mishap) =>
     Object.keys(CLIENTS).map((client) => [mishap, client]),
   );
-  const quick = pairs.filter(([mishap]) => !mishap.includes("deaf"));
+  const quick = pairs.filter(([mishap]) => !mishap.includes("suspended"));
   return Array.from({ length: count }, (_, at) => pairs[at] ?? quick[at % quick.length]);
 }
 
@@ -140,14 +140,42 @@ async function attachAgainAndAgain(subject, count) {
 
 describe("attaching after a mishap", function () {
   this.timeout(2 * subjects.BUILD_TIMEOUT);
-  const all = Number(process.env.ATTACHES) || undefined;
-  for (const [subject, count] of [
-    [subjects.SIMULATOR_SERIAL, all ?? 100],
-    [subjects.SIMULATOR_TCP, all ?? 14],
-    [subjects.PICO_UART, all ?? 14],
-    [subjects.PICO_USB, all ?? 14],
+  const { SIMULATOR_SERIAL, SIMULATOR_TCP, PICO_UART, PICO_USB } = subjects;
+  const pairs = Object.keys(MISHAPS).length * Object.keys(CLIENTS).length;
+  const count = Number(process.env.ATTACHES) || pairs;
+
+  // Two at a time, because much of the time goes on waiting.
+  for (const pair of [
+    [SIMULATOR_SERIAL, PICO_USB],
+    [SIMULATOR_TCP, PICO_UART],
   ]) {
-    it(`works ${count} times in a row on ${subject.name}`, () =>
-      attachAgainAndAgain(subject, count));
+    it(`works ${count} times in a row on ${pair.map(({ name }) => name).join(" and ")}`, () =>
+      subjects.together(pair.map((subject) => attachAgainAndAgain(subject, count))));
   }
+
+  it("works after each byte of a session, on a line that never tells that a client has left", async () => {
+    const program = await SIMULATOR_SERIAL.build();
+    const wire = await layWire((await SIMULATOR_SERIAL.start()).target);
+    const start = ["load", "break *tick", "break *tock", "continue", "delete", "disconnect"];
+    const output = await runGdb(start, { program, target: wire.target });
+    const [tick, tock] = [...output.matchAll(/Breakpoint \d at 0x(\w+)/g)].map(([, at]) => at);
+    const requests = ["?", `Z0,${tick},4`, "X2000e000,8:a#$}*\x03\0+", "m2000e000,8", "vCont;s:1"];
+    const session = `${requests.map((request) => `${frame(request)}+`).join("")}${frame("vCont;c")}`;
+    const client = await RspClient.connect(wire.target);
+
+    for (let cut = 1; cut <= session.length; cut++) {
+      client.write(`${session.slice(0, cut)}+${frame(`qSupported:cut${cut}+`)}`);
+      await client.waitFor(/\$PacketSize=[^#]*#../);
+      client.write("+");
+      assert.match(await client.request("?"), /^T0[25]/, `after byte ${cut}`);
+      // From anywhere in the loop, a breakpoint left in `tick` would be hit on one of two passes.
+      for (let pass = 0; pass < 2; pass++) {
+        await client.request("vCont;s:1");
+        await client.request(`Z0,${tock},4`);
+        const [, pc] = /;0f:(\w+);/.exec(await client.request("vCont;c"));
+        assert.equal(Buffer.from(pc, "hex").reverse().toString("hex"), tock, `after byte ${cut}`);
+        await client.request(`z0,${tock},4`);
+      }
+    }
+  });
 });

@@ -1,4 +1,4 @@
-// The stubs that the noise tests torment, each with the counter program built for it.
+// The stubs that the noise tests run against, each with the counter program built for it.
 import { BUILD_TIMEOUT, startBoard } from "../../support/firmware-images.js";
 import { startServer } from "../../support/cli.js";
 import { compile } from "../../support/compile.js";

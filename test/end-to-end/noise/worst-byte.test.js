@@ -70,15 +70,16 @@ async function assertNoHarm(name, fault) {
   assert.equal(hit.length, 4, `${name} was harmed only in ${hit}`);
 }
 
-describe("one bad framing byte in a greeting, a step, a resume and a file's deletion", function () {
+describe("one bad framing byte in a qSupported, a step, a resume and a file's deletion", function () {
   this.timeout(120_000);
   const names = Object.keys(BYTES);
 
-  it("changes no result if it is dropped", () =>
-    together(names.map((name) => assertNoHarm(name, FAULTS.drop))));
-
-  it("changes no result if the whole answer is held up for longer than gdb waits", () =>
-    assertNoHarm("the stub's ack", () => ({ bytes: [], pause: 2500 })));
+  // Both wait out gdb's time-outs, and so share the time.
+  it("changes no result if it is dropped, or the whole answer is held up for longer than gdb waits", () =>
+    together([
+      ...names.map((name) => assertNoHarm(name, FAULTS.drop)),
+      assertNoHarm("the stub's ack", () => ({ bytes: [], pause: 2500 })),
+    ]));
 
   it("changes no result if it is doubled", () => {
     // A doubled `#` in a reply is a checksum that is not hex.
