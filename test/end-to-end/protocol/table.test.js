@@ -27,20 +27,15 @@ const ARGUMENTS = {
 
 const codeIn = (text) => [...text.matchAll(/`([^`]+)`/g)].map((match) => match[1]);
 
-function readTable() {
+const ENTRY = /^- \*\*(.+?)\*\* \((.+?)\): [^]*?^ {2}Requests: (.*(?:\n {2}.*)*)/gm;
+
+function readEntries() {
   const page = readFileSync(join(projectRoot, "docs/protocol.md"), "utf8");
-  const [table] = /^\| Packets .*(\n\|.*)+/m.exec(page);
-  return table
-    .split("\n")
-    .slice(2)
-    .map((line) => {
-      const [packets, extension, , available] = line.split("|").slice(1);
-      return {
-        requests: codeIn(packets.split(/\balso\b/i)[0]),
-        extensions: codeIn(extension),
-        available: available.trim(),
-      };
-    });
+  return [...page.matchAll(ENTRY)].map(([, extensions, available, packets]) => ({
+    requests: codeIn(packets.split(/;\s+it\s+adds\s/)[0]),
+    extensions: codeIn(extensions),
+    available,
+  }));
 }
 
 /** The names of the requests that a stub with these options sets a handler for, in order. */
@@ -70,8 +65,8 @@ function sourceOf(folder) {
 
 const sorted = (names) => [...new Set(names)].sort();
 
-describe("the table in docs/protocol.md", () => {
-  const rows = readTable();
+describe("the list of packets in docs/protocol.md", () => {
+  const rows = readEntries();
   const listedFor = (name) => rows.filter((row) => row.extensions.includes(name));
   const requestsOf = (list) => sorted(list.flatMap((row) => row.requests));
   const withRun = (...extensions) => handledBy({ run: stub.multiThread(anyTarget), extensions });
