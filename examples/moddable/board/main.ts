@@ -1,4 +1,5 @@
-// A Moddable SDK app that lets gdb in on its board. Build it here: mcconfig -m -p pico -t build
+// A Moddable SDK app that lets gdb in on its board. Build it here:
+//   MAKEFLAGS=SHELL=/bin/bash mcconfig -m -p pico -t build
 import Timer from "timer";
 import { debugBoard } from "xs-gdbstub/moddable";
 
