@@ -1,6 +1,7 @@
 import { copy } from "../../src/bytes/kernels.js";
 import type { Uart, UartListener } from "../../src/wire/uart.js";
 import type { SerialLimits } from "./serial-options.js";
+import { UartEvents } from "./uart-events.js";
 
 /** What every platform's `embedded:io/serial` has in common. */
 export interface SerialPort {
@@ -16,8 +17,6 @@ export interface SerialCallbacks {
 
 /** The most that one call moves is 2 to this power. */
 const LARGEST_ORDER = 7;
-/** How often a line calls `checkQuiet`. */
-export const QUIET_MILLISECONDS = 1000;
 
 function orderFor(count: number): number {
   const order = 31 - Math.clz32(count);
@@ -31,16 +30,14 @@ function orderFor(count: number): number {
  */
 export class SerialUart implements Uart {
   readonly reliable = false;
+  readonly events = new UartEvents();
   /** The ports do not report lost bytes, so a FIFO that is found full counts as an overrun. */
   overruns = 0;
   readonly #port: SerialPort;
   readonly #limits: SerialLimits;
   readonly #views: Uint8Array[] = [];
-  #listener: UartListener | undefined;
   #readable = 0;
   #writable = 0;
-  #hadShortWrite = false;
-  #hadTraffic = false;
 
   constructor(open: (callbacks: SerialCallbacks) => SerialPort, limits: SerialLimits) {
     this.#limits = limits;
@@ -53,30 +50,23 @@ export class SerialUart implements Uart {
         // On an ESP32 the SDK reads straight from the hardware's FIFO (serial/esp32/serial.c).
         if (count === limits.receiveFifoSize) this.overruns++;
         this.#readable = count;
-        this.#listener?.onReadable();
+        this.events.listener?.onReadable();
       },
       onWritable: (count) => {
         this.#writable = count;
-        if (!this.#hadShortWrite) return;
-        this.#hadShortWrite = false;
-        this.#listener?.onWritable();
+        this.events.offerRoom();
       },
     });
   }
 
-  checkQuiet(): void {
-    if (this.#hadTraffic) this.#hadTraffic = false;
-    else this.#listener?.onQuiet();
-  }
-
   listen(listener: UartListener): void {
-    this.#listener = listener;
+    this.events.listener = listener;
   }
 
   read(into: Uint8Array, start: number, end: number): number {
     const count = Math.min(end - start, this.#readable);
     if (count <= 0) return 0;
-    this.#hadTraffic = true;
+    this.events.recordRead();
     this.#readable -= count;
     if (this.#limits.wholeBuffers) {
       into.set(new Uint8Array(this.#port.read(count) as ArrayBuffer), start);
@@ -93,9 +83,8 @@ export class SerialUart implements Uart {
 
   write(from: Uint8Array, start: number, end: number): number {
     const count = Math.min(end - start, this.#writable);
-    this.#hadShortWrite = count < end - start;
+    this.events.recordWrite(count, end - start);
     if (count <= 0) return 0;
-    this.#hadTraffic = true;
     if (this.#limits.wholeBuffers) {
       // Such a port takes one buffer at a time.
       this.#writable = 0;

@@ -1,4 +1,5 @@
 import type { Uart, UartListener } from "../../../src/wire/uart.js";
+import { UartEvents } from "../uart-events.js";
 
 /** The driver in pico-uart.c. Each function takes the number of a UART first. */
 export interface UartDriver {
@@ -12,13 +13,11 @@ export interface UartDriver {
 /** A `Uart` over a driver that makes no callbacks. */
 export class PolledUart implements Uart {
   readonly reliable = false;
+  readonly events = new UartEvents();
   readonly #driver: UartDriver;
   readonly #number: number;
-  #listener: UartListener | undefined;
   /** What the last poll found. Reading bytes as they came would keep the app waiting for a packet. */
   #readable = 0;
-  #hadShortWrite = false;
-  #hadTraffic = false;
 
   constructor(driver: UartDriver, number: number) {
     this.#driver = driver;
@@ -31,36 +30,26 @@ export class PolledUart implements Uart {
 
   /** Call this every millisecond or so. */
   poll(): void {
-    if (this.#hadShortWrite) {
-      this.#hadShortWrite = false;
-      this.#listener?.onWritable();
-    }
+    this.events.offerRoom();
     this.#readable = this.#driver.readable(this.#number);
-    if (this.#readable > 0) this.#listener?.onReadable();
-  }
-
-  /** Call this every second. */
-  checkQuiet(): void {
-    if (this.#hadTraffic) this.#hadTraffic = false;
-    else this.#listener?.onQuiet();
+    if (this.#readable > 0) this.events.listener?.onReadable();
   }
 
   listen(listener: UartListener): void {
-    this.#listener = listener;
+    this.events.listener = listener;
   }
 
   read(into: Uint8Array, start: number, end: number): number {
     const count = Math.min(end - start, this.#readable);
     if (count <= 0) return 0;
-    this.#hadTraffic = true;
+    this.events.recordRead();
     this.#readable -= count;
     return this.#driver.read(this.#number, into, start, start + count);
   }
 
   write(from: Uint8Array, start: number, end: number): number {
     const count = this.#driver.write(this.#number, from, start, end);
-    if (count > 0) this.#hadTraffic = true;
-    this.#hadShortWrite = count < end - start;
+    this.events.recordWrite(count, end - start);
     return count;
   }
 }

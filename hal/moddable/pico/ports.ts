@@ -2,7 +2,7 @@ import config from "mc/config";
 import Timer from "timer";
 import type { Uart } from "../../../src/wire/uart.js";
 import { openPort, type SerialOptions } from "../serial-options.js";
-import { QUIET_MILLISECONDS } from "../serial-uart.js";
+import { QUIET_MILLISECONDS } from "../uart-events.js";
 import { PolledUart, type UartDriver } from "./polled-uart.js";
 import { pinProblem } from "./uart-pins.js";
 import { UsbOrSerial, type UsbPort } from "./usb-or-serial.js";
@@ -43,7 +43,7 @@ function openUart(options: SerialOptions): PolledUart {
     return claimUart(Number(settings.transmit), Number(settings.receive), Number(settings.baud));
   });
   const uart = new PolledUart(uartDriver, number);
-  Timer.repeat(() => uart.checkQuiet(), QUIET_MILLISECONDS);
+  Timer.repeat(() => uart.events.checkQuiet(), QUIET_MILLISECONDS);
   return uart;
 }
 

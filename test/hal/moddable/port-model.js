@@ -2,7 +2,8 @@
 // On a Pico the stub has a driver of its own. The models of the chips allocate nothing,
 // so they also run under that check.
 import { PolledUart } from "../../../hal/moddable/pico/polled-uart.ts";
-import { QUIET_MILLISECONDS, SerialUart } from "../../../hal/moddable/serial-uart.ts";
+import { SerialUart } from "../../../hal/moddable/serial-uart.ts";
+import { QUIET_MILLISECONDS } from "../../../hal/moddable/uart-events.ts";
 import { RingBuffer } from "../../../src/bytes/ring-buffer.ts";
 
 const BAUD = 100_000;
@@ -81,7 +82,7 @@ export class PortModel {
     if (this.isAppBusy) return;
     if (this.#platform.isPolled) this.uart.poll();
     else this.#deliver();
-    if (this.milliseconds % QUIET_MILLISECONDS === 0) this.uart.checkQuiet();
+    if (this.milliseconds % QUIET_MILLISECONDS === 0) this.uart.events.checkQuiet();
   }
 
   #move(from, to) {
