@@ -1,5 +1,5 @@
 import type { Address } from "../../src/stub/address.js";
-import type { Breakpoints } from "../machine/breakpoints.js";
+import type { Breakpoints } from "../memory/breakpoints.js";
 
 /** `return` marks where an interrupted step goes on. */
 export type TrapKind = "software" | "hardware" | "trace" | "return";

@@ -6,7 +6,7 @@ import { Abort, Bus } from "../memory/bus.js";
 import { Memory } from "../memory/memory.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
 import { Translator, type Tuning } from "../translator/translator.js";
-import { Breakpoints, REACH } from "./breakpoints.js";
+import { Breakpoints, REACH } from "../memory/breakpoints.js";
 import { Clock, type ClockState } from "./clock.js";
 import { Halt, type MachineStop } from "./stop.js";
 

@@ -1,4 +1,4 @@
-import type { Breakpoints } from "../machine/breakpoints.js";
+import type { Breakpoints } from "../memory/breakpoints.js";
 import type { Addressing } from "./addressing.js";
 import type { CodeCache, ModulePlan } from "./code-cache.js";
 import { buildGraph, type FlowNode, outsideTargets } from "./flow-graph.js";

@@ -1,5 +1,5 @@
 import { type ClassicCore, PC } from "../cpu/classic/core.js";
-import type { Breakpoints } from "../machine/breakpoints.js";
+import type { Breakpoints } from "../memory/breakpoints.js";
 import type { Memory } from "../memory/memory.js";
 import { Addressing, fillFrameTable } from "./addressing.js";
 import { CodeCache } from "./code-cache.js";
