@@ -28,7 +28,7 @@ async function debugSimulated(path: string, flags: DebugFlags, gdb: GdbStarter):
   const ended = gdb([`target extended-remote ${line.address}`], symbols).finally(() =>
     line.close(),
   );
-  const served = loadServer(computer, flags).then((serve) => {
+  const served = loadServer(computer).then((serve) => {
     return serve(line, { launched: true, readsFromGdb: true });
   });
   return (await Promise.all([ended, served]))[0];
@@ -70,7 +70,7 @@ export const debugCommand: Command = defineCommand(
   },
 )
   .usage("<program> [options] [-- gdb args...]")
-  .argument("<program>", "an ELF file or, for the simulator, an Intel HEX or raw one")
+  .argument("<program>", "an ELF file or, for the simulator, an Intel HEX, S-record or raw one")
   .argument("[gdb args...]", "more arguments for gdb")
   .action(debug);
 

@@ -11,7 +11,9 @@ export interface MachineFlags {
   readonly rom?: readonly MemoryRegion[];
   readonly flash?: readonly MemoryRegion[];
   readonly loadAddress?: number;
+  readonly cpu?: string;
   readonly cores?: number;
+  readonly strict?: boolean;
   readonly root?: string;
   readonly history?: number;
 }
@@ -65,6 +67,11 @@ export function addMachineFlags(command: Command): Command {
       regionParser("flash", "0:2M:4K"),
     )
     .option("--load-address <addr>", "load a raw image here, and start it here", parseAddress)
+    .option(
+      "--cpu <name>",
+      "arm7tdmi or arm926ej-s (default: what an ELF file is built for, or arm7tdmi)",
+    )
+    .option("--strict", "fault at a null read or write, and at a write to a read-only segment")
     .option("--cores <n>", "run this many cores on shared memory (default: 1)", parseCount)
     .option("--root <dir>", "the only folder that the program and gdb can reach (default: .)");
 }
@@ -94,7 +101,10 @@ export async function buildComputer(
     program: path === undefined ? undefined : loadProgram(path, flags.loadAddress),
     args,
     memory: regions.length > 0 ? regions : undefined,
+    cpu: flags.cpu,
     cores: flags.cores,
+    strict: flags.strict,
+    history: flags.history,
     root: flags.root,
     terminal,
   });
@@ -104,10 +114,7 @@ export async function buildComputer(
 type Server = (line: Line, options: DebuggeeOptions) => Promise<void>;
 
 /** Loads the stub. That takes a while, which is best spent as the debugger starts. */
-export async function loadServer(computer: Computer, flags: MachineFlags): Promise<Server> {
-  const [{ serve }, { History }] = await Promise.all([
-    import("../host-sim/debug/serve.js"),
-    import("../host-sim/history/history.js"),
-  ]);
-  return (line, options) => serve(new History(computer, flags.history), line, options);
+export async function loadServer(computer: Computer): Promise<Server> {
+  const { serve } = await import("../host-sim/debug/serve.js");
+  return (line, options) => serve(computer, line, options);
 }

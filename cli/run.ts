@@ -11,7 +11,7 @@ function parseSeconds(text: string): number {
 
 async function run(path: string, args: string[], flags: MachineFlags & Limits): Promise<void> {
   const terminal = new ProcessTerminal({ stdin: true, stdout: true });
-  const computer = await buildComputer(path, args, flags, terminal);
+  const computer = await buildComputer(path, args, { ...flags, history: 0 }, terminal);
   const { runToEnd } = await import("../host-sim/api/run-to-end.js");
   const { status, report } = await runToEnd(computer, flags);
   terminal.close();
@@ -22,7 +22,7 @@ async function run(path: string, args: string[], flags: MachineFlags & Limits): 
 export const runCommand: Command = addMachineFlags(
   defineCommand(
     "run",
-    "Run an ARMv4T program to its end. Exits with its code, with 124 at a limit, or with 128 plus the signal at a fault.",
+    "Run an ARM7TDMI or ARM926 program to its end. Exits with its code, with 124 at a limit, or with 128 plus the signal at a fault.",
     {
       "Run a program, with arguments": "hello.elf -- one two",
       "Bound a test in CI": "tests.elf --timeout 60 --max-instructions 1e9",
@@ -31,7 +31,7 @@ export const runCommand: Command = addMachineFlags(
   ),
 )
   .usage("<program> [options] [-- args...]")
-  .argument("<program>", "an ELF, Intel HEX or raw file")
+  .argument("<program>", "an ELF, Intel HEX, S-record or raw file")
   .argument("[args...]", "the program's arguments")
   .option("--timeout <seconds>", "stop after this much real time", parseSeconds)
   .option("--max-instructions <n>", "stop after this many instructions", parseCount)

@@ -13,17 +13,17 @@ async function serveMachine(
   const terminal = new ProcessTerminal({ stdin: !flags.stdio, stdout: !flags.stdio });
   const computer = await buildComputer(path, args, flags, terminal);
   // Stdin may bring its packets, and its end, at once.
-  const loaded = flags.stdio ? await loadServer(computer, flags) : undefined;
+  const loaded = flags.stdio ? await loadServer(computer) : undefined;
   const line = await openLine(flags);
   announce(line, path ?? "An empty machine");
-  const serve = loaded ?? (await loadServer(computer, flags));
+  const serve = loaded ?? (await loadServer(computer));
   await serve(line, { readsFromGdb: flags.stdio });
   terminal.close();
 }
 
 export const serveCommand: Command = defineCommand(
   "serve",
-  "Simulate an ARMv4T machine, halted at the program's entry, for a debugger to attach to.",
+  "Simulate an ARM7TDMI or ARM926 machine, halted at the program's entry, for a debugger to attach to.",
   {
     "Wait for gdb on 127.0.0.1:1234": "hello.elf",
     "Two cores, on a free port, with arguments": "lock.elf --cores 2 --listen 0 -- one two",
@@ -31,7 +31,7 @@ export const serveCommand: Command = defineCommand(
   },
 )
   .usage("[program] [options] [-- args...]")
-  .argument("[program]", "an ELF, Intel HEX or raw file")
+  .argument("[program]", "an ELF, Intel HEX, S-record or raw file")
   .argument("[args...]", "the program's arguments")
   .action(serveMachine);
 

@@ -1,6 +1,8 @@
 import { InputError } from "../../hal/node/input-error.js";
-import type { ClassicCore } from "../cpu/classic/core.js";
-import { crashOf, describeCrash, describePlace } from "../reports/fault-report.js";
+import { synchronous } from "../devices/user-devices.js";
+import type { Core } from "../machine/core.js";
+import type { Computer } from "../platforms/computer.js";
+import { crashOf, describeCrash, describeStandstill } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import type { MachineStop } from "../machine/stop.js";
 
@@ -28,26 +30,28 @@ const CONDITION_INTERVAL = 1000;
 
 /** Runs a machine to a goal without giving the event loop a turn. */
 export class Driver {
+  readonly #computer: Computer;
   readonly #history: History;
   readonly #bound: number;
 
-  constructor(history: History, bound = DEFAULT_BOUND) {
-    this.#history = history;
+  constructor(computer: Computer, bound = DEFAULT_BOUND) {
+    this.#computer = computer;
+    this.#history = computer.history;
     this.#bound = bound;
   }
 
   runToExit(options?: RunOptions): number {
     this.#run("its end", (stop) => stop.reason === "exit", options);
-    return this.#history.computer.semihosting.exitCode as number;
+    return this.#computer.semihosting.exitCode as number;
   }
 
   runTo(
     address: number,
     goal: string,
-    counts: (core: ClassicCore) => boolean,
+    counts: (core: Core) => boolean,
     options?: RunOptions,
   ): void {
-    const { breakpoints, hooks } = this.#history.computer.machine;
+    const { breakpoints, hooks } = this.#computer.machine;
     const start = this.#history.now;
     hooks.breakpoint = (core) => this.#history.now > start && counts(core);
     breakpoints.add(address);
@@ -65,7 +69,8 @@ export class Driver {
   }
 
   runUntil(condition: () => boolean, options?: RunOptions): void {
-    if (!condition()) this.#run("the condition", condition, options, CONDITION_INTERVAL);
+    const holds = (): boolean => synchronous("the condition", condition());
+    if (!holds()) this.#run("the condition", holds, options, CONDITION_INTERVAL);
   }
 
   #run(
@@ -75,7 +80,7 @@ export class Driver {
     slice = Infinity,
   ): void {
     const history = this.#history;
-    const { computer } = history;
+    const computer = this.#computer;
     const bound = options?.maxInstructions ?? this.#bound;
     if (!(bound >= 0) || Math.floor(bound) !== bound) {
       throw new InputError(`cannot run ${bound} instructions; give a whole number`);
@@ -89,14 +94,14 @@ export class Driver {
       if (stop.reason === "exit") {
         this.#miss(goal, "exit", `exited with code ${computer.semihosting.exitCode}`);
       }
-      if (stop.reason === "blocked") this.#miss(goal, "input", "waits for input");
+      if (stop.reason === "blocked" || stop.reason === "asleep")
+        this.#miss(goal, "input", "waits for input");
       if (history.now >= end) this.#miss(goal, "limit", `ran ${bound} instructions`);
     }
   }
 
   #miss(goal: string, reason: SimulationError["reason"], what: string): never {
-    const { computer, now } = this.#history;
-    const place = describePlace(computer, computer.machine.coreAt(now) as ClassicCore);
-    throw new SimulationError(reason, `Before reaching ${goal}, the program ${what}, ${place}.`);
+    const place = describeStandstill(this.#computer, ".");
+    throw new SimulationError(reason, `Before reaching ${goal}, the program ${what}, ${place}`);
   }
 }

@@ -1,8 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Computer } from "../platforms/computer.js";
-import { crashOf, describeCrash, describePlace } from "../reports/fault-report.js";
-import { History } from "../history/history.js";
-import type { ClassicCore } from "../cpu/classic/core.js";
+import { crashOf, describeCrash, describeStandstill } from "../reports/fault-report.js";
 
 /** As `timeout` of coreutils exits. */
 const LIMIT_STATUS = 124;
@@ -24,15 +22,14 @@ export interface Ending {
   readonly report?: string;
 }
 
-/** Runs the program with no debugger and no history. */
+/** Runs the program with no debugger. */
 export async function runToEnd(computer: Computer, limits: Limits): Promise<Ending> {
   const { timeout = Infinity, maxInstructions = Infinity } = limits;
-  const { machine } = computer;
-  const history = new History(computer, 0);
+  const { machine, history } = computer;
   const actions = machine.cores.map(() => "run" as const);
   const deadline = performance.now() + timeout * 1000;
   const atLimit = (limit: string): Ending => {
-    const place = describePlace(computer, machine.coreAt(history.now) as ClassicCore);
+    const place = describeStandstill(computer);
     return { status: LIMIT_STATUS, report: `stopped at the limit of ${limit}, ${place}` };
   };
   for (let yieldAt = 0; ;) {
@@ -43,7 +40,8 @@ export async function runToEnd(computer: Computer, limits: Limits): Promise<Endi
     }
     if (stop.reason === "exit") return { status: computer.semihosting.exitCode as number };
     if (history.now >= maxInstructions) return atLimit(`${maxInstructions} instructions`);
-    if (stop.reason === "blocked") await inputOrDeadline(computer, deadline);
+    if (stop.reason === "blocked" || stop.reason === "asleep")
+      await inputOrDeadline(computer, deadline);
     else if (performance.now() >= yieldAt) {
       await setImmediate();
       yieldAt = performance.now() + YIELD_AFTER_MS;

@@ -1,17 +1,15 @@
 import { InputError } from "../../hal/node/input-error.js";
 import type { Line } from "../../hal/node/line.js";
-import { Computer } from "../platforms/computer.js";
-import { type ClassicCore, LR, PC, SP } from "../cpu/classic/core.js";
-import { THUMB_BIT } from "../cpu/classic/psr.js";
-import type { Device } from "../devices/user-devices.js";
-import { Driver, type RunOptions } from "./driver.js";
-import { hex } from "../../tools/formats/hex.js";
-import { History } from "../history/history.js";
-import { CapturingTerminal } from "../host/capturing-terminal.js";
-import { covers, type MemoryRegion } from "../platforms/memory-map.js";
 import { loadProgram } from "../../tools/formats/program.js";
-import type { ProgramSymbol } from "../../tools/formats/symbols.js";
-import { readRegister, REGISTER_NAMES, writeRegister } from "../cpu/classic/registers.js";
+import type { ClassicRegisterName } from "../cpu/classic/registers.js";
+import type { Device } from "../devices/user-devices.js";
+import { CapturingTerminal } from "../host/capturing-terminal.js";
+import { type Core, readGeneralRegisters, registersOf } from "../machine/core.js";
+import type { CpuName } from "../platforms/choose-cpu.js";
+import { Computer } from "../platforms/computer.js";
+import type { MemoryRegion } from "../platforms/memory-map.js";
+import { Driver, type RunOptions } from "./driver.js";
+import { describeLocation, type Location, MemoryAccess, toWord } from "./memory-access.js";
 
 /** How to build a machine. Each option but the last matches a flag of `xs-gdbstub serve`. */
 export interface SimulatorOptions {
@@ -21,6 +19,10 @@ export interface SimulatorOptions {
   memory?: readonly MemoryRegion[];
   /** Where a raw image is loaded and started. */
   loadAddress?: number;
+  /** By default, the one that an ELF file is built for, and else `arm7tdmi`. */
+  cpu?: CpuName;
+  /** Makes a fault of a null read or write, and of a write to a read-only segment. */
+  strict?: boolean;
   /** The number of cores, 1 by default. */
   cores?: number;
   /** The only folder that the program and gdb can reach. The default is the working folder. */
@@ -31,38 +33,34 @@ export interface SimulatorOptions {
   maxInstructions?: number;
 }
 
-/** An address, or the name of a function, variable or label in the ELF file. */
-export type Location = string | number;
-
-/** `r0` to `r12`, `sp`, `lr`, `pc` or `cpsr`. */
-export type RegisterName = (typeof REGISTER_NAMES)[number];
+/** `r0` to `r12`, `sp`, `lr`, `pc`, `cpsr`, `spsr`, or a banked register such as `sp_irq`. */
+export type RegisterName = ClassicRegisterName;
 
 const REGISTER_ARGUMENTS = 4;
-const INTERRUPT_SOURCES = 32;
 /** A called function returns here. The machine stops before it fetches, so nothing need be mapped. */
 const RETURN_ADDRESS = 0xfffffff0;
 
 /**
- * An ARMv4T machine with a program, for tests. It starts halted at the entry and runs only inside
+ * An Arm machine with a program, for tests. It starts halted at the entry and runs only inside
  * its methods, which throw a `SimulationError` if the program does not do as they expect.
  */
 export class Simulator {
   readonly #terminal = new CapturingTerminal();
   readonly #computer: Computer;
-  readonly #history: History;
+  readonly #memory: MemoryAccess;
   readonly #driver: Driver;
 
-  /** Loads an ELF, Intel HEX or raw file. Throws an `InputError` if it cannot be used. */
+  /** Loads an ELF, Intel HEX, S-record or raw file. Throws an `InputError` if it cannot be used. */
   constructor(path: string, options: SimulatorOptions = {}) {
     const program = loadProgram(path, options.loadAddress);
     this.#computer = new Computer({ ...options, program, terminal: this.#terminal });
-    this.#history = new History(this.#computer, options.history);
-    this.#driver = new Driver(this.#history, options.maxInstructions);
+    this.#memory = new MemoryAccess(this.#computer);
+    this.#driver = new Driver(this.#computer, options.maxInstructions);
   }
 
   /** How many instructions have run. The machine counts 100 million as a second. */
   get instructions(): number {
-    return this.#history.now;
+    return this.#computer.history.now;
   }
 
   /** All that the program has written to stdout through semihosting, as UTF-8. */
@@ -75,19 +73,19 @@ export class Simulator {
     return this.#terminal.text("stderr");
   }
 
-  /** What the UART has sent since the last `readUart`, as UTF-8. */
+  /** What UART0 has sent since the last `readUart`, as UTF-8. */
   get uart(): string {
-    return this.#terminal.text("uart");
+    return this.#terminal.text("uart0");
   }
 
-  /** Removes and returns the bytes that the UART has sent. */
-  readUart(): Buffer {
-    return this.#terminal.take("uart");
+  /** Removes and returns the bytes that a UART has sent. */
+  readUart(uart = 0): Buffer {
+    return this.#terminal.take(`uart${this.#checkUart(uart)}`);
   }
 
-  /** Queues input, which the program can read from the UART or from stdin. */
-  send(input: string | Uint8Array): void {
-    this.#computer.console.feed(Buffer.from(input));
+  /** Queues input for a UART. The program can also read that of UART0 from stdin. */
+  send(input: string | Uint8Array, uart = 0): void {
+    this.#computer.console.uartInput(this.#checkUart(uart)).feed(Buffer.from(input));
   }
 
   /** Lets a program that reads stdin see its end, once it has read what is queued. */
@@ -102,9 +100,8 @@ export class Simulator {
 
   /** Runs until a core arrives at `location`, after at least one instruction. */
   runTo(location: Location, options?: RunOptions): void {
-    const address = typeof location === "number" ? location : this.addressOf(location);
-    const goal = typeof location === "number" ? hex(location) : location;
-    this.#driver.runTo(address, goal, () => true, options);
+    const address = this.#memory.codeAt(location) & ~1;
+    this.#driver.runTo(address, describeLocation(location), () => true, options);
   }
 
   /** Runs exactly this many instructions. */
@@ -122,87 +119,91 @@ export class Simulator {
    * the registers back. Run to `main` first if the function needs the start-up code's work.
    */
   call(location: Location, args: readonly number[] = [], options?: RunOptions): number {
-    const symbol = typeof location === "string" ? this.#symbol(location) : undefined;
-    const entry = symbol ? symbol.address + Number(symbol.thumb) : (location as number);
+    const { history, semihosting } = this.#computer;
+    const entry = this.#memory.codeAt(location);
+    const words = args.map((value) => toWord("an argument", value));
     const core = this.#core(0);
-    const saved = REGISTER_NAMES.map((_, index) => readRegister(core, index));
-    const stacked = Buffer.from(Int32Array.from(args.slice(REGISTER_ARGUMENTS)).buffer);
-    const top = saved[SP] || this.#computer.semihosting.process.stackTop;
-    const sp = ((top - stacked.length) & ~7) >>> 0;
+    const saved = readGeneralRegisters(core);
+    const stacked = new Uint8Array(Uint32Array.from(words.slice(REGISTER_ARGUMENTS)).buffer);
+    const sp = (((saved.sp || semihosting.process.stackTop) - stacked.length) & ~7) >>> 0;
     this.write(sp, stacked);
-    this.#setRegisters(core, [
-      [REGISTER_NAMES.indexOf("cpsr"), core.cpsr & ~THUMB_BIT],
-      ...args.slice(0, REGISTER_ARGUMENTS).entries(),
-      [SP, sp],
-      [LR, RETURN_ADDRESS + (entry & 1)],
-      [PC, entry],
-    ]);
-    const goal = `the return of ${symbol?.name ?? hex(entry)}`;
+    history.writeRegisters(core.index, {
+      ...Object.fromEntries(words.slice(0, REGISTER_ARGUMENTS).map((word, n) => [`r${n}`, word])),
+      sp,
+      lr: RETURN_ADDRESS + (entry & 1),
+      ...core.registersToJumpTo(entry),
+    });
+    const goal = `the return of ${describeLocation(location)}`;
     this.#driver.runTo(RETURN_ADDRESS, goal, (arrived) => arrived === core, options);
-    const result = core.register(0) | 0;
-    this.#setRegisters(core, [...saved.entries()].reverse());
+    const result = core.readRegister("r0") | 0;
+    // The status register goes first, since its mode says which sp and lr are meant.
+    history.writeRegisters(core.index, Object.fromEntries(Object.entries(saved).reverse()));
     return result;
   }
 
   /** The address of a symbol, without the bit that marks a Thumb function. */
   addressOf(name: string): number {
-    return this.#symbol(name).address;
+    return this.#memory.symbol(name).address;
   }
 
   /** Copies bytes out of memory: by default, the whole of a named variable. */
   read(location: Location, length?: number): Buffer {
-    const { address, size } = this.#span(location);
-    if (length === undefined && size === 0) {
-      throw new InputError(`the size of ${location} is not known; give a length`);
-    }
-    const bytes = Buffer.alloc(length ?? size);
-    this.#checkMapped(address, bytes.length);
-    this.#computer.machine.memory.read(address, bytes);
-    return bytes;
+    return this.#memory.read(location, length);
   }
 
   /** Writes bytes to memory, ROM and flash included. They must fit a named variable. */
   write(location: Location, bytes: Uint8Array): void {
-    const { address, size } = this.#span(location);
-    if (size > 0 && bytes.length > size) {
-      throw new InputError(`${location} has ${size} bytes, so ${bytes.length} do not fit`);
-    }
-    this.#checkMapped(address, bytes.length);
-    this.#history.write(address, Uint8Array.from(bytes));
+    this.#memory.write(location, bytes);
   }
 
-  /** Reads an unsigned integer: a variable of 1 or 2 bytes at that width, and else 32 bits. */
+  /**
+   * Reads an unsigned integer: a variable of 1, 2, 4 or 8 bytes at that width, and else 32 bits.
+   * Throws an `InputError` if a number cannot hold it exactly.
+   */
   readInteger(location: Location): number {
-    const width = this.#width(location);
-    return this.read(location, width).readUIntLE(0, width);
+    const value = this.#memory.readUnsigned(location, 4);
+    if (value <= Number.MAX_SAFE_INTEGER) return Number(value);
+    throw new InputError(`${location} holds ${value}, too much for a number; use readBigInt`);
   }
 
-  /** Writes an integer, signed or not, at the width that `readInteger` uses. */
-  writeInteger(location: Location, value: number): void {
-    this.write(location, new Uint8Array(Int32Array.of(value).buffer, 0, this.#width(location)));
+  /** The same as a `bigint`, with 64 bits in place of 32. */
+  readBigInt(location: Location): bigint {
+    return this.#memory.readUnsigned(location, 8);
+  }
+
+  /** Writes an integer, signed or not, at the width at which one of its type is read. */
+  writeInteger(location: Location, value: number | bigint): void {
+    this.#memory.writeInteger(location, value);
   }
 
   /** A register's unsigned value. */
   register(name: RegisterName, core = 0): number {
-    return readRegister(this.#core(core), registerIndex(name));
+    return this.#core(core).readRegister(this.#checkRegister(name));
   }
 
-  /** Sets a register. An odd `pc` also switches to Thumb. */
+  /** Sets a register. A `pc` that is odd, or in the ELF file's code, also sets ARM or Thumb state. */
   setRegister(name: RegisterName, value: number, core = 0): void {
-    this.#setRegisters(this.#core(core), [[registerIndex(name), value]]);
+    const { history, program } = this.#computer;
+    const target = this.#core(core);
+    const word = toWord(this.#checkRegister(name), value);
+    const entersCode = name === "pc" && program?.symbols.instructionSetAt(word);
+    const values = entersCode
+      ? target.registersToJumpTo(this.#memory.codeAt(word))
+      : { [name]: word };
+    history.writeRegisters(core, values);
   }
 
-  /** Maps a device of your own at an address where nothing else is. */
+  /** Maps a device of your own where there is no memory. It replaces a built-in one there. */
   addDevice(start: number, size: number, device: Device): void {
     this.#computer.addDevice(start, size, device);
   }
 
   /** Raises or lowers an input of the interrupt controller, from a device or from outside. */
   setInterrupt(source: number, raised: boolean): void {
-    if (!Number.isInteger(source) || source < 0 || source >= INTERRUPT_SOURCES) {
-      throw new InputError(`there is no interrupt source ${source}; give 0 to 31`);
-    }
-    this.#computer.userDevices.setLine(source, raised);
+    const { platform, userDevices, console } = this.#computer;
+    userDevices.setLine(checkIndex("interrupt source", source, platform.interruptCount), raised);
+    // A debugger may be waiting for the machine to wake.
+    console.onInput();
   }
 
   /**
@@ -216,7 +217,7 @@ export class Simulator {
       const path = this.#computer.program?.path;
       console.error(`${path} waits for a debugger. In gdb: target remote ${line.address}`);
     }
-    await serve(this.#history, line, { once: true });
+    await serve(this.#computer, line, { once: true });
   }
 
   /** Closes the files that the program has left open. */
@@ -224,44 +225,24 @@ export class Simulator {
     this.#computer.files.releaseAll();
   }
 
-  #symbol(name: string): ProgramSymbol {
-    const { program } = this.#computer;
-    const symbol = program?.symbols.find(name);
-    if (symbol) return symbol;
-    throw new InputError(
-      `${program?.path} has no symbol ${name}; check the name, and that it is not inlined or stripped`,
-    );
-  }
-
-  #span(location: Location): { address: number; size: number } {
-    return typeof location === "string" ? this.#symbol(location) : { address: location, size: 0 };
-  }
-
-  #width(location: Location): number {
-    const { size } = this.#span(location);
-    return size === 1 || size === 2 ? size : 4;
-  }
-
-  #checkMapped(start: number, size: number): void {
-    const { regions, deviceSpans } = this.#computer;
-    if (Number.isInteger(start) && covers([...regions, ...deviceSpans], { start, size })) return;
-    throw new InputError(`the ${size} bytes at ${hex(start)} are not all mapped`);
-  }
-
-  #core(index: number): ClassicCore {
+  #core(index: number): Core {
     const core = this.#computer.machine.cores[index];
     if (!core) throw new InputError(`there is no core ${index}; cores are counted from 0`);
     return core;
   }
 
-  #setRegisters(core: ClassicCore, values: readonly (readonly [number, number])[]): void {
-    const change = (): void =>
-      values.forEach(([index, value]) => writeRegister(core, index, value));
-    this.#history.edit(change);
+  #checkUart(uart: number): number {
+    return checkIndex("UART", uart, this.#computer.platform.uartCount);
+  }
+
+  #checkRegister(name: string): string {
+    const names = registersOf(this.#computer.cpu).map((register) => register.name);
+    if (names.includes(name)) return name;
+    throw new InputError(`there is no register ${name}; give one of ${names.join(", ")}`);
   }
 }
 
-function registerIndex(name: RegisterName): number {
-  if (REGISTER_NAMES.includes(name)) return REGISTER_NAMES.indexOf(name);
-  throw new InputError(`there is no register ${name}; give r0 to r12, sp, lr, pc or cpsr`);
+function checkIndex(what: string, index: number, count: number): number {
+  if (Number.isInteger(index) && index >= 0 && index < count) return index;
+  throw new InputError(`there is no ${what} ${index}; give 0 to ${count - 1}`);
 }

@@ -4,7 +4,7 @@ import { consoleOutput } from "../../src/ext/console-output.js";
 import { type Tracepoints, tracepoints } from "../../src/ext/tracepoints/tracepoints.js";
 import { Address } from "../../src/stub/address.js";
 import type { Extension } from "../../src/stub/extension.js";
-import type { ClassicCore } from "../cpu/classic/core.js";
+import type { Core } from "../machine/core.js";
 import type { GuestConsole } from "../host/console.js";
 import type { Executor } from "./executor.js";
 import { bytesOf } from "./target.js";
@@ -41,7 +41,7 @@ export class BreakpointActions {
   }
 
   /** Whether a core stops where it is. Only a `live` one prints and collects. */
-  stops(core: ClassicCore, live: boolean): boolean {
+  stops(core: Core, live: boolean): boolean {
     const { traps } = this.#executor;
     const { pc, index } = core;
     const address = this.#address.set(pc);
@@ -50,9 +50,9 @@ export class BreakpointActions {
       this.#tracepoints.hit(address, index + 1);
     }
     const ask = live ? this.#agent.shouldStop : this.#agent.wouldStop;
-    const stops = BREAKPOINT_KINDS.some(
-      (kind) => traps.has(kind, pc) && ask(kind, address, index + 1),
-    );
+    const stops =
+      traps.has("written", pc) ||
+      BREAKPOINT_KINDS.some((kind) => traps.has(kind, pc) && ask(kind, address, index + 1));
     if (stops && live) this.#stoppedAt = now;
     return stops;
   }

@@ -5,8 +5,10 @@ import { Errno, Failure, NO_THREAD, type Outcome } from "../../src/stub/failure.
 import { multiThread, type RunControl } from "../../src/stub/run/run-control.js";
 import type { MultiThreadTarget, ThreadAction } from "../../src/stub/run/targets.js";
 import { Signal } from "../../src/stub/signal.js";
-import type { ClassicCore } from "../cpu/classic/core.js";
-import type { Crash } from "../reports/fault-report.js";
+import type { Core } from "../machine/core.js";
+import { ADDRESS_SPACE } from "../memory/span.js";
+import type { Computer } from "../platforms/computer.js";
+import { type Crash, describeActiveFaults } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import type { Action } from "../machine/machine.js";
 import { DebuggerInput } from "./debugger-input.js";
@@ -32,45 +34,50 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
   readonly run: RunControl = multiThread(this);
   readonly signals = passSignals();
   readonly reverse = reverseExecution({
-    reverseStep: (thread) => this.executor.reverse(this.coreOf(thread), true),
-    reverseContinue: () => this.executor.reverse(this.#lastStopped, false),
+    reverseStep: (thread) => this.#reverse(this.coreOf(thread), true),
+    reverseContinue: () => this.#reverse(this.#lastStopped, false),
   });
+  readonly history: History;
   readonly executor: Executor;
   readonly breakpointActions: BreakpointActions;
   readonly loads: LoadDetector;
   readonly input: DebuggerInput;
   readonly launched: boolean | undefined;
   nonStop = false;
-  readonly #cores: readonly ClassicCore[];
+  /** Tells whether the client is LLDB. */
+  lldb: { readonly connected: boolean } = { connected: false };
+  readonly #cores: readonly Core[];
   readonly #launcher: Launcher;
-  #lastStopped: ClassicCore;
+  #lastStopped: Core;
   #nextStep: Action = "step";
   #ended = false;
   #finished = false;
   /** The signal that the debugger passed on with its last resume. */
   #passed = NOT_PASSED;
+
+  #lastCrash: { crash: Crash; pc: number; time: number } | undefined;
   readonly #options: DebuggeeOptions;
   readonly #owner: { finish(): void; fail(error: unknown): void };
 
   constructor(
-    readonly history: History,
+    readonly computer: Computer,
     options: DebuggeeOptions,
     owner: { finish(): void; fail(error: unknown): void },
   ) {
     this.#options = options;
     this.#owner = owner;
-    const { computer } = history;
+    this.history = computer.history;
     this.launched = options.launched;
     this.#cores = computer.machine.cores;
     this.#lastStopped = this.#cores[0];
     this.#launcher = new Launcher(computer);
-    this.executor = new Executor(history, this);
+    this.executor = new Executor(computer, this);
     this.breakpointActions = new BreakpointActions(this.executor, computer.console);
     this.loads = new LoadDetector(computer);
     this.input = new DebuggerInput(computer, () => this.interrupt());
   }
 
-  coreOf(thread: number): ClassicCore {
+  coreOf(thread: number): Core {
     return this.#cores[thread - 1];
   }
 
@@ -91,6 +98,8 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
 
   resume(): void {
     this.loads.settle();
+    this.#suitClient();
+    this.#skipProgramBreakpoint();
     this.breakpointActions.resumeAt(this.history.now);
     if (!this.#finished) this.executor.resume();
   }
@@ -115,6 +124,7 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
   onDisconnect(): void {
     this.#leave();
     this.executor.endSearch();
+    this.executor.traps.removeWithin("written", { start: 0, size: ADDRESS_SPACE });
     // Its unsent text is gone, so there is nothing more to wait for.
     this.executor.wake();
   }
@@ -158,7 +168,7 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
     this.#ended = false;
   }
 
-  stopsAt(core: ClassicCore, live: boolean): boolean {
+  stopsAt(core: Core, live: boolean): boolean {
     return this.breakpointActions.stops(core, live);
   }
 
@@ -170,42 +180,68 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
     this.#owner.fail(error);
   }
 
-  report(event: DebugStop): void {
+  report(stop: DebugStop): void {
     const { run } = this;
-    const { core } = event;
+    const { core } = stop;
     const thread = core.index + 1;
     const passed = this.#passed;
     this.#passed = NOT_PASSED;
     this.#lastStopped = core;
-    switch (event.reason) {
+    switch (stop.reason) {
       case "step":
         return run.stopped(Signal.TRAP, thread);
       case "start":
         return this.reverse.reachedEdge("begin", thread);
       case "interrupt":
+        for (const line of describeActiveFaults(this.computer))
+          this.breakpointActions.notify(`${line}.`);
         return run.stopped(Signal.INT, thread);
       case "breakpoint": {
-        const isSoftware = this.executor.traps.has("software", core.pc);
-        return run.hitBreakpoint(isSoftware ? "software" : "hardware", thread);
+        const kinds = ["software", "hardware"] as const;
+        const kind = kinds.find((each) => this.executor.traps.has(each, core.pc));
+        return kind ? run.hitBreakpoint(kind, thread) : run.stopped(Signal.TRAP, thread);
       }
       case "watchpoint":
-        return run.hitWatchpoint(event.hit.watchpoint.kind, new Address(event.hit.address), thread);
+        return run.hitWatchpoint(stop.hit.watchpoint.kind, new Address(stop.hit.address), thread);
       case "exit":
         this.#ended = true;
-        return run.exited(this.history.computer.semihosting.exitCode as number);
+        return run.exited(this.computer.semihosting.exitCode as number);
       case "crash":
-        return this.#crash(event, passed.time === this.history.now ? passed.signal : 0);
+        return this.#crash(stop, passed.time === this.history.now ? passed.signal : 0);
     }
   }
 
   /** A fault stops the program, and ends it if its signal is passed on with the cause still there. */
-  #crash({ number, cause, core }: Crash, passedSignal: number): void {
+  #crash(crash: Crash, passedSignal: number): void {
+    const { number, cause, core } = crash;
+    this.#lastCrash = { crash, pc: core.pc, time: this.history.now };
     if (number === passedSignal || this.signals.passes(number)) {
       this.onKill();
       return this.run.terminated(number);
     }
     this.breakpointActions.notify(`${cause[0].toUpperCase()}${cause.slice(1)}.`);
     this.run.stopped(number, core.index + 1);
+  }
+
+  /** A breakpoint instruction of the program's own has done its work once it has been reported. */
+  #skipProgramBreakpoint(): void {
+    if (!this.#lastCrash) return;
+    const { crash, pc, time } = this.#lastCrash;
+    if (crash.resumeAt === undefined || crash.core.pc !== pc || this.history.now !== time) return;
+    this.history.writeRegisters(crash.core.index, { pc: crash.resumeAt });
+  }
+
+  /**
+   * gdb steps over a watched access itself, in the direction that it was going. LLDB only steps
+   * forwards, and so would meet the same access again. It is told that it need not.
+   */
+  #suitClient(): void {
+    this.computer.machine.stopsAfterAccess = this.lldb.connected;
+  }
+
+  #reverse(core: Core, step: boolean): void {
+    this.#suitClient();
+    this.executor.reverse(core, step);
   }
 
   #prepare(launch: Launch): string | undefined {

@@ -35,11 +35,11 @@ export class DebuggerInput {
   }
 
   #finish(result: number, interrupted: boolean): void {
-    const { console } = this.#computer;
+    const { stdin } = this.#computer.console;
     const bytes = Buffer.concat(this.#received ?? []);
     this.#received = undefined;
-    if (result > 0) console.feed(bytes);
-    else if (!interrupted) console.end();
+    if (result > 0) stdin.feed(bytes);
+    else if (!interrupted) stdin.end();
     if (interrupted) this.#interrupt();
   }
 }

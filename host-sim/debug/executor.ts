@@ -1,11 +1,11 @@
-import { type ClassicCore, LR } from "../cpu/classic/core.js";
-import { Mode, MODE_MASK } from "../cpu/classic/psr.js";
+import type { Core } from "../machine/core.js";
 import { type Crash, crashOf } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import { type Job, ReverseSearch } from "../history/reverse-search.js";
-import type { Action } from "../machine/machine.js";
-import type { MachineStop } from "../machine/stop.js";
+import type { Action, StepRange } from "../machine/machine.js";
+import type { InterruptedPlace, MachineStop } from "../machine/stop.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
+import type { Computer } from "../platforms/computer.js";
 import { JobRunner } from "./job-runner.js";
 import { Traps } from "./traps.js";
 
@@ -13,9 +13,9 @@ import { Traps } from "./traps.js";
 export type DebugStop =
   | {
       readonly reason: "step" | "breakpoint" | "interrupt" | "start" | "exit";
-      readonly core: ClassicCore;
+      readonly core: Core;
     }
-  | { readonly reason: "watchpoint"; readonly core: ClassicCore; readonly hit: WatchpointHit }
+  | { readonly reason: "watchpoint"; readonly core: Core; readonly hit: WatchpointHit }
   | ({ readonly reason: "crash" } & Crash);
 
 /** What an executor needs from the debugger's side. */
@@ -23,8 +23,8 @@ export interface Supervisor {
   /** Whether cores go on when another stops. */
   readonly nonStop: boolean;
   /** Whether a core stops at the trap that it has reached. Unless `live`, it has no side effect. */
-  stopsAt(core: ClassicCore, live: boolean): boolean;
-  report(event: DebugStop): void;
+  stopsAt(core: Core, live: boolean): boolean;
+  report(report: DebugStop): void;
   /** The program waits for input. */
   onInputNeeded(): void;
   fail(error: unknown): void;
@@ -32,13 +32,11 @@ export interface Supervisor {
 
 /** A step through a range of addresses, which an interrupt has left. */
 interface SuspendedStep {
-  readonly core: ClassicCore;
-  readonly range: Exclude<Action, string>;
+  readonly core: Core;
+  readonly range: StepRange;
   readonly returnAddress: number;
   readonly mode: number;
 }
-
-const INTERRUPT_VECTORS: Readonly<Record<number, number>> = { [Mode.irq]: 0x18, [Mode.fiq]: 0x1c };
 
 /** Runs the cores, forwards or backwards, without blocking the event loop. */
 export class Executor {
@@ -48,13 +46,16 @@ export class Executor {
   readonly #search: ReverseSearch;
   #direction: "forward" | "backward" = "forward";
   #suspended: SuspendedStep | undefined;
+  readonly #computer: Computer;
   readonly #history: History;
   readonly #supervisor: Supervisor;
 
-  constructor(history: History, supervisor: Supervisor) {
+  constructor(computer: Computer, supervisor: Supervisor) {
+    const { machine, console, history } = computer;
+    this.#computer = computer;
     this.#history = history;
     this.#supervisor = supervisor;
-    const { machine, console } = history.computer;
+
     this.traps = new Traps(machine.breakpoints);
     this.#actions = machine.cores.map(() => "hold");
     this.#jobs = new JobRunner((error) => supervisor.fail(error));
@@ -63,11 +64,11 @@ export class Executor {
     machine.hooks.breakpoint = (core) => this.#hasReturned(core) || supervisor.stopsAt(core, true);
   }
 
-  isRunning(core: ClassicCore): boolean {
+  isRunning(core: Core): boolean {
     return this.#actions[core.index] !== "hold";
   }
 
-  setAction(core: ClassicCore, action: Action): void {
+  setAction(core: Core, action: Action): void {
     if (this.#suspended?.core === core) {
       this.traps.remove("return", this.#suspended.returnAddress);
       this.#suspended = undefined;
@@ -83,16 +84,16 @@ export class Executor {
   }
 
   /** Goes back by one instruction of `core`, or else to the last hit. */
-  reverse(core: ClassicCore, step: boolean): void {
+  reverse(core: Core, step: boolean): void {
     this.#direction = "backward";
     this.#jobs.start(this.#runBackward(core, step));
   }
 
   /** Stops a core, `preferred` if that runs, and reports it. */
-  interrupt(preferred: ClassicCore): void {
+  interrupt(preferred: Core): void {
     if (this.#jobs.busy && this.#direction === "backward") this.endSearch();
     else {
-      const { cores } = this.#history.computer.machine;
+      const { cores } = this.#computer.machine;
       const core = [preferred, ...cores].find((each) => this.isRunning(each)) ?? preferred;
       this.#stopWith({ reason: "interrupt", core });
     }
@@ -105,7 +106,7 @@ export class Executor {
 
   /** From a trap: after this instruction, wait for `wake`. */
   sleep(): void {
-    const { machine } = this.#history.computer;
+    const { machine } = this.#computer;
     for (const { index } of machine.cores) machine.setAction(index, "hold");
     this.#jobs.sleep();
   }
@@ -117,7 +118,7 @@ export class Executor {
   /** Stops every core, with no report. */
   halt(): void {
     this.#jobs.stop();
-    for (const core of this.#history.computer.machine.cores) this.setAction(core, "hold");
+    for (const core of this.#computer.machine.cores) this.setAction(core, "hold");
   }
 
   *#runForward(): Job {
@@ -125,41 +126,45 @@ export class Executor {
     while (this.#actions.some((action) => action !== "hold")) {
       const stop = history.run(this.#actions);
       if (history.now < history.end) {
-        yield* this.#travel(this.#search.seek(history.inferiorCalls.after(history.now)));
+        yield* this.#whileUnchanged(this.#search.seek(history.inferiorCalls.after(history.now)));
       }
-      const event = this.#interpret(stop);
-      if (event) this.#stopWith(event);
+      const report = this.#explain(stop);
+      if (report) this.#stopWith(report);
       yield;
     }
   }
 
-  *#runBackward(core: ClassicCore, step: boolean): Job {
+  *#runBackward(core: Core, step: boolean): Job {
     const search = this.#search;
-    const stop = yield* this.#travel(step ? search.stepBack(core.index) : search.runBack());
+    const stop = yield* this.#whileUnchanged(step ? search.stepBack(core.index) : search.runBack());
     this.#stopWith({ core, ...(stop ?? { reason: "interrupt" }) });
   }
 
   /** Gives up where it is if a client changes the machine meanwhile. */
-  *#travel<Result>(job: Job<Result>): Job<Result | undefined> {
+  *#whileUnchanged<Result>(job: Job<Result>): Job<Result | undefined> {
     for (const { revision } = this.#history; revision === this.#history.revision; yield) {
       const step = job.next();
       if (step.done) return step.value;
     }
   }
 
-  #interpret(stop: MachineStop): DebugStop | undefined {
-    const crash = crashOf(this.#history.computer, stop);
+  #explain(stop: MachineStop): DebugStop | undefined {
+    const crash = crashOf(this.#computer, stop);
     if (crash) return { reason: "crash", ...crash };
     switch (stop.reason) {
       case "watchpoint":
-        return stop;
+        return { reason: "watchpoint", core: stop.core, hit: stop.hit };
       case "exit":
         return { reason: "exit", core: stop.core };
       case "step":
-        return this.#suspendForInterrupt(stop.core) ? undefined : { ...stop, reason: "step" };
+        if (stop.interrupted && this.#suspendStep(stop.core, stop.interrupted)) return undefined;
+        return { reason: "step", core: stop.core };
       case "breakpoint":
         if (this.#hasReturned(stop.core)) return this.#resumeStep(this.#suspended as SuspendedStep);
         return { reason: "breakpoint", core: stop.core };
+      case "asleep":
+        this.#jobs.sleep();
+        break;
       case "blocked":
         this.#jobs.sleep();
         this.#supervisor.onInputNeeded();
@@ -168,23 +173,18 @@ export class Executor {
   }
 
   /** `next` and `step` run through an interrupt's handler. Only `stepi` goes into it. */
-  #suspendForInterrupt(core: ClassicCore): boolean {
+  #suspendStep(core: Core, { pc: returnAddress, mode }: InterruptedPlace): boolean {
     const range = this.#actions[core.index];
-    if (typeof range === "string" || core.pc !== INTERRUPT_VECTORS[core.cpsr & MODE_MASK]) {
-      return false;
-    }
-    const returnAddress = (core.register(LR) - 4) >>> 0;
-    this.#suspended = { core, range, returnAddress, mode: core.spsr & MODE_MASK };
+    if (typeof range === "string") return false;
+    this.#suspended = { core, range, returnAddress, mode };
     this.traps.add("return", returnAddress);
     this.#actions[core.index] = "run";
     return true;
   }
 
-  #hasReturned(core: ClassicCore): boolean {
+  #hasReturned(core: Core): boolean {
     const step = this.#suspended;
-    return (
-      step?.core === core && core.pc === step.returnAddress && (core.cpsr & MODE_MASK) === step.mode
-    );
+    return step?.core === core && core.pc === step.returnAddress && core.mode === step.mode;
   }
 
   #resumeStep({ core, range }: SuspendedStep): DebugStop | undefined {
@@ -193,10 +193,10 @@ export class Executor {
   }
 
   /** The report comes last, because the debugger's next request may be served from inside it. */
-  #stopWith(event: DebugStop): void {
-    this.setAction(event.core, "hold");
+  #stopWith(report: DebugStop): void {
+    this.setAction(report.core, "hold");
     const othersRun = this.#actions.some((action) => action !== "hold");
-    if (!othersRun || !this.#supervisor.nonStop || event.reason === "exit") this.halt();
-    this.#supervisor.report(event);
+    if (!othersRun || !this.#supervisor.nonStop || report.reason === "exit") this.halt();
+    this.#supervisor.report(report);
   }
 }

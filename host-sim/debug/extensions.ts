@@ -1,9 +1,8 @@
 import { decodeText } from "../../src/bytes/text.js";
 import * as ext from "../../src/ext/index.js";
-import type { Extension } from "../../src/stub/extension.js";
+import { LldbClient } from "../../src/ext/lldb-client.js";
+import { extension, type Extension } from "../../src/stub/extension.js";
 import { Failure } from "../../src/stub/failure.js";
-import type { ClassicCore } from "../cpu/classic/core.js";
-import { Mode, MODE_MASK } from "../cpu/classic/psr.js";
 import { ERASED } from "../memory/boot-image.js";
 import type { Debuggee } from "./debuggee.js";
 import { HostFiles } from "./host-files.js";
@@ -16,8 +15,8 @@ const MAX_WATCHPOINTS = 64;
 /** So that `find` can go through all of the default RAM. */
 const SCANS = { maxLength: 256 << 20 };
 
-function breakpoints({ executor: { traps }, history }: Debuggee): Extension[] {
-  const { memory } = history.computer.machine;
+function breakpoints({ executor: { traps }, computer }: Debuggee): Extension[] {
+  const { memory } = computer.machine;
   const watched: ext.WatchpointTarget = {
     add: ({ low: start }, length, kind) => memory.addWatchpoint({ kind, start, length }),
     remove: ({ low: start }, length, kind) => void memory.removeWatchpoint({ kind, start, length }),
@@ -29,16 +28,11 @@ function breakpoints({ executor: { traps }, history }: Debuggee): Extension[] {
   ];
 }
 
-function describeMode(core: ClassicCore): string {
-  const [mode] = Object.entries(Mode).find(([, bits]) => bits === (core.cpsr & MODE_MASK)) ?? [];
-  return `${core.thumb ? "Thumb" : "ARM"}, ${mode ?? "unknown"} mode`;
-}
-
 function threads(debuggee: Debuggee): Extension[] {
   return [
     ext.threadInfo({
       name: (thread, output) => void output.text(`core ${debuggee.coreOf(thread).index}`),
-      describe: (thread, output) => void output.text(describeMode(debuggee.coreOf(thread))),
+      describe: (thread, output) => void output.text(debuggee.coreOf(thread).describeMode()),
     }),
     ext.rangeStepping(debuggee),
     ext.nonStop(debuggee),
@@ -63,8 +57,8 @@ function launching(debuggee: Debuggee): Extension[] {
   ];
 }
 
-function files({ history }: Debuggee): Extension[] {
-  const hostFiles = new HostFiles(history.computer);
+function files({ computer }: Debuggee): Extension[] {
+  const hostFiles = new HostFiles(computer);
   return [
     ext.hostIo(hostFiles),
     ext.execFile((_process, output) => {
@@ -75,9 +69,13 @@ function files({ history }: Debuggee): Extension[] {
 }
 
 /** As in NOR flash, erasing sets every bit and programming can only clear bits. */
-function memoryMap({ history, loads }: Debuggee): Extension {
-  const { regions, deviceSpans, machine } = history.computer;
-  const devices = deviceSpans.map((span) => ({ kind: "ram" as const, ...span }));
+function memoryMap({ computer, history, loads }: Debuggee): Extension {
+  const { regions, machine } = computer;
+  const devices = machine.memory.devices.map(({ start, size }) => ({
+    kind: "ram" as const,
+    start,
+    size,
+  }));
   return ext.flashMemoryMap([...regions, ...devices], {
     erase: (address, length) => history.write(address.low, new Uint8Array(length).fill(ERASED)),
     write(address, data) {
@@ -108,6 +106,9 @@ export function extensionsOf(debuggee: Debuggee): Extension[] {
     ext.memorySearch(SCANS),
     ext.binaryReads(),
     ext.errorText(),
-    ext.lldbInfo(),
+    ext.lldbInfo({ watchpointsStopBefore: false }),
+    extension((session) => {
+      debuggee.lldb = session.sharedPart(LldbClient);
+    }),
   ];
 }

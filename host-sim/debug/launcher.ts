@@ -33,7 +33,7 @@ export class Launcher {
       looksFor = program;
       const chosen = program === "" ? this.#refreshOwn() : loadProgram(root.locateFile(program));
       computer.install(chosen, args.length > 0 ? args : this.#firstArgs);
-      computer.files.root = root;
+      computer.fileSystem.root = root;
     } catch (error) {
       if (error instanceof InputError) return error.message;
       return `cannot use ${looksFor} within --root (${systemErrorCode(error)}); check the path`;

@@ -13,8 +13,7 @@ function mebibytes(bytes: number): string {
 }
 
 export function monitorCommands(debuggee: Debuggee): MonitorCommand[] {
-  const { history } = debuggee;
-  const { computer } = history;
+  const { computer, history } = debuggee;
   const reset: MonitorCommand["run"] = (_args, output) => {
     debuggee.reset();
     output.line(`Reset, and halted at ${hex(computer.machine.cores[0].pc)}.`);
@@ -40,8 +39,19 @@ export function monitorCommands(debuggee: Debuggee): MonitorCommand[] {
     },
     {
       name: "input",
-      help: "Queue the rest of the line, and a newline, for stdin or the UART",
-      run: (args) => computer.console.feed(Buffer.from(`${decodeText(args)}\n`)),
+      help: "Queue the rest of the line, and a newline, for stdin or UART0",
+      run: (args) => computer.console.stdin.feed(Buffer.from(`${decodeText(args)}\n`)),
+    },
+    {
+      name: "uart",
+      help: "The same for any UART, as in `uart 1 TEXT`",
+      run(args, output) {
+        const [, number, text = ""] = /^(\d+)(?: ([^]*))?$/.exec(decodeText(args)) ?? [];
+        const last = computer.platform.uartCount - 1;
+        if (Number(number) <= last)
+          computer.console.uartInput(Number(number)).feed(Buffer.from(`${text}\n`));
+        else output.line(`Give a UART's number, 0 to ${last}, and then the text.`);
+      },
     },
     ...Object.entries(ALIASES).map(([name, action]) => ({ name, run: actions[action] })),
     ...IGNORED.map((name) => ({ name, run: () => {} })),

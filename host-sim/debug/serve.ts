@@ -1,6 +1,6 @@
 import type { Line } from "../../hal/node/line.js";
 import { GdbStub } from "../../src/stub/gdb-stub.js";
-import type { History } from "../history/history.js";
+import type { Computer } from "../platforms/computer.js";
 import { Debuggee, type DebuggeeOptions } from "./debuggee.js";
 import { extensionsOf } from "./extensions.js";
 import { MachineTarget } from "./target.js";
@@ -9,14 +9,19 @@ import { MachineTarget } from "./target.js";
 const PACKET_SIZE = 1 << 16;
 
 /** Offers the machine, halted, to one debugger after another until the line closes. */
-export async function serve(history: History, line: Line, options: DebuggeeOptions): Promise<void> {
+export async function serve(
+  computer: Computer,
+  line: Line,
+  options: DebuggeeOptions,
+): Promise<void> {
   let finish!: () => void;
   let fail!: (error: unknown) => void;
   const finished = new Promise<void>((...settlers) => ([finish, fail] = settlers));
-  const debuggee = new Debuggee(history, options, { finish, fail });
+  const debuggee = new Debuggee(computer, options, { finish, fail });
+  const { loads, input, executor } = debuggee;
   new GdbStub({
     uart: line,
-    target: new MachineTarget(history, debuggee.loads, debuggee.input),
+    target: new MachineTarget(computer, { loads, input, traps: executor.traps }),
     run: debuggee.run,
     extensions: extensionsOf(debuggee),
     packetSize: PACKET_SIZE,
@@ -25,7 +30,7 @@ export async function serve(history: History, line: Line, options: DebuggeeOptio
   try {
     await Promise.race([line.closed, finished]);
   } finally {
-    debuggee.executor.halt();
+    executor.halt();
     await line.close();
   }
 }

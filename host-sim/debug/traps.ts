@@ -1,8 +1,12 @@
 import type { Address } from "../../src/stub/address.js";
 import type { Breakpoints } from "../memory/breakpoints.js";
+import { contains, type Span } from "../memory/span.js";
 
-/** `return` marks where an interrupted step goes on. */
-export type TrapKind = "software" | "hardware" | "trace" | "return";
+/**
+ * `written` is a breakpoint instruction that the debugger has put in memory itself. `return` marks
+ * where an interrupted step goes on.
+ */
+export type TrapKind = "software" | "hardware" | "written" | "trace" | "return";
 
 /** Why the machine pauses at an address. One address can have several reasons. */
 export class Traps {
@@ -35,5 +39,10 @@ export class Traps {
     if (!kinds?.delete(kind) || kinds.size > 0) return;
     this.#kinds.delete(address);
     this.#breakpoints.delete(address);
+  }
+
+  removeWithin(kind: TrapKind, span: Span): void {
+    for (const address of this.#kinds.keys())
+      if (contains(span, address)) this.remove(kind, address);
   }
 }

@@ -1,3 +1,4 @@
+import type { InterruptLine } from "./peripheral.js";
 import { PrimeCell } from "./prime-cell.js";
 
 const enum Register {
@@ -27,6 +28,8 @@ const NONE = SLOTS + 1;
 export class Pl190 extends PrimeCell {
   state = {
     lines: 0,
+    /** Those that a user's devices drive. A source is raised if either kind of line is. */
+    externalLines: 0,
     soft: 0,
     select: 0,
     enabled: 0,
@@ -37,16 +40,23 @@ export class Pl190 extends PrimeCell {
     vectors: new Array<number>(SLOTS + 1).fill(0) as readonly number[],
     controls: new Array<number>(SLOTS).fill(0) as readonly number[],
   };
-  readonly #core: { irq: boolean; fiq: boolean };
+  readonly #setIrq: InterruptLine;
+  readonly #setFiq: InterruptLine;
 
-  constructor(core: { irq: boolean; fiq: boolean }) {
+  constructor(setIrq: InterruptLine, setFiq: InterruptLine) {
     super(0x00041190);
-    this.#core = core;
+    this.#setIrq = setIrq;
+    this.#setFiq = setFiq;
   }
 
   setLine(source: number, raised: boolean): void {
     const { state } = this;
     state.lines = raised ? state.lines | (1 << source) : state.lines & ~(1 << source);
+    this.#update();
+  }
+
+  setExternalLines(lines: number): void {
+    this.state.externalLines = lines;
     this.#update();
   }
 
@@ -58,7 +68,7 @@ export class Pl190 extends PrimeCell {
       case Register.FiqStatus:
         return this.#active & state.select;
       case Register.RawStatus:
-        return state.lines | state.soft;
+        return this.#raised;
       case Register.Select:
         return state.select;
       case Register.Enable:
@@ -107,8 +117,12 @@ export class Pl190 extends PrimeCell {
     this.#update();
   }
 
+  get #raised(): number {
+    return this.state.lines | this.state.externalLines | this.state.soft;
+  }
+
   get #active(): number {
-    return (this.state.lines | this.state.soft) & this.state.enabled;
+    return this.#raised & this.state.enabled;
   }
 
   get #bestWaiting(): number {
@@ -126,8 +140,8 @@ export class Pl190 extends PrimeCell {
   }
 
   #update(): void {
-    this.#core.irq = this.#bestWaiting < this.#bestServed;
-    this.#core.fiq = (this.#active & this.state.select) !== 0;
+    this.#setIrq(this.#bestWaiting < this.#bestServed);
+    this.#setFiq((this.#active & this.state.select) !== 0);
   }
 }
 

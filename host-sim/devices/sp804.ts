@@ -1,5 +1,6 @@
-import type { Alarm, Clock } from "../machine/clock.js";
-import { INSTRUCTIONS_PER_SECOND, PrimeCell } from "./prime-cell.js";
+import { type Alarm, type Clock, INSTRUCTIONS_PER_SECOND } from "../machine/clock.js";
+import type { InterruptLine } from "./peripheral.js";
+import { PrimeCell } from "./prime-cell.js";
 
 const enum Register {
   Load = 0x00,
@@ -33,6 +34,8 @@ interface Timer {
   readonly since: number;
   /** True once a one-shot has reached 0. */
   readonly spent: boolean;
+  /** What a 16-bit counter shows above its own bits, from reset or 32-bit mode until a load. */
+  readonly upperHalf: number;
 }
 
 const AT_RESET: Timer = {
@@ -42,6 +45,7 @@ const AT_RESET: Timer = {
   count: 0xffffffff,
   since: 0,
   spent: false,
+  upperHalf: 0xffff0000,
 };
 
 /** The SP804 pair of down-counters. A counter is computed when read, so ticks cost nothing. */
@@ -49,13 +53,15 @@ export class Sp804 extends PrimeCell {
   state = { timers: [AT_RESET, AT_RESET] as readonly Timer[] };
   readonly #alarms: Alarm[];
   readonly #clock: Clock;
-  readonly #setInterrupt: (raised: boolean) => void;
+  readonly #setInterrupt: InterruptLine;
 
-  constructor(clock: Clock, setInterrupt: (raised: boolean) => void) {
+  constructor(name: string, clock: Clock, setInterrupt: InterruptLine) {
     super(0x00141804);
     this.#clock = clock;
     this.#setInterrupt = setInterrupt;
-    this.#alarms = [0, 1].map((index) => clock.createAlarm(() => this.#expire(index)));
+    this.#alarms = [0, 1].map((index) =>
+      clock.createAlarm(`${name}.${index}`, () => this.#expire(index)),
+    );
   }
 
   protected peekRegister(offset: number): number {
@@ -65,7 +71,7 @@ export class Sp804 extends PrimeCell {
       case Register.BackgroundLoad:
         return timer.load;
       case Register.Value:
-        return this.#count(timer) % range(timer);
+        return this.#value(timer);
       case Register.Control:
         return timer.control;
       case Register.RawStatus:
@@ -83,21 +89,41 @@ export class Sp804 extends PrimeCell {
     const since = this.#clock.now;
     switch (timer ? offset % TIMER_STRIDE : undefined) {
       case Register.Load:
-        return this.#change(index, { load: value, count: value, since, spent: false });
+        return this.#change(index, {
+          load: value,
+          count: value,
+          since,
+          spent: false,
+          upperHalf: 0,
+        });
       case Register.BackgroundLoad:
         return this.#change(index, { load: value });
       case Register.InterruptClear:
         return this.#change(index, { expired: false });
-      case Register.Control: {
-        const control = value & 0xef;
-        // Masking the interrupt must not lose the part of a tick that has passed.
-        if (((control ^ timer.control) & ~Control.Interrupting) === 0) {
-          return this.#change(index, { control });
-        }
-        const spent = timer.spent && (control & Control.OneShot) !== 0;
-        return this.#change(index, { control, count: this.#count(timer), since, spent });
-      }
+      case Register.Control:
+        return this.#change(index, this.#afterControl(timer, value & 0xef));
     }
+  }
+
+  /** Stopping and starting keep the count. */
+  #afterControl(timer: Timer, control: number): Partial<Timer> {
+    const changed = control ^ timer.control;
+    // Masking the interrupt must not lose the part of a tick that has passed.
+    if ((changed & ~Control.Interrupting) === 0) return { control };
+    const next = { ...timer, control, count: this.#count(timer), since: this.#clock.now };
+    if (changed & Control.Wide && !(control & Control.Wide)) {
+      next.upperHalf = (next.count & 0xffff0000) >>> 0;
+    } else if (changed & Control.Wide) {
+      next.count = timer.upperHalf ? this.#value(timer) : next.count;
+      next.upperHalf = 0;
+    }
+    // Only a load, or another mode, starts a one-shot that has reached 0.
+    const leavesOneShot = (control & (Control.Enabled | Control.OneShot)) === Control.Enabled;
+    return timer.spent && leavesOneShot ? { ...next, spent: false, count: reloadOf(next) } : next;
+  }
+
+  #value(timer: Timer): number {
+    return timer.upperHalf + (this.#count(timer) % range(timer));
   }
 
   #count(timer: Timer): number {
@@ -109,11 +135,11 @@ export class Sp804 extends PrimeCell {
   #expire(index: number): void {
     const timer = this.state.timers[index];
     const spent = (timer.control & Control.OneShot) !== 0;
-    const reload = timer.control & Control.Periodic ? timer.load : range(timer);
+    const count = spent ? 0 : reloadOf(timer);
     this.#change(index, {
       expired: true,
       spent,
-      count: spent ? 0 : reload,
+      count,
       since: this.#clock.now,
     });
   }
@@ -134,6 +160,10 @@ function counts(timer: Timer): boolean {
 
 function interrupts(timer: Timer): boolean {
   return timer.expired && (timer.control & Control.Interrupting) !== 0;
+}
+
+function reloadOf(timer: Timer): number {
+  return timer.control & Control.Periodic ? timer.load : range(timer);
 }
 
 function range(timer: Timer): number {

@@ -1,6 +1,6 @@
-import type { Journal } from "../history/journal.js";
+import type { Consult, Journal } from "../history/journal.js";
+import type { Input } from "../history/recordable.js";
 import type { BusDevice } from "../memory/memory.js";
-import type { Pl190 } from "./pl190.js";
 
 /**
  * A memory-mapped device of your own. An offset counts from its start, and `size` is 1, 2 or 4
@@ -15,50 +15,63 @@ export interface Device {
   peek?(offset: number, size: number): number;
 }
 
+/** Passes on what a user's callback returned, unless that is a promise, which nothing awaits. */
+export function synchronous<Value>(callback: string, value: Value): Value {
+  if (typeof (value as PromiseLike<unknown> | undefined)?.then !== "function") return value;
+  throw new TypeError(
+    `${callback} returned a promise; the simulator cannot wait, so make it synchronous`,
+  );
+}
+
 /** To history, a user's devices and their interrupt lines are part of the world outside. */
-export class UserDevices {
+export class UserDevices implements Input {
   /** The lines as the machine has seen them. */
   state = { lines: 0 };
   /** The lines as the user has set them. */
-  lines = 0;
-  readonly #interrupts: Pl190;
+  #lines = 0;
   readonly #journal: Journal;
+  readonly #setInterrupts: (lines: number) => void;
+  /** An answer has the value that was read, and the lines after the access. */
+  readonly #consult: Consult<readonly number[]>;
 
-  constructor(interrupts: Pl190, journal: Journal) {
-    this.#interrupts = interrupts;
+  constructor(journal: Journal, setInterrupts: (lines: number) => void) {
     this.#journal = journal;
+    this.#setInterrupts = setInterrupts;
+    this.#consult = journal.addSource("userDevices");
   }
 
   setLine(source: number, raised: boolean): void {
-    this.lines = raised ? this.lines | (1 << source) : this.lines & ~(1 << source);
+    this.#lines = raised ? this.#lines | (1 << source) : this.#lines & ~(1 << source);
   }
 
-  /** Passes the lines on to the interrupt controller. */
-  drive(lines: number): void {
-    for (let changed = lines ^ this.state.lines; changed !== 0; changed &= changed - 1) {
-      const source = 31 - Math.clz32(changed & -changed);
-      this.#interrupts.setLine(source, ((lines >>> source) & 1) === 1);
-    }
+  poll(): number | undefined {
+    return this.#lines === this.state.lines ? undefined : this.#lines;
+  }
+
+  accept(lines: number): void {
+    if (lines === this.state.lines) return;
     this.state.lines = lines;
+    this.#setInterrupts(lines);
   }
 
   adapt(device: Device): BusDevice {
+    const write = (offset: number, value: number, size: number): undefined => {
+      synchronous("a device's write", device.write?.(offset, value, size));
+    };
     return {
-      read: (offset, size) => this.#access(() => device.read?.(offset, size)),
+      read: (offset, size) =>
+        this.#access(() => synchronous("a device's read", device.read?.(offset, size))),
       write: (offset, value, size) => {
-        if (!this.#journal.editing) this.#access(() => device.write?.(offset, value, size));
-        else if (!this.#journal.replaying) device.write?.(offset, value, size);
+        if (!this.#journal.editing) this.#access(() => write(offset, value, size));
+        else if (!this.#journal.replaying) write(offset, value, size);
       },
-      peek: (offset, size) => device.peek?.(offset, size) ?? 0,
+      peek: (offset, size) => synchronous("a device's peek", device.peek?.(offset, size)) ?? 0,
     };
   }
 
-  #access(act: () => number | void): number {
-    const { value, lines } = this.#journal.consult(() => ({
-      value: act() ?? 0,
-      lines: this.lines,
-    }));
-    this.drive(lines);
+  #access(act: () => number | undefined): number {
+    const [value, lines] = this.#consult(() => [Number(act() ?? 0), this.#lines]);
+    this.accept(lines);
     return value;
   }
 }

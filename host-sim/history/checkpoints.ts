@@ -1,11 +1,11 @@
-import type { Computer, ComputerState } from "../platforms/computer.js";
 import { ZERO_PAGE } from "../memory/boot-image.js";
 import { type Memory, PAGE_SIZE } from "../memory/memory.js";
+import type { Recordable, Snapshot } from "./recordable.js";
 import { PageCopies } from "./page-copies.js";
 
 interface Checkpoint {
   readonly time: number;
-  readonly state: ComputerState;
+  readonly state: Snapshot;
   /** The pages that changed before the next checkpoint, as they were at this one. */
   readonly pages: PageCopies;
 }
@@ -31,11 +31,11 @@ export class Checkpoints {
   readonly #sparePages: Uint8Array[] = [];
   readonly #spareSets: PageCopies[] = [];
   #copies = 0;
-  readonly #computer: Computer;
+  readonly #computer: Recordable;
   readonly #room: () => number;
 
   /** `room` tells how many bytes the copies may take. */
-  constructor(computer: Computer, room: () => number) {
+  constructor(computer: Recordable, room: () => number) {
     this.#computer = computer;
     this.#room = room;
     this.#memory = computer.machine.memory;

@@ -1,9 +1,11 @@
-import type { Computer } from "../platforms/computer.js";
-import type { Action } from "../machine/machine.js";
+import type { RegisterValues } from "../machine/core.js";
+import type { Action, Machine } from "../machine/machine.js";
 import type { MachineStop } from "../machine/stop.js";
 import { Checkpoints } from "./checkpoints.js";
 import { InferiorCalls } from "./inferior-calls.js";
+import { applyEdit, type Edit, sizeOfEdit } from "./edits.js";
 import { Log, type LogEntry } from "./log.js";
+import type { Recordable } from "./recordable.js";
 import { activeCores, Schedule } from "./schedule.js";
 
 const DEFAULT_BUDGET = 96 << 20;
@@ -18,9 +20,7 @@ const APPROACH_DISTANCES = [1 << 17, 1 << 12, 1 << 7];
 /** Bounds on a slice that keep it to a millisecond or two, be its code translated or not. */
 const SLICE = { instructions: 1 << 21, workLimit: 50_000 };
 
-interface Edit extends LogEntry {
-  readonly apply: () => void;
-}
+type TimedEdit = Edit & LogEntry;
 
 /**
  * Runs a computer so that it can return to any earlier time: it sets it back to a checkpoint and
@@ -33,21 +33,25 @@ export class History {
   readonly inferiorCalls = new InferiorCalls();
   /** Rises whenever the record is changed from outside. */
   revision = 0;
-  readonly #edits = new Log<Edit>();
+  readonly edits = new Log<TimedEdit>(sizeOfEdit);
+  readonly machine: Machine;
+  readonly #computer: Recordable;
   #nextCheckpoint = 0;
 
   /** With a `budget` of 0 bytes, nothing is recorded. */
   constructor(
-    readonly computer: Computer,
+    computer: Recordable,
     readonly budget = DEFAULT_BUDGET,
   ) {
+    this.#computer = computer;
+    this.machine = computer.machine;
     this.schedule = new Schedule(computer.machine);
     this.checkpoints = new Checkpoints(computer, () => budget - this.#logBytes);
     computer.journal.recording = budget > 0;
   }
 
   get now(): number {
-    return this.computer.machine.clock.now;
+    return this.machine.clock.now;
   }
 
   /** The earliest time that can be returned to. */
@@ -57,7 +61,7 @@ export class History {
 
   /** The latest time that has been reached. */
   get end(): number {
-    return this.computer.journal.end;
+    return this.#computer.journal.end;
   }
 
   get bytes(): number {
@@ -71,47 +75,56 @@ export class History {
     this.#forgetBefore(Infinity);
     this.schedule.log.remove(0, Infinity);
     this.inferiorCalls.keep(0, -1);
-    this.computer.journal.end = 0;
-    this.computer.reset();
+    this.#computer.journal.end = 0;
+    this.#computer.reset();
   }
 
   /**
-   * Changes the computer from outside. `apply` runs again whenever this time is passed, and holds
-   * on to `size` bytes for that. In the past, this starts a new future.
+   * Changes the computer from outside, now and whenever this time is passed again. In the past,
+   * this starts a new future.
    */
-  edit(apply: () => void, size = 0): void {
+  edit(edit: Edit): void {
     const { now, checkpoints } = this;
     this.#abandonFuture();
     if (checkpoints.newestTime === now) checkpoints.dropNewest();
-    this.#apply(apply, "first");
-    if (checkpoints.count > 0) this.#edits.append({ time: now, size, apply });
+    this.#apply(edit, "first");
+    if (checkpoints.count > 0) this.edits.append({ time: now, ...edit });
     this.#keepToBudget();
   }
 
   /** Edits memory, and keeps `bytes`. */
   write(address: number, bytes: Uint8Array): void {
-    this.edit(() => this.computer.machine.memory.write(address, bytes), bytes.length);
+    this.edit({ kind: "memory", address, bytes });
+  }
+
+  writeRegisters(core: number, values: RegisterValues): void {
+    this.edit({ kind: "registers", core, values });
   }
 
   /**
    * Runs one slice, of at most `most` instructions. In the past it follows the record, unless that
-   * would move a core that `actions` holds.
+   * would move a core that `actions` holds. With no such bound, it tells when the machine is asleep
+   * for good, so that the caller can wait for input.
    */
   run(actions: readonly Action[], most = Infinity): MachineStop {
-    const { now, schedule, computer } = this;
+    const { now, schedule, machine } = this;
     const wanted = activeCores(actions);
     if (now < this.end && schedule.activeAt(now) & ~wanted) {
       if ((wanted >>> (schedule.coreAt(now) as number)) & 1) most = 1;
       else this.#abandonFuture();
     }
-    if (now >= this.end) {
+    const isLive = now >= this.end;
+    if (isLive) {
       schedule.note(wanted);
-      for (let news; (news = computer.news());) this.edit(news);
+      this.#takeInput();
     }
+    const wasDormant = isLive && most === Infinity && machine.isDormant;
     const stop = this.#advance(now + most, actions);
-    computer.console.flush();
+    this.#computer.flushOutput();
     this.#keepToBudget();
-    return stop;
+    return wasDormant && machine.isDormant && stop.reason === "budget"
+      ? { reason: "asleep" }
+      : stop;
   }
 
   /** Sets the computer back to the last checkpoint at `time` or earlier. */
@@ -133,12 +146,19 @@ export class History {
     if (this.now === now) throw new Error(`The replay diverged at time ${now}: ${stop.reason}.`);
   }
 
+  #takeInput(): void {
+    for (const [name, input] of this.#computer.inputs) {
+      const value = input.poll();
+      if (value !== undefined) this.edit({ kind: "input", name, value });
+    }
+  }
+
   #advance(limit: number, actions?: readonly Action[]): MachineStop {
     const { now, schedule } = this;
-    const { machine, journal } = this.computer;
+    const { machine, journal } = this.#computer;
     if (this.budget > 0) limit = Math.min(limit, this.#checkpointIfDue());
     if (now < this.end) {
-      limit = Math.min(limit, this.end, this.#edits.nextTime(now), schedule.log.nextTime(now));
+      limit = Math.min(limit, this.end, this.edits.nextTime(now), schedule.log.nextTime(now));
     }
     schedule.applyAt(now, actions);
     try {
@@ -163,17 +183,17 @@ export class History {
 
   #repeatEdits(): void {
     const { now } = this;
-    const { entries } = this.#edits;
-    for (let index = this.#edits.indexAt(now); entries[index]?.time === now; index++) {
-      this.#apply(entries[index].apply, "again");
+    const { entries } = this.edits;
+    for (let index = this.edits.indexAt(now); entries[index]?.time === now; index++) {
+      this.#apply(entries[index], "again");
     }
   }
 
-  #apply(apply: () => void, editing: "first" | "again"): void {
-    const { journal } = this.computer;
+  #apply(edit: Edit, editing: "first" | "again"): void {
+    const { journal } = this.#computer;
     journal.editing = editing;
     try {
-      apply();
+      applyEdit(this.#computer, edit);
     } finally {
       journal.editing = undefined;
     }
@@ -183,14 +203,14 @@ export class History {
     const { now } = this;
     this.revision++;
     if (now >= this.end) return;
-    this.computer.journal.abandonFuture();
-    this.#edits.remove(now + 1, Infinity);
+    this.#computer.journal.abandonFuture();
+    this.edits.remove(now + 1, Infinity);
     this.schedule.log.remove(now, Infinity);
     this.inferiorCalls.keep(this.start, now);
   }
 
   get #logBytes(): number {
-    return this.computer.journal.bytes + this.#edits.bytes + this.schedule.log.bytes;
+    return this.#computer.journal.bytes + this.edits.bytes + this.schedule.log.bytes;
   }
 
   /** The logs may take half. They shrink only as the oldest checkpoints go. */
@@ -205,8 +225,8 @@ export class History {
   }
 
   #forgetBefore(time: number): void {
-    this.computer.journal.forgetBefore(time);
-    this.#edits.remove(0, time + 1);
+    this.#computer.journal.forgetBefore(time);
+    this.edits.remove(0, time + 1);
     this.schedule.forgetBefore(time);
   }
 }

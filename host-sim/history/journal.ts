@@ -1,12 +1,23 @@
 import { Log, type LogEntry } from "./log.js";
 
-interface Answer extends LogEntry {
-  readonly value: unknown;
-  readonly takeBack: ((value: never) => void) | undefined;
+export type AnswerValue = number | string | Uint8Array | readonly number[];
+
+/** What the world outside told an instruction. It is plain data. */
+export interface Answer extends LogEntry {
+  /** Who asked, such as `uart0`. */
+  readonly source: string;
+  readonly value: AnswerValue;
+}
+
+/** Gives the result of `ask`, or what that was when the same instruction first ran. */
+export type Consult<Value> = (ask: () => Value) => Value;
+
+function sizeOfAnswer({ value }: Answer): number {
+  return value instanceof Uint8Array ? value.buffer.byteLength : 0;
 }
 
 /**
- * The guest's way to the world outside. The first time an instruction runs, the journal asks the
+ * The program's way to the world outside. The first time an instruction runs, the journal asks the
  * world and notes the answer. When it runs again, it gets that answer and the world is left alone.
  */
 export class Journal {
@@ -15,9 +26,11 @@ export class Journal {
   end = 0;
   /** Set while a change from outside is made, or made again, rather than an instruction run. */
   editing: "first" | "again" | undefined;
-  readonly #answers = new Log<Answer>();
-  #cursor = 0;
+  readonly answers = new Log<Answer>(sizeOfAnswer);
   readonly #clock: { readonly now: number };
+  /** By source. */
+  readonly #takeBacks = new Map<string, (value: never) => void>();
+  #cursor = 0;
 
   constructor(clock: { readonly now: number }) {
     this.#clock = clock;
@@ -29,38 +42,48 @@ export class Journal {
   }
 
   get bytes(): number {
-    return this.#answers.bytes;
+    return this.answers.bytes;
   }
 
-  /** `takeBack` undoes the question, as far as it can, if this future is abandoned. */
-  consult<Value>(ask: () => Value, takeBack?: (value: Value) => void): Value {
-    const time = this.#clock.now;
-    if (this.replaying) {
-      const { entries } = this.#answers;
-      if (entries[this.#cursor]?.time !== time) this.#cursor = this.#answers.indexAt(time);
-      return entries[this.#cursor++].value as Value;
-    }
-    const value = ask();
-    if (this.recording) {
-      const size = value instanceof Uint8Array ? value.buffer.byteLength : 0;
-      this.#answers.append({ time, size, value, takeBack });
-    }
-    return value;
+  /** `takeBack` undoes a question, as far as it can, if the future that asked it is abandoned. */
+  addSource<Value extends AnswerValue>(
+    source: string,
+    takeBack?: (value: Value) => void,
+  ): Consult<Value> {
+    if (takeBack) this.#takeBacks.set(source, takeBack);
+    return (ask) => {
+      if (this.replaying) return this.#recall(source) as Value;
+      const value = ask();
+      if (this.recording) this.answers.append({ time: this.#clock.now, source, value });
+      return value;
+    };
   }
 
   /** Call this after the clock was set back. */
   rewound(): void {
-    this.#cursor = this.#answers.indexAt(this.#clock.now);
+    this.#cursor = this.answers.indexAt(this.#clock.now);
   }
 
   abandonFuture(): void {
     this.end = this.#clock.now;
-    for (const answer of this.#answers.remove(this.end, Infinity).reverse()) {
-      answer.takeBack?.(answer.value as never);
+    for (const { source, value } of this.answers.remove(this.end, Infinity).reverse()) {
+      this.#takeBacks.get(source)?.(value as never);
     }
   }
 
   forgetBefore(time: number): void {
-    this.#cursor -= this.#answers.remove(0, time).length;
+    this.#cursor -= this.answers.remove(0, time).length;
+  }
+
+  #recall(source: string): AnswerValue {
+    const time = this.#clock.now;
+    const { entries } = this.answers;
+    if (entries[this.#cursor]?.time !== time) this.rewound();
+    const answer = entries[this.#cursor];
+    if (answer?.time !== time || answer.source !== source) {
+      throw new Error(`The replay diverged at time ${time}: ${source} has no answer on record.`);
+    }
+    this.#cursor++;
+    return answer.value;
   }
 }

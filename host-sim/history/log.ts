@@ -1,7 +1,5 @@
 export interface LogEntry {
   readonly time: number;
-  /** The size of the data that it holds on to. */
-  readonly size: number;
 }
 
 /** About what an entry costs on the heap besides its data. */
@@ -11,10 +9,16 @@ const ENTRY_OVERHEAD = 256;
 export class Log<Entry extends LogEntry> {
   readonly entries: Entry[] = [];
   bytes = 0;
+  readonly #sizeOf: (entry: Entry) => number;
+
+  /** `sizeOf` tells how many bytes of data an entry holds on to. */
+  constructor(sizeOf: (entry: Entry) => number = () => 0) {
+    this.#sizeOf = sizeOf;
+  }
 
   append(entry: Entry): void {
     this.entries.push(entry);
-    this.bytes += entry.size + ENTRY_OVERHEAD;
+    this.bytes += this.#sizeOf(entry) + ENTRY_OVERHEAD;
   }
 
   /** The index of the first entry at `time` or later. */
@@ -42,7 +46,7 @@ export class Log<Entry extends LogEntry> {
   remove(start: number, end: number): Entry[] {
     const first = this.indexAt(start);
     const removed = this.entries.splice(first, this.indexAt(end) - first);
-    for (const entry of removed) this.bytes -= entry.size + ENTRY_OVERHEAD;
+    for (const entry of removed) this.bytes -= this.#sizeOf(entry) + ENTRY_OVERHEAD;
     return removed;
   }
 }

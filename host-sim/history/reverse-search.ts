@@ -1,4 +1,4 @@
-import type { ClassicCore } from "../cpu/classic/core.js";
+import type { Core } from "../machine/core.js";
 import type { Hooks } from "../machine/machine.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
 import type { History } from "./history.js";
@@ -9,11 +9,11 @@ export type Job<Result = void> = Generator<void, Result>;
 /** Why going backwards ended. */
 export type ReverseStop =
   | { readonly reason: "step" | "start" | "interrupt" }
-  | { readonly reason: "breakpoint"; readonly core: ClassicCore }
-  /** The instruction that made the access is the next one to be undone. */
-  | { readonly reason: "watchpoint"; readonly core: ClassicCore; readonly hit: WatchpointHit };
+  | { readonly reason: "breakpoint"; readonly core: Core }
+  /** The access is the next to be undone, or has just been if the machine `stopsAfterAccess`. */
+  | { readonly reason: "watchpoint"; readonly core: Core; readonly hit: WatchpointHit };
 
-interface Finding {
+interface Hit {
   readonly time: number;
   readonly stop: ReverseStop;
 }
@@ -27,10 +27,10 @@ export class ReverseSearch {
   /** Set this to end a search at the earliest time that it has fully examined. */
   interrupted = false;
   readonly #history: History;
-  readonly #stopsAt: (core: ClassicCore) => boolean;
+  readonly #stopsAt: (core: Core) => boolean;
 
   /** `stopsAt` tells whether a breakpoint counts, and must have no side effect. */
-  constructor(history: History, stopsAt: (core: ClassicCore) => boolean) {
+  constructor(history: History, stopsAt: (core: Core) => boolean) {
     this.#history = history;
     this.#stopsAt = stopsAt;
   }
@@ -43,12 +43,14 @@ export class ReverseSearch {
 
   /** Undoes the last instruction of a core, and what other cores have run since. */
   *stepBack(core: number): Job<ReverseStop> {
-    const { schedule, inferiorCalls, start } = this.#history;
-    let time = schedule.lastTurn(core, start, this.#history.now);
-    for (let detour; time !== undefined && (detour = inferiorCalls.around(time));) {
-      time = schedule.lastTurn(core, start, detour.start);
-    }
-    return yield* time === undefined ? this.runBack() : this.#searchBack(time, "step");
+    const time = this.#lastInstruction(core);
+    if (time === undefined) return yield* this.runBack();
+    const stop = yield* this.#searchBack(time, "step");
+    // A sleep is part of the instruction that began it.
+    const { asleepSince } = this.#history.machine.cores[core];
+    if (stop.reason !== "step" || asleepSince === undefined) return stop;
+    const isOnRecord = asleepSince >= this.#history.start;
+    return yield* isOnRecord ? this.#searchBack(asleepSince, "step") : this.runBack();
   }
 
   /** Goes back to the last breakpoint or watchpoint hit. */
@@ -56,11 +58,19 @@ export class ReverseSearch {
     return this.#searchBack(this.#history.start, "start");
   }
 
+  /** When a core last ran, outside the debugger's own calls. */
+  #lastInstruction(core: number, end = this.#history.now): number | undefined {
+    const { schedule, inferiorCalls, start } = this.#history;
+    const time = schedule.lastTurn(core, start, end);
+    const call = time === undefined ? undefined : inferiorCalls.around(time);
+    return call ? this.#lastInstruction(core, call.start) : time;
+  }
+
   *#searchBack(floor: number, atFloor: "step" | "start"): Job<ReverseStop> {
     const history = this.#history;
     this.interrupted = false;
     let end = history.now;
-    let found: Finding | undefined;
+    let found: Hit | undefined;
     while (!found && end > floor && !this.interrupted) {
       history.rewind(end - 1);
       yield* this.#replay(floor, IGNORE_HITS);
@@ -73,17 +83,19 @@ export class ReverseSearch {
     return found?.stop ?? { reason: end > floor ? "interrupt" : atFloor };
   }
 
-  *#lastHitBefore(end: number): Job<Finding | undefined> {
+  *#lastHitBefore(end: number): Job<Hit | undefined> {
     const history = this.#history;
-    let found: Finding | undefined;
+    let found: Hit | undefined;
     const note = (time: number, stop: ReverseStop): false => {
       if (!history.inferiorCalls.around(history.now)) found = { time, stop };
       return false;
     };
+    const pastAccess = history.machine.stopsAfterAccess ? 0 : 1;
     const watcher: Watcher = {
       breakpoint: (core) =>
         this.#stopsAt(core) && note(history.now, { reason: "breakpoint", core }),
-      watchpoint: (core, hit) => note(history.now + 1, { reason: "watchpoint", core, hit }),
+      watchpoint: (core, hit) =>
+        note(history.now + pastAccess, { reason: "watchpoint", core, hit }),
     };
     for (const pause of this.#replay(end, watcher)) {
       yield pause;
@@ -94,7 +106,7 @@ export class ReverseSearch {
 
   *#replay(time: number, watcher: Watcher): Job {
     const history = this.#history;
-    const { hooks } = history.computer.machine;
+    const { hooks } = history.machine;
     while (history.now < time) {
       const { breakpoint, watchpoint } = hooks;
       Object.assign(hooks, watcher);

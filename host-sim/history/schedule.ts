@@ -25,7 +25,7 @@ export class Schedule {
     const time = this.#machine.clock.now;
     if (this.activeAt(time) === cores) return;
     this.log.remove(time, Infinity);
-    this.log.append({ time, size: 0, cores });
+    this.log.append({ time, cores });
   }
 
   activeAt(time: number): number {

@@ -1,23 +1,48 @@
-import type { Channel, GuestConsole, Terminal } from "./console.js";
+import { StringDecoder } from "node:string_decoder";
+import type { Channel, Terminal } from "./console.js";
+import type { InputQueue } from "./input-queue.js";
 
-/** Keeps the guest's output for a test to read. Input comes only when the test sends it. */
+/** One channel's output. A test may ask for its text all the time, so each byte is decoded once. */
+class Capture {
+  readonly chunks: Uint8Array[] = [];
+  readonly #decoder = new StringDecoder("utf8");
+  #decodedChunks = 0;
+  #text = "";
+
+  get text(): string {
+    for (; this.#decodedChunks < this.chunks.length; this.#decodedChunks++) {
+      this.#text += this.#decoder.write(this.chunks[this.#decodedChunks]);
+    }
+    return this.#text;
+  }
+}
+
+/** Keeps the program's output for a test to read. Input comes only when the test sends it. */
 export class CapturingTerminal implements Terminal {
   inputEnded = false;
-  readonly #chunks: Record<Channel, Uint8Array[]> = { stdout: [], stderr: [], uart: [] };
+  readonly #captures = new Map<Channel, Capture>();
 
   write(channel: Channel, bytes: Uint8Array): void {
-    this.#chunks[channel].push(bytes);
+    const capture = this.#captures.get(channel) ?? new Capture();
+    capture.chunks.push(bytes);
+    this.#captures.set(channel, capture);
   }
 
-  requestInput(console: GuestConsole): void {
-    if (this.inputEnded) console.end();
+  requestInput(stdin: InputQueue): void {
+    if (this.inputEnded) stdin.end();
+  }
+
+  isInteractive(): boolean {
+    return false;
   }
 
   text(channel: Channel): string {
-    return Buffer.concat(this.#chunks[channel]).toString();
+    return this.#captures.get(channel)?.text ?? "";
   }
 
   take(channel: Channel): Buffer {
-    return Buffer.concat(this.#chunks[channel].splice(0));
+    const bytes = Buffer.concat(this.#captures.get(channel)?.chunks ?? []);
+    this.#captures.delete(channel);
+    return bytes;
   }
 }

@@ -1,6 +1,7 @@
 import { existsSync, fstatSync, readFileSync, readSync } from "node:fs";
 import { isatty } from "node:tty";
-import type { Channel, GuestConsole, Terminal } from "./console.js";
+import type { Channel, Terminal } from "./console.js";
+import type { InputQueue } from "./input-queue.js";
 
 const STDIN = 0;
 const PROCESS_STATUS = "/proc/self/stat";
@@ -23,16 +24,20 @@ export class ProcessTerminal implements Terminal {
   }
 
   write(channel: Channel, bytes: Uint8Array): void {
-    (this.#streams.stdout && channel !== "stderr" ? process.stdout : process.stderr).write(bytes);
+    this.#streamOf(channel).write(bytes);
   }
 
-  requestInput(console: GuestConsole): void {
+  isInteractive(stream: Channel | "stdin"): boolean {
+    return isatty(stream === "stdin" ? STDIN : this.#streamOf(stream).fd);
+  }
+
+  requestInput(stdin: InputQueue): void {
     if (!this.#streams.stdin) return;
-    if (this.#ended) console.end();
+    if (this.#ended) stdin.end();
     else if (this.#listening) process.stdin.resume();
     // A file is read at once, so that a run on it repeats exactly.
-    else if (fstatSync(STDIN).isFile()) readChunk(console);
-    else if (!isInBackground()) this.#listen(console);
+    else if (fstatSync(STDIN).isFile()) readChunk(stdin);
+    else if (!isInBackground()) this.#listen(stdin);
   }
 
   /** Lets the process end although stdin is still open. */
@@ -40,16 +45,22 @@ export class ProcessTerminal implements Terminal {
     if (this.#listening) process.stdin.destroy();
   }
 
-  #listen(console: GuestConsole): void {
+  /** The other UARTs go to stderr, so that stdout is what `qemu-system-arm -nographic` prints. */
+  #streamOf(channel: Channel): NodeJS.WriteStream & { fd: number } {
+    const isStdout = this.#streams.stdout && (channel === "stdout" || channel === "uart0");
+    return isStdout ? process.stdout : process.stderr;
+  }
+
+  #listen(stdin: InputQueue): void {
     this.#listening = true;
     const end = (): void => {
       this.#ended = true;
-      console.end();
+      stdin.end();
     };
     process.stdin.on("end", end).on("error", end);
     process.stdin.on("data", (bytes: Buffer) => {
       process.stdin.pause();
-      console.feed(bytes);
+      stdin.feed(bytes);
     });
   }
 }
@@ -62,9 +73,9 @@ function isInBackground(): boolean {
   return terminal !== "0" && group !== foreground;
 }
 
-function readChunk(console: GuestConsole): void {
+function readChunk(stdin: InputQueue): void {
   const chunk = Buffer.allocUnsafe(CHUNK_SIZE);
   const count = readSync(STDIN, chunk);
-  if (count > 0) console.feed(chunk.subarray(0, count));
-  else console.end();
+  if (count > 0) stdin.feed(chunk.subarray(0, count));
+  else stdin.end();
 }

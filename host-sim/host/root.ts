@@ -56,6 +56,11 @@ export class Root {
     throw systemError("ENOTDIR");
   }
 
+  /** Whether the root has an entry at a path, which may be a link that leads nowhere. */
+  has(path: string): boolean {
+    return lstatSync(this.#locate(path, false), { throwIfNoEntry: false }) !== undefined;
+  }
+
   /** The host's path for a regular file. */
   locateFile(path: string): string {
     closeSync(this.open(path, constants.O_RDONLY));

@@ -1,3 +1,8 @@
+/** Time is counted in instructions, at this nominal rate. */
+export const INSTRUCTIONS_PER_SECOND = 100_000_000;
+/** In Unix time. The calendar starts here on every run, so that runs repeat. */
+export const CALENDAR_START = Date.UTC(2026, 0, 1) / 1000;
+
 /** A one-shot timed event. It rings between instructions, once the clock has reached its time. */
 export class Alarm {
   /** When it rings, or Infinity if it is off. */
@@ -6,6 +11,7 @@ export class Alarm {
 
   constructor(
     clock: Clock,
+    readonly name: string,
     readonly ring: () => void,
   ) {
     this.#clock = clock;
@@ -23,7 +29,8 @@ export class Alarm {
 
 export interface ClockState {
   readonly now: number;
-  readonly alarms: readonly number[];
+  /** When each alarm that is set rings, by its name. */
+  readonly alarms: Readonly<Record<string, number>>;
 }
 
 /**
@@ -41,8 +48,13 @@ export class Clock {
     return this.#burstEnd - this.left;
   }
 
-  createAlarm(ring: () => void): Alarm {
-    const alarm = new Alarm(this, ring);
+  get hasAlarmSet(): boolean {
+    return this.#alarms.some((alarm) => alarm.time !== Infinity);
+  }
+
+  /** The saved state knows it by its name. */
+  createAlarm(name: string, ring: () => void): Alarm {
+    const alarm = new Alarm(this, name, ring);
     this.#alarms.push(alarm);
     return alarm;
   }
@@ -71,12 +83,13 @@ export class Clock {
   }
 
   save(): ClockState {
-    return { now: this.now, alarms: this.#alarms.map((alarm) => alarm.time) };
+    const set = this.#alarms.filter(({ time }) => time !== Infinity);
+    return { now: this.now, alarms: Object.fromEntries(set.map(({ name, time }) => [name, time])) };
   }
 
   restore(state: ClockState): void {
     this.left = 0;
     this.#burstEnd = state.now;
-    this.#alarms.forEach((alarm, index) => (alarm.time = state.alarms[index] ?? Infinity));
+    for (const alarm of this.#alarms) alarm.time = state.alarms[alarm.name] ?? Infinity;
   }
 }

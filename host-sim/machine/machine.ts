@@ -1,14 +1,13 @@
-import { ClassicCore, type CpuState, type Semihost } from "../cpu/classic/core.js";
-import { takeAbort, takeInterrupt } from "../cpu/classic/exceptions.js";
-import { execute } from "../cpu/classic/execute.js";
 import type { Region } from "../memory/backing.js";
-import { Abort, Bus } from "../memory/bus.js";
+import { Bus, BusError } from "../memory/bus.js";
 import { Memory } from "../memory/memory.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
 import { Translator, type Tuning } from "../translator/translator.js";
 import { Breakpoints, REACH } from "../memory/breakpoints.js";
 import { Clock, type ClockState } from "./clock.js";
-import { Halt, type MachineStop } from "./stop.js";
+import type { Core, CpuModel, Semihost } from "./core.js";
+import { Halt, type HaltReason } from "./fault.js";
+import type { MachineStop } from "./stop.js";
 
 const DEFAULT_QUANTUM = 1000;
 /** The most instructions that are interpreted between two looks at the breakpoints. */
@@ -19,6 +18,7 @@ const MAX_BURST = 1 << 21;
 const UNLIMITED_WORK = 2 ** 30;
 
 export interface MachineOptions {
+  readonly cpu: CpuModel;
   readonly regions: readonly Region[];
   readonly cores?: number;
   /** How many instructions a core runs before the next has its turn. */
@@ -30,24 +30,23 @@ export interface MachineOptions {
 /** A range step runs one instruction, and then more until the pc leaves `[start, end)`. */
 export type Action = "run" | "hold" | "step" | StepRange;
 
-interface StepRange {
+export interface StepRange {
   readonly start: number;
   readonly end: number;
 }
 
 export interface Hooks {
   /** Asked before an instruction with a breakpoint, the first of a run too. True stops. */
-  breakpoint: (core: ClassicCore) => boolean;
+  breakpoint: (core: Core) => boolean;
   /** Asked before an access to watched memory. True stops. */
-  watchpoint: (core: ClassicCore, hit: WatchpointHit) => boolean;
-  /** Without it, a semihosting call is a software interrupt like any other. */
-  semihost?: Semihost;
+  watchpoint: (core: Core, hit: WatchpointHit) => boolean;
+  semihost: Semihost;
 }
 
 /** All of a machine that a program can see, but for memory and devices. */
 export interface MachineState {
   readonly clock: ClockState;
-  readonly cores: readonly CpuState[];
+  readonly cores: readonly object[];
 }
 
 const ONE_INSTRUCTION: StepRange = { start: 0, end: 0 };
@@ -57,35 +56,38 @@ function isWithin(range: StepRange, address: number): boolean {
 }
 
 /**
- * ARM7TDMI cores on shared memory. Whose turn it is follows from the time alone, and alarms and
+ * Cores on shared memory. Whose turn it is follows from the time alone, and alarms and
  * interrupts are due at exact instructions, so a run does not depend on how it is cut into slices.
  */
 export class Machine {
   readonly clock = new Clock();
   readonly breakpoints = new Breakpoints();
-  readonly hooks: Hooks = { breakpoint: () => true, watchpoint: () => true };
+  readonly hooks: Hooks = { breakpoint: () => true, watchpoint: () => true, semihost: () => -1 };
+  /** Whether a watchpoint stops a core after the instruction that sets it off, or before. */
+  stopsAfterAccess = false;
   readonly memory: Memory;
-  readonly cores: readonly ClassicCore[];
+  readonly bus: Bus;
+  readonly cores: readonly Core[];
   readonly translator: Translator | undefined;
   readonly #quantum: number;
   readonly #actions: Action[];
-  #running: ClassicCore;
+  /** The core whose burst is under way. */
+  #running: Core | undefined;
+  /** A watchpoint's stop, while it waits for its instruction to end. */
+  #deferredStop: HaltReason | undefined;
   #workLimit = 0;
   /** The last hit that the hook let pass. It is not asked again if the instruction is retried. */
   readonly #passed = { time: -1, address: 0, core: 0 };
 
-  constructor({ regions, cores = 1, quantum = DEFAULT_QUANTUM, translate = true }: MachineOptions) {
+  constructor(options: MachineOptions) {
+    const { cpu, regions, cores = 1, quantum = DEFAULT_QUANTUM, translate = true } = options;
     this.memory = new Memory(regions);
-    const bus = new Bus(this.memory, (hit) => {
-      const core = this.#running;
-      if (this.hooks.watchpoint(core, hit)) throw new Halt({ reason: "watchpoint", core, hit });
-    });
-    this.cores = Array.from(
-      { length: cores },
-      (_, i) => new ClassicCore(i, bus, this.clock, this.hooks),
+    this.bus = new Bus(this.memory, (hit, stored) => this.#reachWatchpoint(hit, stored));
+    const { bus, clock, hooks } = this;
+    this.cores = Array.from({ length: cores }, (_, index) =>
+      cpu.createCore({ index, bus, clock, hooks }),
     );
     this.#actions = this.cores.map(() => "run");
-    this.#running = this.cores[0];
     this.#quantum = cores === 1 ? Infinity : quantum;
     if (translate) {
       this.translator = new Translator(
@@ -96,6 +98,13 @@ export class Machine {
     }
   }
 
+  /** Whether every core that may run is asleep, with no alarm to wake one. */
+  get isDormant(): boolean {
+    const rests = (core: Core): boolean =>
+      core.asleepSince !== undefined || this.#actions[core.index] === "hold";
+    return this.cores.every(rests) && !this.clock.hasAlarmSet;
+  }
+
   /** Sets what a core does in every run from now on. */
   setAction(core: number, action: Action): void {
     this.#actions[core] = action;
@@ -103,7 +112,7 @@ export class Machine {
   }
 
   /** The core that runs the instruction at `time`. A held core's turn goes to the next one. */
-  coreAt(time: number): ClassicCore | undefined {
+  coreAt(time: number): Core | undefined {
     const turn = Math.floor(time / this.#quantum);
     for (let skipped = 0; skipped < this.cores.length; skipped++) {
       const index = (turn + skipped) % this.cores.length;
@@ -127,14 +136,22 @@ export class Machine {
       }
       return { reason: "budget" };
     } catch (thrown) {
-      if (thrown instanceof Halt) return thrown.stop;
+      if (thrown instanceof Halt) return { ...thrown.why, core: this.#running as Core };
       throw thrown;
+    } finally {
+      this.#running = undefined;
     }
   }
 
+  /** For a device: stops the run on the instruction that asks for what is not simulated. */
+  refuse(cause: string): void {
+    if (!this.#running) return;
+    throw new Halt({ reason: "fault", fault: { signal: "SIGILL", cause, pc: this.#running.pc } });
+  }
+
   /** Resets the cores. Time goes on, and memory keeps its contents. */
-  reset(): void {
-    for (const core of this.cores) core.reset();
+  reset(entry: number): void {
+    for (const core of this.cores) core.reset(entry);
     this.#passed.time = -1;
   }
 
@@ -158,34 +175,43 @@ export class Machine {
     const range = action === "step" ? ONE_INSTRUCTION : typeof action === "object" && action;
 
     this.#running = core;
+    this.#deferredStop = undefined;
     clock.startBurst(Math.min(end, now + MAX_BURST, (Math.floor(now / quantum) + 1) * quantum));
     core.noticeInterrupt();
     try {
-      if (range) this.#stepThrough(core, range);
+      if (core.asleepSince !== undefined) clock.left = 0;
+      else if (range) this.#stepThrough(core, range);
       else this.#runFreely(core);
     } catch (thrown) {
-      if (!(thrown instanceof Abort)) throw thrown;
-      takeAbort(core, thrown);
+      if (!(thrown instanceof BusError)) throw thrown;
+      core.takeBusError(thrown);
       clock.left--;
     }
     clock.ringDueAlarms();
-    if (core.interruptPending) takeInterrupt(core);
-    return range && !isWithin(range, core.pc) ? { reason: "step", core } : undefined;
+    return this.#finishBurst(core, range);
   }
 
-  #stepThrough(core: ClassicCore, range: StepRange): void {
+  #finishBurst(core: Core, range: StepRange | false): MachineStop | undefined {
+    const { pc, mode } = core;
+    const wasInterrupted = core.takeInterrupt();
+    if (this.#deferredStop) return { ...this.#deferredStop, core };
+    if (!range || core.asleepSince !== undefined || isWithin(range, core.pc)) return undefined;
+    return { reason: "step", core, interrupted: wasInterrupted ? { pc, mode } : undefined };
+  }
+
+  #stepThrough(core: Core, range: StepRange): void {
     // In halfwords, so that the loop deals only in small integers.
     const first = Math.ceil(range.start / 2) | 0;
     const last = (Math.ceil(range.end / 2) - 1) | 0;
     let at = core.address >>> 1;
     do {
-      const most = at < first || at > last ? 1 : (last - at) >> 1;
-      this.#interpret(core, most < MAX_BLOCK_LENGTH ? most : MAX_BLOCK_LENGTH);
+      const count = at < first || at > last ? 1 : (last - at) >> 1;
+      this.#interpret(core, count < MAX_BLOCK_LENGTH ? count : MAX_BLOCK_LENGTH);
       at = core.address >>> 1;
     } while (this.clock.left > 0 && this.#workLimit > 0 && at >= first && at <= last);
   }
 
-  #runFreely(core: ClassicCore): void {
+  #runFreely(core: Core): void {
     const { clock, translator } = this;
     while (clock.left > 0 && this.#workLimit > 0) {
       const start = core.address;
@@ -197,24 +223,37 @@ export class Machine {
   }
 
   /** Runs a straight line of instructions that ends before the next breakpoint. Returns its end. */
-  #interpret(core: ClassicCore, most: number): number {
+  #interpret(core: Core, count: number): number {
     const { breakpoints } = this;
     const start = core.address;
     if (breakpoints.isNear(start)) {
       if (breakpoints.has(start)) this.#reachBreakpoint(core);
-      most = 1;
+      count = 1;
     }
-    const end = execute(core, most);
+    const end = core.interpret(count);
     this.#workLimit -= (end - start) >> 1;
     return end;
   }
 
-  #reachBreakpoint(core: ClassicCore): void {
+  #reachWatchpoint(hit: WatchpointHit, stored: number): void {
+    const core = this.#running as Core;
+    const { pc } = core;
+    if (hit.watchpoint.findViolation) {
+      const cause = hit.watchpoint.findViolation(hit, pc, stored);
+      if (cause) throw new Halt({ reason: "fault", fault: { signal: "SIGSEGV", cause, pc } });
+    } else if (this.hooks.watchpoint(core, hit)) {
+      if (!this.stopsAfterAccess) throw new Halt({ reason: "watchpoint", hit });
+      this.#deferredStop ??= { reason: "watchpoint", hit };
+      this.clock.endBurst();
+    }
+  }
+
+  #reachBreakpoint(core: Core): void {
     const passed = this.#passed;
     const { now } = this.clock;
     if (passed.time === now && passed.address === core.address && passed.core === core.index)
       return;
-    if (this.hooks.breakpoint(core)) throw new Halt({ reason: "breakpoint", core });
+    if (this.hooks.breakpoint(core)) throw new Halt({ reason: "breakpoint" });
     passed.time = now;
     passed.address = core.address;
     passed.core = core.index;

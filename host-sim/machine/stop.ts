@@ -1,24 +1,18 @@
-import type { ClassicCore } from "../cpu/classic/core.js";
-import type { Fault } from "../cpu/classic/exceptions.js";
-import type { WatchpointHit } from "../memory/watchpoints.js";
+import type { Core } from "./core.js";
+import type { HaltReason } from "./fault.js";
 
-/** Why `Machine.run` returned. */
+/** Where a core was when it took an interrupt. */
+export interface InterruptedPlace {
+  readonly pc: number;
+  readonly mode: number;
+}
+
+/** Why a run returned. */
 export type MachineStop =
   | { readonly reason: "budget" }
   /** Every core is held. */
   | { readonly reason: "idle" }
-  | { readonly reason: "step" | "breakpoint" | "blocked" | "exit"; readonly core: ClassicCore }
-  /** The access has not happened yet. */
-  | { readonly reason: "watchpoint"; readonly core: ClassicCore; readonly hit: WatchpointHit }
-  /** An exception with no handler. `address` is the data's for a data abort, and else the pc. */
-  | {
-      readonly reason: "fault";
-      readonly core: ClassicCore;
-      readonly fault: Fault;
-      readonly address: number;
-    };
-
-/** Thrown to abandon an instruction that has changed nothing. No Error: a stack trace is slow. */
-export class Halt {
-  constructor(readonly stop: MachineStop) {}
-}
+  /** Every core that may run is asleep, and only input can wake one. */
+  | { readonly reason: "asleep" }
+  | { readonly reason: "step"; readonly core: Core; readonly interrupted?: InterruptedPlace }
+  | (HaltReason & { readonly core: Core });

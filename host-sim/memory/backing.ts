@@ -1,5 +1,5 @@
 import { InputError } from "../../hal/node/input-error.js";
-import { hex } from "../../tools/formats/hex.js";
+import { checkSpan, contains, type Span } from "./span.js";
 import { type WasmMemory, WebAssembly } from "./webassembly.js";
 
 /** The unit of dirty tracking. */
@@ -9,15 +9,9 @@ export const PAGE_BITS = 12;
 /** The start of the backing store is the translator's, for its state and its tables. */
 export const RESERVED_SIZE = 20 << 20;
 
-const ADDRESS_SPACE = 2 ** 32;
 const WASM_PAGE_SIZE = 65536;
 /** With the write guard, this keeps every offset a positive 32-bit integer. */
 const LARGEST_TOTAL = 1536 << 20;
-
-export interface Span {
-  readonly start: number;
-  readonly size: number;
-}
 
 /** A stretch of memory. The program can write only to RAM. */
 export interface Region extends Span {
@@ -27,27 +21,6 @@ export interface Region extends Span {
 /** A region, and where in the backing store it starts. */
 export interface PlacedRegion extends Region {
   readonly offset: number;
-}
-
-export function contains(span: Span, address: number): boolean {
-  return (address - span.start) >>> 0 < span.size;
-}
-
-/** Refuses a span that is misaligned, leaves the address space or overlaps another. */
-export function checkSpan(name: string, { start, size }: Span, others: readonly Span[]): void {
-  const what = `the ${name} at ${hex(start)}`;
-  if (!(size > 0) || start % 4 !== 0 || size % 4 !== 0) {
-    throw new InputError(`${what} is misaligned; make its address and its size multiples of 4`);
-  }
-  if (start < 0 || start + size > ADDRESS_SPACE) {
-    throw new InputError(`${what} does not fit in 32 bits of address; move it or make it smaller`);
-  }
-  const other = others.find((span) => start < span.start + span.size && span.start < start + size);
-  if (other) {
-    throw new InputError(
-      `${what} overlaps what is mapped at ${hex(other.start)}; move one of them`,
-    );
-  }
 }
 
 function roundUp(size: number, unit: number): number {

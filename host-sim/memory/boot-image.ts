@@ -1,6 +1,5 @@
-import { covers } from "../platforms/memory-map.js";
 import { plainSegment, type Segment } from "../../tools/formats/segment.js";
-import type { Span } from "./backing.js";
+import { covers, type Span } from "./span.js";
 import { type Memory, PAGE_SIZE } from "./memory.js";
 
 export const ERASED = 0xff;
@@ -26,6 +25,15 @@ export class BootImage {
       this.#written.add(page);
       this.beforeFirstWrite(page);
     };
+  }
+
+  get isEmpty(): boolean {
+    return this.#segments.length === 0;
+  }
+
+  /** Its contents, as a debugger loads them: with nothing to say what is read-only. */
+  get loadedSegments(): Segment[] {
+    return this.#segments.map(({ address, bytes }) => plainSegment(address, bytes));
   }
 
   replace(segments: readonly Segment[], entry: number): void {

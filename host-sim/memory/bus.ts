@@ -1,20 +1,28 @@
+import { hex } from "../../tools/formats/hex.js";
 import type { Backing } from "./backing.js";
 import type { AccessSize, Memory } from "./memory.js";
 import { triggers, type WatchpointHit } from "./watchpoints.js";
 
-/** The exception vectors end here. */
-export const VECTORS_END = 0x20;
-
-/** Thrown by an access that the memory system refuses. */
-export class Abort {
-  /** The base register update that the instruction still makes if a handler takes the abort. */
-  writeBack: { register: number; value: number } | undefined;
-
+/** Thrown by an access that cannot go ahead. No Error: a stack trace is slow. */
+export class BusError {
   constructor(
-    readonly fault: "prefetch-abort" | "data-abort",
+    readonly access: "fetch" | "read" | "write",
     readonly address: number,
+    /** A write to ROM or flash has the region's kind here. */
+    readonly problem: "unmapped" | "misaligned" | "rom" | "flash",
   ) {}
+
+  describe(): string {
+    const address = hex(this.address);
+    if (this.access === "fetch") return `there is no code at ${address}`;
+    if (this.problem === "unmapped") return `nothing is mapped at ${address}`;
+    if (this.problem === "misaligned") return `a misaligned ${this.access} at ${address}`;
+    return `a write to ${this.problem} at ${address}`;
+  }
 }
+
+/** `stored` is the first value that a write is about to store. */
+type WatchpointListener = (hit: WatchpointHit, stored: number) => void;
 
 /**
  * Memory as the cores see it. Addresses and values are signed 32-bit integers, and an address is
@@ -33,13 +41,13 @@ export class Bus {
   readonly #mainStart: number = 0;
   readonly #mainSize: number = 0;
   readonly #mainOffset: number = 0;
-  // The region that the last instruction came from, less the vectors.
+  // The region that the last instruction came from.
   #codeStart = 0;
   #codeSize = 0;
   #codeOffset = 0;
-  readonly #onWatchpoint: (hit: WatchpointHit) => void;
+  readonly #onWatchpoint: WatchpointListener;
 
-  constructor(memory: Memory, onWatchpoint: (hit: WatchpointHit) => void) {
+  constructor(memory: Memory, onWatchpoint: WatchpointListener) {
     this.#onWatchpoint = onWatchpoint;
     const { backing } = memory;
     this.#memory = memory;
@@ -60,25 +68,24 @@ export class Bus {
     return this.#findCode(address);
   }
 
-  /** A halfword of code that may not exist, in which case it is 0. */
-  peekThumb(address: number): number {
+  /** Reads memory with no effect. Anywhere else it gives 0. */
+  peekHalfword(address: number): number {
     const offset = this.#locate(address);
     return offset && this.halves[offset >> 1];
   }
 
-  /** An exception has a handler unless its vector is unmapped, still zero or erased flash. */
-  hasHandler(vector: number): boolean {
-    const offset = this.#locate(vector);
-    return offset !== 0 && this.words[offset >> 2] !== 0 && this.words[offset >> 2] !== -1;
+  peekWord(address: number): number {
+    const offset = this.#locate(address);
+    return offset && this.words[offset >> 2];
   }
 
   read(address: number, size: AccessSize): number {
-    if (this.#memory.watchedReads.length > 0) this.#checkWatchpoints(address, size, false);
+    if (this.#memory.watchedReads.length > 0) this.checkWatchpoints(address, size, false, 0);
     return this.load(address, size);
   }
 
   write(address: number, value: number, size: AccessSize): void {
-    if (!this.#open[this.#locate(address) >> 2]) this.#checkWatchpoints(address, size, true);
+    if (!this.#open[this.#locate(address) >> 2]) this.checkWatchpoints(address, size, true, value);
     this.store(address, value, size);
   }
 
@@ -93,14 +100,14 @@ export class Bus {
   }
 
   /** Throws whatever an access to `length` bytes would. `load` and `store` then carry it out. */
-  probe(address: number, length: number, write: boolean): void {
-    if (this.#memory.watchpoints.length > 0) this.#checkWatchpoints(address, length, write);
+  probe(address: number, length: number, write: boolean, stored: number): void {
+    if (this.#memory.watchpoints.length > 0) this.checkWatchpoints(address, length, write, stored);
     for (let at = 0; at < length; at += 4) {
       const word = (address + at) | 0;
       const offset = this.#locate(word);
       if (write ? this.#open[offset >> 2] : offset) continue;
       if (this.#backing.regionAt(word)?.kind === "ram" || this.#memory.deviceAt(word)) continue;
-      throw new Abort("data-abort", word >>> 0);
+      throw this.#refusal(word, write);
     }
   }
 
@@ -135,24 +142,24 @@ export class Bus {
 
   #findCode(address: number): number {
     const region = this.#backing.regionAt(address);
-    const isVector = address >>> 0 < VECTORS_END;
-    // A call through a null pointer would otherwise slide through zeros into the program's start.
-    if (!region || (isVector && !this.hasHandler(address & ~3))) {
-      throw new Abort("prefetch-abort", address >>> 0);
-    }
-    const offset = this.#backing.offsetOf(address);
-    const skipped = Math.max(VECTORS_END - region.start, 0);
-    this.#codeStart = (region.start + skipped) | 0;
-    this.#codeSize = isVector ? 0 : (region.size - skipped) | 0;
-    this.#codeOffset = (region.offset + skipped) | 0;
-    this.codeEnd = isVector ? offset : (region.offset + region.size) | 0;
-    return offset;
+    if (!region) throw new BusError("fetch", address >>> 0, "unmapped");
+    this.#codeStart = region.start | 0;
+    this.#codeSize = region.size | 0;
+    this.#codeOffset = region.offset | 0;
+    this.codeEnd = (region.offset + region.size) | 0;
+    return this.#backing.offsetOf(address);
+  }
+
+  #refusal(address: number, write: boolean): BusError {
+    const kind = this.#backing.regionAt(address)?.kind;
+    const problem = kind === "rom" || kind === "flash" ? kind : "unmapped";
+    return new BusError(write ? "write" : "read", address >>> 0, problem);
   }
 
   /** Writes `value` to a device, or reads from it if there is none. */
   #accessDevice(address: number, size: AccessSize, value: number | undefined): number {
     const mapped = this.#memory.deviceAt(address);
-    if (!mapped) throw new Abort("data-abort", address >>> 0);
+    if (!mapped) throw this.#refusal(address, value !== undefined);
     const offset = (address - mapped.start) >>> 0;
     const mask = -1 >>> (32 - 8 * size);
     if (value === undefined) return mapped.device.read(offset, size) & mask;
@@ -160,11 +167,15 @@ export class Bus {
     return 0;
   }
 
-  #checkWatchpoints(signedAddress: number, size: number, write: boolean): void {
+  /** Tells the listener of each watchpoint that an access would set off. */
+  checkWatchpoints(signedAddress: number, size: number, write: boolean, stored: number): void {
     const address = signedAddress >>> 0;
     for (const watchpoint of this.#memory.watchpoints) {
       if (!triggers(watchpoint, address, size, write)) continue;
-      this.#onWatchpoint({ watchpoint, address: Math.max(address, watchpoint.start), write });
+      this.#onWatchpoint(
+        { watchpoint, address: Math.max(address, watchpoint.start), write },
+        stored,
+      );
     }
   }
 }

@@ -1,4 +1,5 @@
-import { Backing, checkSpan, contains, PAGE_SIZE, type Region, type Span } from "./backing.js";
+import { Backing, PAGE_SIZE, type Region } from "./backing.js";
+import { checkSpan, contains, type Span } from "./span.js";
 import type { Watchpoint } from "./watchpoints.js";
 import { pageOffset, WriteGuard } from "./write-guard.js";
 
@@ -14,7 +15,7 @@ export interface BusDevice {
   peek?(offset: number, size: AccessSize): number;
 }
 
-interface MappedDevice extends Span {
+export interface MappedDevice extends Span {
   readonly device: BusDevice;
 }
 
@@ -30,7 +31,9 @@ export class Memory {
   readonly watchpoints: Watchpoint[] = [];
   /** Those of them that look at reads. The array is replaced, never changed. */
   watchedReads: readonly Watchpoint[] = [];
-  readonly #devices: MappedDevice[] = [];
+  #devices: readonly MappedDevice[] = [];
+  /** A program mostly goes to the same device again. */
+  #lastDevice: MappedDevice | undefined;
 
   constructor(readonly regions: readonly Region[]) {
     this.backing = new Backing(regions);
@@ -41,13 +44,28 @@ export class Memory {
     return this.regions.find((region) => contains(region, address));
   }
 
-  addDevice(start: number, size: number, device: BusDevice): void {
-    checkSpan("device", { start, size }, [...this.regions, ...this.#devices]);
-    this.#devices.push({ start, size, device });
+  get devices(): readonly MappedDevice[] {
+    return this.#devices;
+  }
+
+  /** Maps a device in place of `replaced`. It throws before it has changed anything. */
+  addDevice(
+    start: number,
+    size: number,
+    device: BusDevice,
+    replaced: readonly MappedDevice[] = [],
+  ): void {
+    const kept = this.#devices.filter((each) => !replaced.includes(each));
+    checkSpan("device", { start, size }, [...this.regions, ...kept]);
+    this.#devices = [...kept, { start, size, device }];
+    this.#lastDevice = undefined;
   }
 
   deviceAt(address: number): MappedDevice | undefined {
-    return this.#devices.find((device) => contains(device, address));
+    if (!this.#lastDevice || !contains(this.#lastDevice, address)) {
+      this.#lastDevice = this.#devices.find((device) => contains(device, address));
+    }
+    return this.#lastDevice;
   }
 
   /** Reads up to the first unmapped byte, setting nothing off. Returns how many bytes that was. */
@@ -89,7 +107,11 @@ export class Memory {
   /** Removes one watchpoint with these fields, and tells whether there was one. */
   removeWatchpoint({ kind, start, length }: Watchpoint): boolean {
     const index = this.watchpoints.findIndex(
-      (other) => other.kind === kind && other.start === start && other.length === length,
+      (other) =>
+        !other.findViolation &&
+        other.kind === kind &&
+        other.start === start &&
+        other.length === length,
     );
     if (index < 0) return false;
     this.watchpoints.splice(index, 1);
@@ -97,8 +119,11 @@ export class Memory {
     return true;
   }
 
-  clearWatchpoints(): void {
+  /** Replaces the watchpoints that have `findViolation`. */
+  setProtections(protections: readonly Watchpoint[]): void {
+    const kept = this.watchpoints.filter((each) => !each.findViolation);
     this.watchpoints.length = 0;
+    for (const watchpoint of [...kept, ...protections]) this.addWatchpoint(watchpoint);
     this.#watchpointsChanged();
   }
 

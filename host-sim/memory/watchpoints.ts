@@ -2,6 +2,11 @@ export interface Watchpoint {
   readonly kind: "write" | "read" | "access";
   readonly start: number;
   readonly length: number;
+  /**
+   * Makes it a protection, which no debugger sees. It says what is wrong with an access by the
+   * instruction at `pc`, if anything is. `stored` is the first value that a write stores.
+   */
+  readonly findViolation?: (hit: WatchpointHit, pc: number, stored: number) => string | undefined;
 }
 
 export interface WatchpointHit {

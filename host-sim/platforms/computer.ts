@@ -1,111 +1,121 @@
 import { InputError } from "../../hal/node/input-error.js";
-import { PC } from "../cpu/classic/core.js";
-import { Pl011 } from "../devices/pl011.js";
-import { Pl190 } from "../devices/pl190.js";
-import { PRIME_CELL_SIZE } from "../devices/prime-cell.js";
-import { Sp804 } from "../devices/sp804.js";
-import { type Device, UserDevices } from "../devices/user-devices.js";
-import { Journal } from "../history/journal.js";
-import { GuestConsole, type Terminal } from "../host/console.js";
-import { Root } from "../host/root.js";
-import { BootImage } from "../memory/boot-image.js";
-import { checkFits, checkFlashBlocks, defaultRegions, DEVICE_ADDRESSES } from "./memory-map.js";
-import { endOf, freeRam, hasRoomForDevice, type MemoryRegion } from "./memory-map.js";
 import type { Program } from "../../tools/formats/program.js";
-import { Machine, type MachineState } from "../machine/machine.js";
-import type { Span } from "../memory/backing.js";
-import { writeRegister } from "../cpu/classic/registers.js";
+import { type Device, UserDevices } from "../devices/user-devices.js";
+import { History } from "../history/history.js";
+import { Journal } from "../history/journal.js";
+import type { Input, Recordable, Snapshot } from "../history/recordable.js";
+import { GuestConsole, type Terminal } from "../host/console.js";
+import { FileSystem } from "../host/file-system.js";
+import { Root } from "../host/root.js";
+import type { CpuModel } from "../machine/core.js";
+import { Machine } from "../machine/machine.js";
+import { BootImage } from "../memory/boot-image.js";
+import type { MappedDevice } from "../memory/memory.js";
+import { endOf, overlaps } from "../memory/span.js";
 import { commandLine } from "../semihosting/command-line.js";
 import { GuestFiles } from "../semihosting/guest-files.js";
 import { Semihosting } from "../semihosting/semihosting.js";
+import { checkCpu, chooseCpu } from "./choose-cpu.js";
+import { checkFits, checkFlashBlocks, freeRam, type MemoryRegion } from "./memory-map.js";
+import type { Platform } from "./platform.js";
+import { strictProtections } from "./strict.js";
+import { VERSATILEPB } from "./versatilepb/versatilepb.js";
 
 const MAX_CORES = 16;
-
-/** The interrupt controller's inputs. */
-const enum Source {
-  Timers01 = 4,
-  Timers23 = 5,
-  Uart = 12,
-}
 
 export interface ComputerOptions {
   readonly program?: Program;
   readonly args?: readonly string[];
-  readonly memory?: readonly MemoryRegion[];
+  readonly cpu?: string;
   readonly cores?: number;
+  readonly memory?: readonly MemoryRegion[];
+  readonly strict?: boolean;
   readonly root?: string;
+  /** The bytes that history may take. */
+  readonly history?: number;
   readonly terminal: Terminal;
 }
 
-/** All that the program can see, but for memory. */
-export interface ComputerState {
-  readonly machine: MachineState;
-  readonly parts: readonly object[];
-}
-
-/** The machine with its devices, its program and its ways to the host. */
-export class Computer {
+/** A machine on a platform, with its program, its ways to the host and its history. */
+export class Computer implements Recordable {
+  readonly platform: Platform = VERSATILEPB;
+  readonly cpu: CpuModel;
   readonly regions: readonly MemoryRegion[];
-  readonly deviceSpans: Span[] = [];
   readonly machine: Machine;
   readonly image: BootImage;
   readonly root: Root;
+  readonly fileSystem: FileSystem;
   readonly console: GuestConsole;
   readonly journal: Journal;
   readonly files: GuestFiles;
   readonly semihosting: Semihosting;
   readonly userDevices: UserDevices;
+  readonly inputs: ReadonlyMap<string, Input>;
+  readonly history: History;
   program: Program | undefined;
   args: readonly string[] = [];
-  readonly #uart: Pl011;
-  readonly #parts: { state: object }[];
-  readonly #atPowerOn: ComputerState;
+  readonly #options: ComputerOptions;
+  readonly #builtInDevices: readonly MappedDevice[];
+  /** All that has state outside the machine, by name. */
+  readonly #stateful: ReadonlyMap<string, { readonly state: object }>;
+  readonly #atPowerOn: Snapshot;
 
-  constructor({ program, args = [], memory, cores = 1, root = ".", terminal }: ComputerOptions) {
+  constructor(options: ComputerOptions) {
+    const { program, cores = 1 } = options;
     if (!Number.isInteger(cores) || cores < 1 || cores > MAX_CORES) {
       throw new InputError(`a machine cannot have ${cores} cores; give 1 to ${MAX_CORES}`);
     }
-    this.regions = memory ?? defaultRegions(program);
-    checkFlashBlocks(this.regions);
-    this.root = new Root(root);
-    const machine = (this.machine = new Machine({ regions: this.regions, cores }));
-    const { clock } = machine;
-    this.image = new BootImage(machine.memory);
-    this.console = new GuestConsole(terminal);
-    this.journal = new Journal(clock);
-    this.files = new GuestFiles(this.root, this.console, this.journal);
-    this.semihosting = new Semihosting(machine, this.files);
-    machine.hooks.semihost = (core) => this.semihosting.serve(core);
-
-    const interrupts = new Pl190(machine.cores[0]);
-    const line = (source: Source) => (raised: boolean) => interrupts.setLine(source, raised);
-    const devices = {
-      interrupts,
-      timers01: new Sp804(clock, line(Source.Timers01)),
-      timers23: new Sp804(clock, line(Source.Timers23)),
-      uart: (this.#uart = new Pl011(clock, this.console, this.journal, line(Source.Uart))),
-    };
-    for (const [name, device] of Object.entries(devices)) {
-      const start = DEVICE_ADDRESSES[name as keyof typeof devices];
-      if (!hasRoomForDevice(this.regions, start)) continue;
-      machine.memory.addDevice(start, PRIME_CELL_SIZE, device);
-      this.deviceSpans.push({ start, size: PRIME_CELL_SIZE });
+    if (!((options.history ?? 0) >= 0)) {
+      throw new InputError(`history cannot take ${options.history} bytes; give 0 or more`);
     }
-    this.userDevices = new UserDevices(interrupts, this.journal);
-    this.#parts = [...Object.values(devices), this.userDevices, this.files, this.semihosting];
+    this.#options = options;
+    this.cpu = chooseCpu(program, options.cpu);
+    this.regions = options.memory ?? this.platform.defaultMemory(program);
+    checkFlashBlocks(this.regions);
+    this.root = new Root(options.root ?? ".");
+    this.machine = new Machine({ cpu: this.cpu, regions: this.regions, cores });
+    const { clock, memory, hooks } = this.machine;
+    this.image = new BootImage(memory);
+    this.console = new GuestConsole(options.terminal);
+    this.journal = new Journal(clock);
+    this.fileSystem = new FileSystem(this.root);
+    this.files = new GuestFiles(this.fileSystem, this.console, this.journal);
+    this.semihosting = new Semihosting(this.machine, this.files);
+    hooks.semihost = (operation, parameter) => this.semihosting.serve(operation, parameter);
+
+    const { console, journal, files, semihosting } = this;
+    const wiring = this.platform.wire(this.machine, { clock, console, journal });
+    for (const placed of wiring.devices) {
+      // Memory takes the place of any device that it would overlap.
+      if (this.regions.some((region) => overlaps(region, placed))) continue;
+      memory.addDevice(placed.start, placed.size, placed.device);
+    }
+    this.#builtInDevices = memory.devices;
+    this.userDevices = new UserDevices(journal, wiring.setExternalInterrupts);
+    const { userDevices } = this;
+    this.inputs = new Map(Object.entries({ ...wiring.inputs, userDevices }));
+    this.#stateful = new Map<string, { readonly state: object }>([
+      ...wiring.devices.map(({ name, device }) => [name, device] as const),
+      ...Object.entries({ userDevices, files, semihosting }),
+    ]);
     this.#atPowerOn = this.save();
-    this.install(program, args);
+    this.install(program, options.args ?? []);
     this.reset();
+    this.history = new History(this, options.history);
   }
 
+  /** A user's device takes the place of any of the platform's that it overlaps. */
   addDevice(start: number, size: number, device: Device): void {
-    this.machine.memory.addDevice(start, size, this.userDevices.adapt(device));
-    this.deviceSpans.push({ start, size });
+    const replaced = this.#builtInDevices.filter((each) => overlaps(each, { start, size }));
+    this.machine.memory.addDevice(start, size, this.userDevices.adapt(device), replaced);
   }
 
   /** Chooses what the next `reset` starts. It throws before it has changed anything. */
   install(program: Program | undefined, args: readonly string[]): void {
-    if (program) checkFits(program, this.regions);
+    if (program) {
+      checkCpu(program, this.cpu, this.#options.cpu !== undefined);
+      checkFits(program, this.regions);
+    }
     const free = freeRam(program, this.regions);
     this.semihosting.process = {
       commandLine: commandLine(program?.path ?? "program", args),
@@ -116,34 +126,39 @@ export class Computer {
     if (program && program !== this.program) this.image.replace(program.segments, program.entry);
     this.program = program;
     this.args = args;
+    this.updateProtections();
+  }
+
+  /** Call this when the image has changed.  */
+  updateProtections(): void {
+    if (!this.#options.strict) return;
+    const { program, image } = this;
+    const segments = program && !image.differsFromProgram ? program.segments : image.loadedSegments;
+    this.machine.memory.setProtections(strictProtections(segments, this.cpu));
   }
 
   /** Cycles the power: every core is at the entry, and memory holds only the image. */
   reset(): void {
     this.console.flush();
     this.files.releaseAll();
+    this.fileSystem.clearTemporary();
     this.restore(this.#atPowerOn);
     this.image.restore();
-    for (const core of this.machine.cores) writeRegister(core, PC, this.image.entry);
+    this.machine.reset(this.image.entry);
   }
 
-  /** If the world outside has changed since the machine last looked, a function that tells it. */
-  news(): (() => void) | undefined {
-    const { lines } = this.userDevices;
-    if (this.#uart.hasNews()) {
-      const waiting = this.console.hasInput;
-      return () => this.#uart.setWaiting(waiting);
-    }
-    return lines === this.userDevices.state.lines ? undefined : () => this.userDevices.drive(lines);
+  flushOutput(): void {
+    this.console.flush();
   }
 
-  save(): ComputerState {
-    return { machine: this.machine.save(), parts: this.#parts.map((part) => ({ ...part.state })) };
+  save(): Snapshot {
+    const devices = [...this.#stateful].map(([name, { state }]) => [name, { ...state }]);
+    return { machine: this.machine.save(), devices: Object.fromEntries(devices) };
   }
 
-  restore(state: ComputerState): void {
-    this.machine.restore(state.machine);
-    this.#parts.forEach((part, index) => Object.assign(part.state, state.parts[index]));
+  restore({ machine, devices }: Snapshot): void {
+    this.machine.restore(machine);
+    for (const [name, { state }] of this.#stateful) Object.assign(state, devices[name]);
     this.journal.rewound();
   }
 }

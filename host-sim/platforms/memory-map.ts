@@ -1,8 +1,9 @@
 import { InputError } from "../../hal/node/input-error.js";
-import { PRIME_CELL_SIZE } from "../devices/prime-cell.js";
 import { hex } from "../../tools/formats/hex.js";
 import type { Program } from "../../tools/formats/program.js";
-import type { Region, Span } from "../memory/backing.js";
+import type { Segment } from "../../tools/formats/segment.js";
+import type { Region } from "../memory/backing.js";
+import { ADDRESS_SPACE, covers, endOf, type Span } from "../memory/span.js";
 
 /** A stretch of the machine's memory. The program can write only to RAM. */
 export type MemoryRegion =
@@ -15,50 +16,29 @@ export type MemoryRegion =
       readonly blockSize: number;
     };
 
-/** Where QEMU's `versatilepb` has them. */
-export const DEVICE_ADDRESSES = {
-  interrupts: 0x10140000,
-  timers01: 0x101e2000,
-  timers23: 0x101e3000,
-  uart: 0x101f1000,
-} as const;
-
-const DEFAULT_RAM_SIZE = 128 << 20;
 /** RAM that is added for a segment starts at a multiple of this. */
 const ADDED_RAM_ALIGNMENT = 64 << 10;
 /** It goes on this far beyond the segment, for a heap and a stack. */
 const ADDED_RAM_SLACK = 16 << 20;
-const ADDRESS_SPACE = 2 ** 32;
+
 const STACK_ALIGNMENT = 8;
 
-export function endOf(span: Span): number {
-  return span.start + span.size;
-}
-
-/** Whether every byte of `span` lies in one of `regions`. */
-export function covers(regions: readonly Span[], span: Span): boolean {
-  for (let address = span.start; address < endOf(span);) {
-    const region = regions.find((each) => each.start <= address && address < endOf(each));
-    if (!region) return false;
-    address = endOf(region);
-  }
-  return true;
-}
-
-/** Memory takes the place of any device that it would overlap. */
-export function hasRoomForDevice(regions: readonly Span[], start: number): boolean {
-  return !regions.some((region) => region.start < start + PRIME_CELL_SIZE && start < endOf(region));
-}
-
-/** 128 MiB at 0, and RAM around whatever the program has elsewhere. */
-export function defaultRegions(program: Program | undefined): MemoryRegion[] {
-  const wanted = spansOf(program).map((span) => {
-    const limits = Object.values(DEVICE_ADDRESSES).filter((address) => address >= endOf(span));
+/**
+ * `ramSize` bytes at 0, and RAM around whatever the program has elsewhere. The room after a segment
+ * stops at any of `barriers`.
+ */
+export function ramAround(
+  program: Program | undefined,
+  ramSize: number,
+  barriers: readonly number[],
+): MemoryRegion[] {
+  const wanted = spansOf(program?.segments).map((span) => {
+    const limits = barriers.filter((address) => address >= endOf(span));
     const roomy = alignDown(endOf(span) + ADDED_RAM_SLACK, ADDED_RAM_ALIGNMENT);
     const end = Math.min(roomy, ADDRESS_SPACE, ...limits);
     return { start: alignDown(span.start, ADDED_RAM_ALIGNMENT), end };
   });
-  const merged = [{ start: 0, end: DEFAULT_RAM_SIZE }];
+  const merged = [{ start: 0, end: ramSize }];
   for (const range of wanted.sort((a, b) => a.start - b.start)) {
     const last = merged[merged.length - 1];
     if (range.start > last.end) merged.push(range);
@@ -80,7 +60,7 @@ export function checkFlashBlocks(regions: readonly MemoryRegion[]): void {
 }
 
 export function checkFits(program: Program, regions: readonly Span[]): void {
-  const outside = spansOf(program).find((span) => !covers(regions, span));
+  const outside = spansOf(program.segments).find((span) => !covers(regions, span));
   if (!outside) return;
   throw new InputError(
     `${program.path} needs memory from ${hex(outside.start)} to ${hex(endOf(outside) - 1)}, ` +
@@ -91,7 +71,7 @@ export function checkFits(program: Program, regions: readonly Span[]): void {
 /** The RAM after the program's data, or the largest region if it has none in RAM. */
 export function freeRam(program: Program | undefined, regions: readonly Region[]): Span {
   const ram = regions.filter((region) => region.kind === "ram").sort((a, b) => b.size - a.size);
-  const used = spansOf(program).filter((span) => covers(ram, span));
+  const used = spansOf(program?.segments).filter((span) => covers(ram, span));
   const last = used.reduce((highest, span) => Math.max(highest, endOf(span)), 0);
   const region = ram.find((each) => each.start < last && last <= endOf(each)) ?? ram[0];
   if (!region) return { start: 0, size: 0 };
@@ -99,8 +79,9 @@ export function freeRam(program: Program | undefined, regions: readonly Region[]
   return { start, size: alignDown(Math.min(endOf(region), 0xffffffff), STACK_ALIGNMENT) - start };
 }
 
-function spansOf(program: Program | undefined): Span[] {
-  return (program?.segments ?? [])
+/** Where the program is loaded, and where it runs. */
+export function spansOf(segments: readonly Segment[] = []): Span[] {
+  return segments
     .flatMap((segment) => [
       { start: segment.address, size: segment.bytes.length },
       { start: segment.runAddress, size: segment.runSize },

@@ -1,7 +1,8 @@
-import { closeSync, constants, fstatSync, readSync, writeSync } from "node:fs";
-import type { Journal } from "../history/journal.js";
+import { constants } from "node:fs";
+import type { Consult, Journal } from "../history/journal.js";
 import type { Channel, GuestConsole } from "../host/console.js";
-import { type Root, systemError, systemErrorCode } from "../host/root.js";
+import type { FileSystem, OpenFile } from "../host/file-system.js";
+import { systemError, systemErrorCode } from "../host/root.js";
 
 const { O_RDONLY, O_WRONLY, O_RDWR, O_CREAT, O_TRUNC, O_APPEND } = constants;
 
@@ -19,9 +20,13 @@ const MAX_HANDLES = 64;
 const FEATURES = Buffer.from("SHFB\x03");
 
 interface HostFile {
+  /** Tells apart the times that a path was opened. */
+  readonly id: number;
   readonly path: string;
   readonly flags: number;
 }
+
+type HostAnswer = number | Uint8Array | string;
 
 interface Handle {
   readonly file: HostFile | Channel | "stdin" | "features";
@@ -33,19 +38,30 @@ interface Handle {
  * all that touches the host goes through the journal. Methods fail as those of `node:fs` do.
  */
 export class GuestFiles {
-  /** Handles start at 1. */
-  state = { handles: [undefined] as readonly (Handle | undefined)[] };
-  readonly #descriptors = new Map<HostFile, number>();
+  /** By number, from 1. */
+  state = { handles: {} as Readonly<Record<number, Handle>> };
+  readonly #fileSystem: FileSystem;
   readonly #console: GuestConsole;
   readonly #journal: Journal;
+  /** By id. */
+  readonly #openFiles = new Map<number, OpenFile>();
+  #nextId = 0;
+  readonly #consultStdin: Consult<Uint8Array>;
+  // A failure is an answer like any other: its code, as a string.
+  readonly #consultOpen: Consult<HostAnswer>;
+  readonly #consultFiles: Consult<HostAnswer>;
 
-  constructor(
-    public root: Root,
-    console: GuestConsole,
-    journal: Journal,
-  ) {
+  constructor(fileSystem: FileSystem, console: GuestConsole, journal: Journal) {
+    this.#fileSystem = fileSystem;
     this.#console = console;
     this.#journal = journal;
+    this.#consultStdin = journal.addSource("stdin", (bytes: Uint8Array) =>
+      console.stdin.giveBack(bytes),
+    );
+    this.#consultOpen = journal.addSource("open", (id: HostAnswer) => {
+      if (typeof id === "number") this.#release(id);
+    });
+    this.#consultFiles = journal.addSource("files");
   }
 
   open(path: string, mode: number): number {
@@ -61,7 +77,7 @@ export class GuestFiles {
   close(number: number): void {
     const { file } = this.#get(number);
     this.#set(number, undefined);
-    if (typeof file === "object") this.#onHost(() => this.#release(file));
+    if (typeof file === "object") this.#doOnHost(() => this.#release(file.id));
   }
 
   /** Gives `undefined` if it would have to wait for the console. */
@@ -72,17 +88,14 @@ export class GuestFiles {
     const bytes =
       file === "features"
         ? FEATURES.subarray(position, position + most)
-        : this.#onHost(() => readAt(this.#descriptor(file), position, most));
+        : this.#onHost(() => this.#opened(file).read(position, most));
     this.seek(number, position + bytes.length);
     return bytes;
   }
 
   readConsole(most: number): Uint8Array | undefined {
-    if (!this.#journal.replaying && most > 0 && !this.#console.poll()) return undefined;
-    return this.#journal.consult(
-      () => this.#console.take(most),
-      (bytes) => this.#console.giveBack(bytes),
-    );
+    if (!this.#journal.replaying && most > 0 && !this.#console.stdin.poll()) return undefined;
+    return this.#consultStdin(() => this.#console.stdin.take(most));
   }
 
   write(number: number, bytes: Uint8Array): number {
@@ -93,7 +106,7 @@ export class GuestFiles {
       return bytes.length;
     }
     const at = file.flags & O_APPEND ? this.length(number) : position;
-    const count = this.#onHost(() => writeSync(this.#descriptor(file), bytes, 0, bytes.length, at));
+    const count = this.#onHost(() => this.#opened(file).write(at, bytes));
     this.seek(number, at + count);
     return count;
   }
@@ -103,32 +116,33 @@ export class GuestFiles {
   }
 
   seek(number: number, position: number): void {
-    if (this.isConsole(number)) throw systemError("ESPIPE");
+    if (isConsole(this.#get(number).file)) throw systemError("ESPIPE");
     this.#set(number, { file: this.#get(number).file, position });
   }
 
   length(number: number): number {
     const { file } = this.#get(number);
-    if (typeof file === "object") return this.#onHost(() => fstatSync(this.#descriptor(file)).size);
+    if (typeof file === "object") return this.#onHost(() => this.#opened(file).size());
     return file === "features" ? FEATURES.length : 0;
   }
 
-  isConsole(number: number): boolean {
+  isTerminal(number: number): boolean {
     const { file } = this.#get(number);
-    return typeof file === "string" && file !== "features";
+    if (!isConsole(file)) return false;
+    return this.#onHost(() => Number(this.#console.terminal.isInteractive(file))) === 1;
   }
 
   remove(path: string): void {
-    this.#onHost(() => this.root.remove(path));
+    this.#doOnHost(() => this.#fileSystem.remove(path));
   }
 
   rename(from: string, to: string): void {
-    this.#onHost(() => this.root.rename(from, to));
+    this.#doOnHost(() => this.#fileSystem.rename(from, to));
   }
 
   /** Closes the host's files. Any that the guest still holds is opened again when it is used. */
   releaseAll(): void {
-    for (const file of this.#descriptors.keys()) this.#release(file);
+    for (const id of this.#openFiles.keys()) this.#release(id);
   }
 
   #openFile(path: string, flags: number): Handle["file"] {
@@ -137,45 +151,47 @@ export class GuestFiles {
       if (flags !== O_RDONLY) throw systemError("EACCES");
       return "features";
     }
-    const open = (): HostFile => {
-      const file = { path, flags };
-      this.#descriptors.set(file, this.root.open(path, flags));
-      return file;
+    const open = (): number => {
+      const id = this.#nextId++;
+      this.#openFiles.set(id, this.#fileSystem.open(path, flags));
+      return id;
     };
-    return this.#onHost(open, (file) => this.#release(file));
+    return { id: this.#onHost(open, this.#consultOpen), path, flags };
   }
 
   /** An abandoned future may have closed a file that the guest now holds open again. */
-  #descriptor(file: HostFile): number {
-    const descriptor =
-      this.#descriptors.get(file) ?? this.root.open(file.path, file.flags & ~O_TRUNC);
-    this.#descriptors.set(file, descriptor);
-    return descriptor;
+  #opened({ id, path, flags }: HostFile): OpenFile {
+    const file = this.#openFiles.get(id) ?? this.#fileSystem.open(path, flags & ~O_TRUNC);
+    this.#openFiles.set(id, file);
+    return file;
   }
 
-  #release(file: HostFile): void {
-    const descriptor = this.#descriptors.get(file);
-    this.#descriptors.delete(file);
-    if (descriptor !== undefined) closeSync(descriptor);
+  #release(id: number): void {
+    const file = this.#openFiles.get(id);
+    this.#openFiles.delete(id);
+    file?.close();
   }
 
-  /** A failure is an answer like any other, and is replayed as its code. */
-  #onHost<Value extends object | number | void>(
+  #onHost<Value extends number | Uint8Array>(
     act: () => Value,
-    takeBack?: (value: Value) => void,
+    consult = this.#consultFiles,
   ): Value {
-    const attempt = (): Value | string => {
+    const answer = consult(() => {
       try {
         return act();
       } catch (error) {
         return systemErrorCode(error);
       }
-    };
-    const answer = this.#journal.consult(attempt, (value) => {
-      if (typeof value !== "string") takeBack?.(value);
     });
     if (typeof answer === "string") throw systemError(answer);
-    return answer;
+    return answer as Value;
+  }
+
+  #doOnHost(act: () => void): void {
+    this.#onHost(() => {
+      act();
+      return 0;
+    });
   }
 
   #get(number: number): Handle {
@@ -185,13 +201,13 @@ export class GuestFiles {
   }
 
   #set(number: number, handle: Handle | undefined): void {
-    const handles = [...this.state.handles];
-    handles[number] = handle;
+    const handles = { ...this.state.handles };
+    if (handle) handles[number] = handle;
+    else delete handles[number];
     this.state.handles = handles;
   }
 }
 
-function readAt(descriptor: number, position: number, most: number): Uint8Array {
-  const bytes = new Uint8Array(Math.max(0, Math.min(most, fstatSync(descriptor).size - position)));
-  return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, position));
+function isConsole(file: Handle["file"]): file is Channel | "stdin" {
+  return typeof file === "string" && file !== "features";
 }

@@ -1,7 +1,7 @@
-import type { ClassicCore } from "../cpu/classic/core.js";
-import { INSTRUCTIONS_PER_SECOND } from "../devices/prime-cell.js";
 import { systemError, systemErrorCode } from "../host/root.js";
+import { CALENDAR_START, INSTRUCTIONS_PER_SECOND } from "../machine/clock.js";
 import type { Machine } from "../machine/machine.js";
+import { covers } from "../memory/span.js";
 import type { GuestFiles } from "./guest-files.js";
 
 const enum Call {
@@ -34,13 +34,20 @@ const enum Call {
 const STOPPED_BY_RUN_TIME_ERROR = 0x20023;
 const STOPPED_BY_EXIT = 0x20026;
 const LONGEST_PATH = 4096;
-/** The guest's calendar starts here on every run, so that runs repeat. */
-const EPOCH = Date.UTC(2026, 0, 1) / 1000;
 
 /** Newlib's numbers, which are not the host's. */
 const ERRNO: Readonly<Record<string, number>> = {
   ...{ EPERM: 1, ENOENT: 2, EIO: 5, EBADF: 9, EACCES: 13, EFAULT: 14, EBUSY: 16, EEXIST: 17 },
-  ...{ EXDEV: 18, ENOTDIR: 20, EISDIR: 21, EINVAL: 22, ENFILE: 23, EMFILE: 24, EFBIG: 27 },
+  ...{
+    EXDEV: 18,
+    ENOTDIR: 20,
+    EISDIR: 21,
+    EINVAL: 22,
+    ENFILE: 23,
+    EMFILE: 24,
+    ENOTTY: 25,
+    EFBIG: 27,
+  },
   ...{ ENOSPC: 28, ESPIPE: 29, EROFS: 30, ENOSYS: 88, ENOTEMPTY: 90, ENAMETOOLONG: 91, ELOOP: 92 },
 };
 
@@ -51,9 +58,12 @@ export interface ProcessInfo {
   readonly stackTop: number;
 }
 
-type Outcome = number | "blocked" | "exit";
+type CallResult = number | "blocked" | "exit";
 
-/** ARM semihosting: the call's number is in r0, and r1 points at its arguments. */
+/**
+ * Arm semihosting. A call's parameter mostly points at a block of arguments. Watchpoints see its
+ * accesses, and stop the run by a throw, so it checks all its memory before it has any effect.
+ */
 export class Semihosting {
   state = { errno: 0 };
   process: ProcessInfo = { commandLine: "", heapStart: 0, stackTop: 0 };
@@ -67,19 +77,20 @@ export class Semihosting {
     this.#files = files;
   }
 
-  serve(core: ClassicCore): "done" | "blocked" | "exit" {
-    let outcome: Outcome = -1;
-    try {
-      outcome = this.#call(core.register(0), core.register(1));
-    } catch (error) {
-      this.state.errno = ERRNO[systemErrorCode(error)] ?? ERRNO.EIO;
-    }
-    if (typeof outcome !== "number") return outcome;
-    core.setRegister(0, outcome >>> 0);
-    return "done";
+  serve(call: number, parameter: number): CallResult {
+    return this.#attempt(() => this.#call(call, parameter), -1);
   }
 
-  #call(call: Call, block: number): Outcome {
+  #attempt(act: () => CallResult, onFailure: number): CallResult {
+    try {
+      return act();
+    } catch (error) {
+      this.state.errno = ERRNO[systemErrorCode(error)] ?? ERRNO.EIO;
+      return onFailure;
+    }
+  }
+
+  #call(call: Call, block: number): CallResult {
     const files = this.#files;
     const { now } = this.#machine.clock;
     const argument = (index: number): number => this.#read(block + index * 4, 4).readUInt32LE();
@@ -93,14 +104,15 @@ export class Semihosting {
         files.writeConsole("stdout", this.#read(block, 1));
         return 0;
       case Call.WriteString:
-        for (let byte; (byte = this.#read(block++, 1))[0] !== 0;) {
-          files.writeConsole("stdout", byte);
-        }
+        files.writeConsole("stdout", this.#readString(block));
         return 0;
+      // These two return how many bytes they did not move, even when they fail.
       case Call.Write:
-        return argument(2) - files.write(argument(0), this.#read(argument(1), argument(2)));
-      case Call.Read:
-        return this.#readFile(argument(0), argument(1), argument(2));
+      case Call.Read: {
+        const [handle, address, length] = [0, 1, 2].map(argument);
+        const move = call === Call.Read ? this.#readFile : this.#writeFile;
+        return this.#attempt(() => move.call(this, handle, address, length), length);
+      }
       case Call.ReadCharacter: {
         const bytes = files.readConsole(1);
         return bytes ? (bytes[0] ?? -1) : "blocked";
@@ -108,7 +120,9 @@ export class Semihosting {
       case Call.IsError:
         return argument(0) >>> 31;
       case Call.IsTty:
-        return Number(files.isConsole(argument(0)));
+        if (files.isTerminal(argument(0))) return 1;
+        this.state.errno = ERRNO.ENOTTY;
+        return 0;
       case Call.Seek:
         if (argument(1) >>> 31) throw systemError("EINVAL");
         files.seek(argument(0), argument(1));
@@ -127,12 +141,13 @@ export class Semihosting {
       case Call.Clock:
         return Math.floor(now / (INSTRUCTIONS_PER_SECOND / 100));
       case Call.Time:
-        return EPOCH + Math.floor(now / INSTRUCTIONS_PER_SECOND);
+        return CALENDAR_START + Math.floor(now / INSTRUCTIONS_PER_SECOND);
       case Call.System:
         throw systemError("EPERM");
       case Call.Errno:
         return this.state.errno;
       case Call.CommandLine: {
+        this.#check(block + 4, 4, true);
         const length = this.#writeString(argument(0), argument(1), this.process.commandLine);
         return this.#writeWords(block + 4, [length]);
       }
@@ -154,16 +169,26 @@ export class Semihosting {
     }
   }
 
-  #exit(reason: number, code: number): Outcome {
+  #exit(reason: number, code: number): CallResult {
     if (reason === STOPPED_BY_RUN_TIME_ERROR) this.exitCode = undefined;
     else this.exitCode = reason === STOPPED_BY_EXIT ? code & 0xff : 1;
     return "exit";
   }
 
-  #readFile(handle: number, address: number, length: number): Outcome {
+  #readFile(handle: number, address: number, length: number): CallResult {
     this.#check(address, length, true);
     const bytes = this.#files.read(handle, length);
     return bytes ? length - this.#machine.memory.write(address, bytes) : "blocked";
+  }
+
+  #writeFile(handle: number, address: number, length: number): CallResult {
+    return length - this.#files.write(handle, this.#read(address, length));
+  }
+
+  #readString(address: number): Buffer {
+    let length = 0;
+    while (this.#read(address + length, 1)[0] !== 0) length++;
+    return this.#read(address, length);
   }
 
   #path(address: number, length: number): string {
@@ -193,11 +218,10 @@ export class Semihosting {
     return 0;
   }
 
-  #check(address: number, length: number, writing: boolean): void {
-    for (const end = address + length; address < end;) {
-      const region = address < 2 ** 32 ? this.#machine.memory.regionAt(address) : undefined;
-      if (!region || (writing && region.kind !== "ram")) throw systemError("EFAULT");
-      address = region.start + region.size;
-    }
+  #check(start: number, size: number, writing: boolean): void {
+    const { memory, bus } = this.#machine;
+    const usable = writing ? memory.regions.filter(({ kind }) => kind === "ram") : memory.regions;
+    if (!covers(usable, { start, size })) throw systemError("EFAULT");
+    if (size > 0) bus.checkWatchpoints(start, size, writing, 0);
   }
 }

@@ -1,8 +1,7 @@
 // Works backwards through a graph to fill in what each node says about the code after it.
 
-import { ALWAYS } from "../cpu/classic/psr.js";
 import { readsOf } from "./expression.js";
-import { conditionHolds } from "./flags.js";
+import { ALWAYS, conditionHolds } from "./flags.js";
 import { fallsThrough, type FlowNode } from "./flow-graph.js";
 import { ALL_VARIABLES } from "./variables.js";
 

@@ -170,7 +170,7 @@ export class CodeCache {
     const words = new Set<number>();
     for (const { instruction } of nodes) {
       if (instruction.flow === "interpret") continue;
-      const address = instruction.key & ~1;
+      const { address } = instruction;
       words.add(backing.offsetOf(address) >> 2);
       words.add(backing.offsetOf(address + instruction.size - 1) >> 2);
     }

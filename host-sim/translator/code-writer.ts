@@ -4,7 +4,7 @@ import { ALL_VARIABLES, homeOf, PARAMETER_COUNT } from "./variables.js";
 import { type ByteWriter, Op } from "./wasm.js";
 
 /** What is known at a point in the code that is being written. */
-export interface Knowledge {
+export interface WriterState {
   /** The variables whose locals are current, and those of them whose homes are not. */
   cached: number;
   dirty: number;
@@ -19,7 +19,7 @@ function lowestBit(mask: number): number {
 
 /** Writes expressions, assignments and branches, and moves variables between homes and locals. */
 export class CodeWriter {
-  known: Knowledge = { cached: 0, dirty: 0, origin: "unknown", unpaid: 0 };
+  known: WriterState = { cached: 0, dirty: 0, origin: "unknown", unpaid: 0 };
   /** What names each open block, outermost first. */
   readonly #labels: unknown[] = [];
 
@@ -41,7 +41,7 @@ export class CodeWriter {
   }
 
   /** Writes code that runs if a condition holds. Returns what is known at its end. */
-  when(condition: Expression, writeBody: () => void): Knowledge {
+  when(condition: Expression, writeBody: () => void): WriterState {
     this.push(condition);
     this.open(Op.if);
     const before = { ...this.known };

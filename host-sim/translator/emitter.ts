@@ -1,10 +1,9 @@
 // Writes one graph as a WebAssembly function. Blocks and loops nest as the dominator tree does.
 
-import { ALWAYS } from "../cpu/classic/psr.js";
 import { observedAfter } from "./analysis.js";
 import { CodeWriter } from "./code-writer.js";
 import { binary, type Expression, not, readsOf, select, subtract, variable } from "./expression.js";
-import { conditionHolds, originAfter } from "./flags.js";
+import { ALWAYS, conditionHolds, originAfter } from "./flags.js";
 import type { FlowNode } from "./flow-graph.js";
 import {
   ALL_VARIABLES,

@@ -1,6 +1,5 @@
 // How conditions are worked out from the flag variables of layout.ts.
 
-import { C, N, V, Z } from "../cpu/classic/psr.js";
 import {
   and,
   binary,
@@ -13,6 +12,15 @@ import {
 } from "./expression.js";
 import { CARRY, CARRY_IF_BELOW, CARRY_IF_NOT_BELOW, LEFT, RESULT, RIGHT } from "./variables.js";
 import { Op } from "./wasm.js";
+
+// The four flags, as bits of a nibble.
+export const N = 8;
+export const Z = 4;
+export const C = 2;
+export const V = 1;
+
+/** Conditions are numbered EQ, NE, CS, CC, MI, PL, VS, VC, HI, LS, GE, LT, GT, LE, and then this. */
+export const ALWAYS = 14;
 
 /**
  * What last set C, if that is known while translating. After a `comparison`, all four flags are

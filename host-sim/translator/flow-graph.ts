@@ -1,6 +1,6 @@
 // The instructions that one translated function covers, and the structure that WebAssembly needs.
 
-import { ALWAYS } from "../cpu/classic/psr.js";
+import { ALWAYS } from "./flags.js";
 import type { LiftedInstruction } from "./lifted-instruction.js";
 
 export class FlowNode {

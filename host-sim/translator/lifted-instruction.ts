@@ -1,8 +1,7 @@
 // A guest instruction in the form that the emitter takes: statements, and where control goes next.
 
-import { ALWAYS } from "../cpu/classic/psr.js";
-import { PC } from "../cpu/classic/core.js";
-import { and, type Expression, or, readsOf, variable } from "./expression.js";
+import { ALWAYS } from "./flags.js";
+import { type Expression, readsOf, variable } from "./expression.js";
 import { TARGET } from "./variables.js";
 
 export interface Statement {
@@ -28,25 +27,19 @@ export class LiftedInstruction {
   reads = 0;
   writes = 0;
   mayExit = false;
-  size: number;
-  /** What it reads as the pc. */
-  pc: number;
 
-  constructor(readonly key: number) {
-    this.size = key & 1 ? 2 : 4;
-    this.pc = ((key & ~1) + 2 * this.size) | 0;
-  }
+  /** `size` is in bytes. */
+  constructor(
+    readonly key: number,
+    readonly size: number,
+  ) {}
 
-  get thumb(): boolean {
-    return (this.key & 1) === 1;
+  get address(): number {
+    return this.key & ~1;
   }
 
   get nextKey(): number {
     return (this.key + this.size) | 0;
-  }
-
-  register(index: number): Expression {
-    return index === PC ? this.pc : variable(index);
   }
 
   /** Sets a variable, and returns it. */
@@ -54,12 +47,6 @@ export class LiftedInstruction {
     this.#append({ kind: "set", value, destination, address: 0, offset: 0 });
     this.writes |= 1 << destination;
     return variable(destination);
-  }
-
-  /** Writes a result. To write the pc is to jump, in the same instruction set. */
-  writeResult(register: number, value: Expression): void {
-    if (register === PC) this.jump(this.thumb ? or(value, 1) : and(value, ~3));
-    else this.set(register, value);
   }
 
   store(op: number, address: Expression, offset: number, value: Expression): void {

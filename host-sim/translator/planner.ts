@@ -1,9 +1,7 @@
 import type { Breakpoints } from "../memory/breakpoints.js";
-import type { Addressing } from "./addressing.js";
 import type { CodeCache, ModulePlan } from "./code-cache.js";
 import { buildGraph, type FlowNode, outsideTargets } from "./flow-graph.js";
 import type { LiftedInstruction } from "./lifted-instruction.js";
-import { lift } from "../cpu/classic/lift.js";
 import type { Hotness } from "./hotness.js";
 
 /** A function takes in this many instructions that have never run, so that small ones are whole. */
@@ -14,7 +12,7 @@ const LARGEST_COPIED = 80;
 const MODULE_FACTOR = 2;
 
 export interface PlanningContext {
-  readonly addressing: Addressing;
+  readonly lift: (key: number) => LiftedInstruction;
   readonly breakpoints: Breakpoints;
   readonly cache: CodeCache;
   readonly hotness: Hotness;
@@ -27,14 +25,14 @@ export class Planner implements ModulePlan {
   readonly breakpoints = new Set<number>();
   size = 0;
   readonly #covered = new Set<number>();
-  readonly #around: PlanningContext;
+  readonly #context: PlanningContext;
 
-  constructor(around: PlanningContext) {
-    this.#around = around;
+  constructor(context: PlanningContext) {
+    this.#context = context;
   }
 
   get isFull(): boolean {
-    return this.size >= MODULE_FACTOR * this.#around.functionSize;
+    return this.size >= MODULE_FACTOR * this.#context.functionSize;
   }
 
   /** Whether a key lies inside a function that is already planned. */
@@ -44,7 +42,7 @@ export class Planner implements ModulePlan {
 
   /** Plans a function for a key, and for what it calls that has run before. */
   add(first: number): void {
-    const { cache, hotness } = this.#around;
+    const { cache, hotness } = this.#context;
     const wanted = new Set([first]);
     for (const key of wanted) {
       if (this.graphs.has(key) || cache.sizeOf(key) > 0) continue;
@@ -59,7 +57,7 @@ export class Planner implements ModulePlan {
   }
 
   #graphFrom(entry: number): FlowNode[] {
-    const { cache, hotness, functionSize } = this.#around;
+    const { cache, hotness, functionSize } = this.#context;
     let size = 0;
     let cold = 0;
     return buildGraph(entry, (key) => {
@@ -74,9 +72,9 @@ export class Planner implements ModulePlan {
   }
 
   #read(key: number): LiftedInstruction {
-    const instruction = lift(key, this.#around.addressing);
-    if (this.#around.breakpoints.has(key & ~1)) {
-      this.breakpoints.add(key & ~1);
+    const instruction = this.#context.lift(key);
+    if (this.#context.breakpoints.has(instruction.address)) {
+      this.breakpoints.add(instruction.address);
       instruction.leaveToInterpreter();
     }
     return instruction;

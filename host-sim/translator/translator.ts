@@ -1,11 +1,10 @@
-import { type ClassicCore, PC } from "../cpu/classic/core.js";
 import type { Breakpoints } from "../memory/breakpoints.js";
 import type { Memory } from "../memory/memory.js";
 import { Addressing, fillFrameTable } from "./addressing.js";
 import { CodeCache } from "./code-cache.js";
-import { canStoreFlags, loadFlags, storeFlags } from "./flags.js";
 import { EXIT_KEY, MISSED } from "./variables.js";
 import { Planner } from "./planner.js";
+import type { TranslatedCore } from "./translated-core.js";
 import { Hotness } from "./hotness.js";
 
 export interface Tuning {
@@ -21,10 +20,8 @@ const DEFAULT_TUNING: Tuning = { hotAfter: 100, functionSize: 1000, cacheSize: 2
 const ENTRY_COST = 8;
 const TRANSLATION_COST = 500;
 const MAX_NESTED_CALLS = 500;
-/** No code has this key, since ARM code is word-aligned. */
+/** No core translates code at this key. */
 const NO_RETURN = 2;
-
-const keyOf = (core: ClassicCore): number => (core.thumb ? core.address | 1 : core.address);
 
 /**
  * Compiles hot code to WebAssembly and runs it. Translated code does only what is plain: for
@@ -66,33 +63,29 @@ export class Translator {
    * After a jump: runs translated code from a core's pc for as long as there is any. Returns about
    * how many instructions could have been interpreted in the time that went on other things.
    */
-  run(core: ClassicCore): number {
+  run(core: TranslatedCore): number {
     if (this.#memory.watchedReads !== this.#addressing.watchedReads) this.#adoptWatchpoints();
     for (let overhead = 0; ; overhead += ENTRY_COST) {
-      const key = keyOf(core);
+      const { key } = core;
       if (!this.#cache.dispatcher.has(key)) {
         if (!this.hotness.noteJump(key)) return overhead;
-        if (!this.#cache.rebind(key)) return overhead + this.#enqueue(key) * TRANSLATION_COST;
+        if (!this.#cache.rebind(key)) return overhead + this.#enqueue(core) * TRANSLATION_COST;
       }
-      if (!canStoreFlags(core.flags) || !this.#enter(core)) return overhead + ENTRY_COST;
+      if (!this.#enter(core)) return overhead + ENTRY_COST;
     }
   }
 
   /** Tells whether it exited only because the dispatcher did not find a key. */
-  #enter(core: ClassicCore): boolean {
+  #enter(core: TranslatedCore): boolean {
     const homes = this.#homes;
-    const { r, clock } = core;
-    for (let i = 0; i < PC; i++) homes[i] = r[i];
-    storeFlags(homes, core.flags);
+    const { clock } = core;
+    if (!core.enterTranslated(homes)) return false;
     homes[MISSED / 4] = 0;
-    const result = this.#cache.dispatcher.run(clock.left, NO_RETURN, MAX_NESTED_CALLS, keyOf(core));
+    const result = this.#cache.dispatcher.run(clock.left, NO_RETURN, MAX_NESTED_CALLS, core.key);
     const left = result < 0 ? ~result : result;
     this.executed += clock.left - left;
     clock.left = left;
-    for (let i = 0; i < PC; i++) r[i] = homes[i];
-    core.flags = loadFlags(homes);
-    core.exchange(result < 0 ? homes[EXIT_KEY / 4] : NO_RETURN);
-    core.address = core.target;
+    core.leaveTranslated(homes, result < 0 ? homes[EXIT_KEY / 4] : NO_RETURN);
     if (!this.#breakpoints.has(core.address)) this.#cache.dropExitsAt(core.address);
     return homes[MISSED / 4] !== 0;
   }
@@ -106,14 +99,18 @@ export class Translator {
   }
 
   /** Queues a hot key, and translates one module if the queue is due. Returns that module's size. */
-  #enqueue(current: number): number {
+  #enqueue(core: TranslatedCore): number {
     const { hotness } = this;
-    const addressing = this.#addressing;
-    const breakpoints = this.#breakpoints;
     const cache = this.#cache;
-    const functionSize = this.#functionSize;
+    const current = core.key;
     if (!hotness.enqueue(current)) return 0;
-    const planner = new Planner({ addressing, breakpoints, cache, hotness, functionSize });
+    const planner = new Planner({
+      lift: (key) => core.lift(key, this.#addressing),
+      breakpoints: this.#breakpoints,
+      functionSize: this.#functionSize,
+      cache,
+      hotness,
+    });
     for (const key of hotness.hotKeys()) {
       if (planner.isFull) break;
       // A key inside another function needs none of its own, unless the program is stuck there.

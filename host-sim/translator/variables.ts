@@ -1,8 +1,8 @@
 // What translated code keeps where: in its locals, and in the reserved start of the backing store.
 //
 // A variable has a home in memory, which is current whenever control leaves a function, and a local
-// of the same index, which caches it. Sets of variables are bit masks. r0 to r14 are variables 0 to
-// 14. The flags are kept as the values they come from, and worked out only where they are read.
+// of the same index, which caches it. Sets of variables are bit masks. Variables 0 to 14 are the core's
+// registers. The flags are kept as the values they come from, and worked out only where they are read.
 
 /** N is its sign, and Z tells whether it is zero. */
 export const RESULT = 15;
@@ -24,7 +24,7 @@ export const SCRATCH_B = 20;
 export const SCRATCH_C = 21;
 /** Where in the backing store the instruction's access goes. */
 export const LOCATION = 22;
-/** The key that the instruction jumps to. A key is an address, with bit 0 set for Thumb code. */
+/** The key that the instruction jumps to. A key is an address, whose bit 0 tells the instruction set. */
 export const TARGET = 23;
 export const LOCAL_COUNT = 24;
 
@@ -40,6 +40,8 @@ export const homeOf = (variable: number): number => variable * 4;
 export const EXIT_KEY = homeOf(VARIABLE_COUNT);
 /** Is set by an exit to a key that the dispatcher does not have. */
 export const MISSED = EXIT_KEY + 4;
+/** From here to the dispatch table, a core keeps other state, which its code loads and stores. */
+export const CORE_STATE = 0x100;
 
 /** A direct-mapped cache of translated keys. A slot has a key and then its function's index. */
 export const DISPATCH_TABLE = 0x10000;

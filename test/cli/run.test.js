@@ -10,7 +10,18 @@ describe("xs-gdbstub run", () => {
   let shell;
   const runShell = (args, options) => runCli(["run", shell, "--", ...args], options);
   const inPipeline = (script) =>
-    run("sh", ["-c", script, "sh", process.execPath, ...cliArgs, "run", shell, "--"]);
+    run("bash", [
+      "-o",
+      "pipefail",
+      "-c",
+      script,
+      "sh",
+      process.execPath,
+      ...cliArgs,
+      "run",
+      shell,
+      "--",
+    ]);
 
   before(async () => (shell = await build("shell")));
 
@@ -22,7 +33,7 @@ describe("xs-gdbstub run", () => {
     assert.deepEqual([code, stdout === input, stderr], [200, true, "!"]);
   });
 
-  it("reads stdin from a file, and ends quietly when its reader leaves", async () => {
+  it("reads stdin from a file, and ends as by SIGPIPE when its reader leaves", async () => {
     const file = join(tempFolder(), "input");
     writeFileSync(file, "from a file\n");
     const { output } = await inPipeline(`"$@" stdin flood < ${file} | head -n 2`);
@@ -51,6 +62,27 @@ describe("xs-gdbstub run", () => {
     });
   }
 
+  it("tells the program which of its streams are terminals", async () => {
+    const command = [process.execPath, ...cliArgs, "run", shell, "--", "tty"].join(" ");
+    const { stdout } = await run("script", ["-qec", `${command} | cat`, "/dev/null"]);
+    assert.match(stdout, /^101\r?$/m);
+  });
+
+  it("takes the CPU and strictness from its flags, and names the fault behind a limit", async () => {
+    const mistakes = await build("mistakes");
+    const [plain, named, strict, hung] = await Promise.all(
+      [
+        ["--", "bkpt"],
+        ["--cpu", "arm926ej-s", "--", "bkpt"],
+        ["--strict", "--", "peek", "0"],
+        ["--max-instructions", "1e5", "--", "hang", "poke", "0x90000000"],
+      ].map((args) => runCli(["run", mistakes, ...args])),
+    );
+    assert.deepEqual([plain.code, named.code, strict.code, hung.code], [132, 133, 139, 124]);
+    assert.match(plain.stderr, /has no bkpt; give --cpu arm926ej-s/);
+    assert.match(hung.stderr, /at 0x00000010\nStill .* in poke\+0x.*data abort.* 0x90000000\n$/);
+  });
+
   it("builds the memory map that the flags give", async () => {
     const map = ["--ram", "0:1M", "--ram", "0x200000:1M", "--rom", "0x100000:4k"];
     const pokes = ["poke", "0x200000", "poke", "0x100000"];
@@ -72,6 +104,7 @@ describe("xs-gdbstub run", () => {
     [["--ram", "0:1M", "--rom", "0x1000:4K"], /overlaps/],
     [["--flash", "0:1M:3000"], /whole blocks/],
     [["--cores", "17"], /17 cores; give 1 to 16/],
+    [["--cpu", "z80"], /no CPU z80; give arm7tdmi or arm926ej-s/],
     [["--timeout", "soon"], /--timeout.*seconds/],
     [["--root", "/nonexistent"], /\/nonexistent is not a folder/],
   ]) {

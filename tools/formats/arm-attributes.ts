@@ -3,7 +3,6 @@ export interface ArmCpu {
   /** Such as `ARMv4T` or `ARMv6-M`. */
   readonly architecture: string;
   readonly cortexM: boolean;
-  readonly withinArmv4t: boolean;
   readonly usesFpu: boolean;
 }
 
@@ -14,7 +13,6 @@ const TAG_CPU_ARCH = 6;
 const TAG_CPU_ARCH_PROFILE = 7;
 const TAG_FP_ARCH = 10;
 const TAG_CONFORMANCE = 67;
-const ARCH_V4T = 2;
 const ARCH_V7 = 10;
 
 /** By the value of Tag_CPU_arch. */
@@ -34,7 +32,6 @@ export function readArmCpu(section: Buffer): ArmCpu | undefined {
   return {
     architecture,
     cortexM: architecture.endsWith("-M"),
-    withinArmv4t: arch <= ARCH_V4T,
     usesFpu: (tags.get(TAG_FP_ARCH) ?? 0) !== 0,
   };
 }

@@ -1,7 +1,7 @@
 import { InputError } from "../../hal/node/input-error.js";
 import { type ArmCpu, readArmCpu } from "./arm-attributes.js";
 import type { Segment } from "./segment.js";
-import { type ProgramSymbol, SymbolTable } from "./symbols.js";
+import { isMappingSymbol, type ProgramSymbol, SymbolTable } from "./symbols.js";
 
 /** A linked, 32-bit, little-endian ARM program. */
 export interface Elf {
@@ -15,6 +15,7 @@ export interface Elf {
 
 interface Section {
   readonly type: number;
+  readonly address: number;
   readonly offset: number;
   readonly size: number;
   readonly link: number;
@@ -32,6 +33,8 @@ const ET_DYN = 3;
 const EM_ARM = 40;
 const PT_LOAD = 1;
 const PT_INTERP = 3;
+const PF_X = 1;
+const PF_W = 2;
 const SHT_SYMTAB = 2;
 const SHT_ARM_ATTRIBUTES = 0x70000003;
 const STT_FUNC = 2;
@@ -145,6 +148,8 @@ function readSegments(file: ElfFile, header: Buffer): Segment[] {
       bytes: file.part(row.readUInt32LE(4), row.readUInt32LE(16)),
       runAddress: row.readUInt32LE(8),
       runSize: row.readUInt32LE(20),
+      writable: (row.readUInt32LE(24) & PF_W) !== 0,
+      executable: (row.readUInt32LE(24) & PF_X) !== 0,
     }));
   for (const { address, bytes, runAddress, runSize } of segments) {
     if (bytes.length > runSize) throw file.damaged("a segment holds more than its size");
@@ -172,6 +177,7 @@ function readSections(file: ElfFile, header: Buffer): Section[] {
     )
     .map((row) => ({
       type: row.readUInt32LE(4),
+      address: row.readUInt32LE(12),
       offset: row.readUInt32LE(16),
       size: row.readUInt32LE(20),
       link: row.readUInt32LE(24),
@@ -191,18 +197,19 @@ function readSymbols(file: ElfFile, sections: readonly Section[]): () => Program
     let nameRoom = 4 * file.length;
     for (let at = 0; at + SYMBOL_SIZE <= rows.length && nameRoom > 0; at += SYMBOL_SIZE) {
       const type = rows[at + 12] & 15;
-      const isDefined = rows.readUInt16LE(at + 14) !== 0;
+      const sectionIndex = rows.readUInt16LE(at + 14);
       const text = names.subarray(rows.readUInt32LE(at)).subarray(0, LONGEST_NAME);
       const name = text.toString("utf8", 0, Math.max(text.indexOf(0), 0));
       nameRoom -= name.length;
-      // Names such as $a and $d only mark where code and data begin.
-      if (type > STT_FUNC || !isDefined || name === "" || name.startsWith("$")) continue;
+      if (type > STT_FUNC || sectionIndex === 0 || name === "") continue;
       const value = rows.readUInt32LE(at + 4);
       const thumb = type === STT_FUNC && (value & 1) === 1;
+      const section = sections.at(sectionIndex);
+      const restOfSection = section ? section.address + section.size - value : 0;
       symbols.push({
         name,
         address: thumb ? value - 1 : value,
-        size: rows.readUInt32LE(at + 8),
+        size: isMappingSymbol(name) ? restOfSection : rows.readUInt32LE(at + 8),
         thumb,
         global: rows[at + 12] >> 4 !== STB_LOCAL,
       });

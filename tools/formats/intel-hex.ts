@@ -1,12 +1,12 @@
-import { InputError } from "../../hal/node/input-error.js";
 import { hex } from "./hex.js";
-import { plainSegment, type Segment } from "./segment.js";
-
-export interface HexImage {
-  readonly segments: readonly Segment[];
-  /** From the start address record, if there is one. */
-  readonly entry: number | undefined;
-}
+import {
+  joinPieces,
+  lineError,
+  type Piece,
+  type RecordImage,
+  recordLines,
+  truncatedError,
+} from "./records.js";
 
 const enum RecordType {
   Data,
@@ -22,25 +22,15 @@ const DATA_LENGTHS = [undefined, 0, 2, 4, 2, 4];
 /** Length, address, type and checksum. */
 const FRAME_SIZE = 5;
 const SEGMENT_SIZE = 0x10000;
-const DOS_END_OF_FILE = "\x1a";
-
-interface Piece {
-  readonly address: number;
-  readonly bytes: Buffer;
-  readonly line: number;
-}
 
 /** Reads the text of an Intel HEX file, or throws an `InputError` that calls it `name`. */
-export function readIntelHex(text: string, name: string): HexImage {
+export function readIntelHex(text: string, name: string): RecordImage {
   const pieces: Piece[] = [];
   let base = 0;
   let segmented = false;
   let entry: number | undefined;
   let ended = false;
-  const lines = text.replaceAll(DOS_END_OF_FILE, "").split(/\r\n?|\n/);
-  for (let line = 1; line <= lines.length; line++) {
-    const content = lines[line - 1].trim();
-    if (content === "") continue;
+  for (const [content, line] of recordLines(text)) {
     if (ended) throw lineError(name, line, "more follows the end record");
     const record = parseRecord(content, name, line);
     const bytes = record.subarray(4, -1);
@@ -70,16 +60,8 @@ export function readIntelHex(text: string, name: string): HexImage {
         entry = bytes.readUInt32BE(0);
     }
   }
-  if (!ended) {
-    throw new InputError(`${name} is truncated: it has no end record; copy or build it again`);
-  }
-  const segments = joinPieces(pieces, name);
-  if (segments.length === 0) throw new InputError(`${name} has no data records; build it again`);
-  return { segments, entry };
-}
-
-function lineError(name: string, line: number, problem: string): InputError {
-  return new InputError(`${name}, line ${line}: ${problem}; copy or build the file again`);
+  if (!ended) throw truncatedError(name);
+  return { segments: joinPieces(pieces, name), entry };
 }
 
 function parseRecord(content: string, name: string, line: number): Buffer {
@@ -103,31 +85,4 @@ function parseRecord(content: string, name: string, line: number): Buffer {
     refuse(`a record of type ${type} holds ${DATA_LENGTHS[type]} bytes, not ${record[0]}`);
   }
   return record;
-}
-
-/** Makes one segment of each run of records. They may overlap only where they agree. */
-function joinPieces(pieces: Piece[], name: string): Segment[] {
-  const runs: { start: number; end: number; pieces: Piece[] }[] = [];
-  for (const piece of pieces.sort((a, b) => a.address - b.address)) {
-    if (piece.bytes.length === 0) continue;
-    let run = runs.at(-1);
-    if (!run || piece.address > run.end) {
-      runs.push((run = { start: piece.address, end: piece.address, pieces: [] }));
-    }
-    run.pieces.push(piece);
-    run.end = Math.max(run.end, piece.address + piece.bytes.length);
-  }
-  return runs.map((run) => {
-    const joined = Buffer.alloc(run.end - run.start);
-    let filled = 0;
-    for (const { address, bytes, line } of run.pieces) {
-      const at = address - run.start;
-      const shared = Math.min(filled - at, bytes.length);
-      if (bytes.compare(joined, at, at + shared, 0, shared) !== 0) {
-        throw lineError(name, line, `another record puts other bytes at ${hex(address)}`);
-      }
-      filled = Math.max(filled, at + bytes.copy(joined, at));
-    }
-    return plainSegment(run.start, joined);
-  });
 }

@@ -1,45 +1,51 @@
 import { statSync } from "node:fs";
 import { InputError } from "../../hal/node/input-error.js";
 import { readInputFile } from "../../hal/node/input-file.js";
-import { decodeText } from "../../hal/node/text-decoder.js";
-import { type Elf, isElf, readElf } from "./elf.js";
+import { decodeTextFile } from "../../hal/node/text-decoder.js";
+import type { ArmCpu } from "./arm-attributes.js";
+import { readElf } from "./elf.js";
+import { identifyFormat, type ProgramFormat } from "./identify.js";
 import { readIntelHex } from "./intel-hex.js";
+import { readSRecords } from "./s-records.js";
 import { plainSegment, type Segment } from "./segment.js";
 import { SymbolTable } from "./symbols.js";
 
-/** A program for the ARMv4T machine. */
+/** A program for the simulator. */
 export interface Program {
   readonly path: string;
   /** When its file was last changed. */
   readonly stamp: number | undefined;
-  readonly format: "elf" | "hex" | "raw";
+  readonly format: ProgramFormat;
   /** Bit 0 is set if it starts in Thumb state. */
   readonly entry: number;
   readonly segments: readonly Segment[];
   readonly symbols: SymbolTable;
+  /** What it was compiled for, if the file says. */
+  readonly cpu?: ArmCpu;
 }
 
-const SNIFFED_BYTES = 4096;
-
-/** Reads an ELF or Intel HEX file or, given `loadAddress`, a raw image. */
+/** Reads an ELF, Intel HEX or S-record file or, given `loadAddress`, a raw image. */
 export function loadProgram(path: string, loadAddress?: number): Program {
   const bytes = readInputFile(path);
   const stamp = stampOf(path);
-  const looksHex = /^\s*:[0-9a-f]{8}/i.test(decodeText(bytes.subarray(0, SNIFFED_BYTES)));
-  const format = isElf(bytes) ? "elf" : looksHex || /\.i?hex$/i.test(path) ? "hex" : "raw";
+  const format = identifyFormat(bytes, path);
   if (format !== "raw" && loadAddress !== undefined) {
     throw new InputError(`${path} holds its own addresses; leave out --load-address`);
   }
-  if (format === "elf") return { path, stamp, format, ...forArmv4t(readElf(bytes, path), path) };
+  if (format === "elf") return { path, stamp, format, ...readElf(bytes, path) };
   const symbols = new SymbolTable();
-  if (format === "hex") {
-    const { segments, entry = segments[0].address } = readIntelHex(decodeText(bytes), path);
+  if (format !== "raw") {
+    const read = format === "hex" ? readIntelHex : readSRecords;
+    const { segments, entry = segments[0].address } = read(decodeTextFile(bytes), path);
     return { path, stamp, format, entry, segments, symbols };
   }
   if (loadAddress === undefined) {
     throw new InputError(
-      `${path} is not an ELF or Intel HEX file; if it is a raw image, give --load-address`,
+      `${path} is not an ELF, Intel HEX or S-record file; if it is a raw image, give --load-address`,
     );
+  }
+  if (!Number.isInteger(loadAddress) || loadAddress < 0) {
+    throw new InputError(`${path} cannot be loaded at ${loadAddress}; give a 32-bit address`);
   }
   if (loadAddress + bytes.length > 2 ** 32) {
     throw new InputError(`${path} would end beyond 4 GiB; give a lower --load-address`);
@@ -57,26 +63,4 @@ export function reloadIfChanged(program: Program): Program {
 function stampOf(path: string): number | undefined {
   const status = statSync(path, { throwIfNoEntry: false });
   return status?.isFile() ? status.mtimeMs : undefined;
-}
-
-function forArmv4t(elf: Elf, path: string): Elf {
-  const { cpu } = elf;
-  if (cpu?.cortexM) {
-    throw new InputError(
-      `${path} is built for a Cortex-M (${cpu.architecture}), and this machine is an ARMv4T; ` +
-        "compile it with -mcpu=arm7tdmi, or load it into `xs-gdbstub board`",
-    );
-  }
-  if (cpu && !cpu.withinArmv4t) {
-    throw new InputError(
-      `${path} is built for ${cpu.architecture}, and this machine is an ARMv4T; ` +
-        "compile it with -mcpu=arm7tdmi",
-    );
-  }
-  if (cpu?.usesFpu) {
-    throw new InputError(
-      `${path} is built for an FPU, and this machine has none; compile it with -mfloat-abi=soft`,
-    );
-  }
-  return elf;
 }

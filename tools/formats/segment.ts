@@ -7,9 +7,18 @@ export interface Segment {
   readonly runAddress: number;
   /** Its size when in use, with the zeros that follow its bytes. */
   readonly runSize: number;
+  readonly writable: boolean;
+  readonly executable: boolean;
 }
 
-/** A segment that is used where it is loaded. */
+/** A segment that is used where it is loaded, and may hold anything. */
 export function plainSegment(address: number, bytes: Uint8Array): Segment {
-  return { address, bytes, runAddress: address, runSize: bytes.length };
+  return {
+    address,
+    bytes,
+    runAddress: address,
+    runSize: bytes.length,
+    writable: true,
+    executable: true,
+  };
 }

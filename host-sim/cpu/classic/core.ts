@@ -1,210 +1,224 @@
-import type { Clock } from "../../machine/clock.js";
-import type { Bus } from "../../memory/bus.js";
-import { CONTROL_FIELD, FIQ_MASKED, FLAGS_FIELD, IRQ_MASKED } from "./psr.js";
-import { Mode, MODE_MASK, THUMB_BIT } from "./psr.js";
+import type { Core, CoreContext, CpuDescription, RegisterValues } from "../../machine/core.js";
+import type { Fault } from "../../machine/fault.js";
+import { BusError } from "../../memory/bus.js";
+import type { Addressing } from "../../translator/addressing.js";
+import { ALWAYS } from "../../translator/flags.js";
+import type { LiftedInstruction } from "../../translator/lifted-instruction.js";
+import { conditionPasses } from "../shared/conditions.js";
+import type { CachedInstruction, DecodeCache } from "../shared/decode-cache.js";
+import { LiftedArmInstruction } from "../shared/lifted-arm-instruction.js";
+import { handlerOf, PC } from "../shared/operations.js";
+import { startsLongInstruction } from "./decode-thumb.js";
+import { holdsCode, takeAbort, takeInterrupt, VECTORS_END } from "./exceptions.js";
+import { LIFTERS } from "./lift.js";
+import type { ClassicOperation } from "./operations.js";
+import { ClassicProcessor, type HandledFault } from "./processor.js";
+import { FIQ_MASKED, IRQ_MASKED, Mode, THUMB_BIT } from "./psr.js";
+import { REGISTERS } from "./registers.js";
+import { writeBackAborted } from "./transfers.js";
 
-export const SP = 13;
-export const LR = 14;
-export const PC = 15;
+/** The core's interrupt lines. */
+export const IRQ_LINE = 0;
+export const FIQ_LINE = 1;
 
-/** Serves a semihosting call. Unless it is done, the run stops with the pc still on the call. */
-export type Semihost = (core: ClassicCore) => "done" | "blocked" | "exit";
+/** No instruction is at an odd address. */
+const NO_JUMP = 1;
+/** `mov lr, pc` under any condition, which makes a call of the jump after it. */
+const SET_LINK = 0x01a0e00f;
 
-export interface CpuState {
-  readonly registers: Int32Array;
-  readonly banked: Int32Array;
+type Decoded = CachedInstruction<ClassicProcessor, ClassicOperation>;
+
+/** What sets an ARM7TDMI and an ARM926 apart. */
+export interface Variant {
+  readonly description: CpuDescription;
+  readonly isArmv5: boolean;
+  readonly arm: DecodeCache<ClassicProcessor, ClassicOperation>;
+  readonly thumb: DecodeCache<ClassicProcessor, ClassicOperation>;
+}
+
+interface ClassicCoreState {
+  readonly registers: readonly number[];
+  readonly banked: readonly number[];
   readonly pc: number;
   readonly cpsr: number;
   readonly irq: boolean;
   readonly fiq: boolean;
+  readonly asleepSince: number | null;
+  readonly handledFaults: readonly HandledFault[];
+  readonly systemControl: Readonly<Record<string, number>>;
 }
 
-const BANKED_MODES: number[] = [
-  Mode.user,
-  Mode.fiq,
-  Mode.irq,
-  Mode.supervisor,
-  Mode.abort,
-  Mode.undefined,
-];
-const USER_BANK = 0;
-const FIQ_BANK = 1;
-const FIRST_BANKED = 8;
-/** A bank has room for r8 to r14 and the SPSR. */
-const BANK_SIZE = 8;
-const SPSR_SLOT = 7;
-/** The ARM7TDMI has no 26-bit modes, so this bit of the mode is always set. */
-const MODE_32_BIT = 0x10;
+/** An ARM7TDMI or an ARM926EJ-S, as the machine runs it. */
+export class ClassicCore extends ClassicProcessor implements Core {
+  readonly description: CpuDescription;
+  readonly #arm: Variant["arm"];
+  readonly #thumb: Variant["thumb"];
 
-/** System mode, and any mode that does not exist, uses the user's registers. */
-function bankOf(control: number): number {
-  return Math.max(BANKED_MODES.indexOf(control & MODE_MASK), USER_BANK);
-}
-
-function slotOf(bank: number, register: number): number {
-  const owner = register >= SP || bank === FIQ_BANK ? bank : USER_BANK;
-  return owner * BANK_SIZE + register - FIRST_BANKED;
-}
-
-/** The state of one ARM7TDMI core. Accessors deal in unsigned numbers, fields in signed ones. */
-export class ClassicCore {
-  /** The current mode's registers. While an instruction runs, r15 is what it reads as the pc. */
-  readonly r = new Int32Array(16);
-  /** The address of the instruction that is running, or is about to. */
-  address = 0;
-  /** Where the running instruction jumps to, if it does. */
-  target = 0;
-  /** N, Z, C and V, as a nibble. */
-  flags = 0;
-  /** The low byte of the CPSR. */
-  control = 0;
-  #irqLine = false;
-  #fiqLine = false;
-  // Only declared, for the reason given in `Bus`.
-  declare readonly bus: Bus;
-  declare readonly clock: Clock;
-  #bank = USER_BANK;
-  readonly #banked = new Int32Array(BANKED_MODES.length * BANK_SIZE);
-
-  constructor(
-    readonly index: number,
-    bus: Bus,
-    clock: Clock,
-    readonly hooks: { readonly semihost?: Semihost },
-  ) {
-    this.bus = bus;
-    this.clock = clock;
-    this.reset();
+  constructor(context: CoreContext, { description, isArmv5, arm, thumb }: Variant) {
+    super(context, isArmv5);
+    this.description = description;
+    this.#arm = arm;
+    this.#thumb = thumb;
+    this.reset(0);
   }
 
-  get pc(): number {
-    return this.address >>> 0;
+  get activeFaults(): Fault[] {
+    return this.handledFaults.map(({ fault }) => fault);
   }
 
-  /** Only bit 0 is dropped, because a debugger may set the pc before it sets the Thumb bit. */
-  set pc(address: number) {
-    this.address = address & ~1;
-  }
-
-  get thumb(): boolean {
-    return (this.control & THUMB_BIT) !== 0;
-  }
-
-  /** The address after the running instruction. */
-  get following(): number {
-    return (this.thumb ? this.address + 2 : (this.address & ~3) + 4) | 0;
-  }
-
-  get cpsr(): number {
-    return ((this.flags << 28) | this.control) >>> 0;
-  }
-
-  set cpsr(value: number) {
-    this.flags = value >>> 28;
-    this.control = (value & CONTROL_FIELD) | MODE_32_BIT;
-    this.#switchBank(bankOf(this.control));
-    this.noticeInterrupt();
-  }
-
-  /** In a mode that has no SPSR, this reads as the CPSR and ignores writes. */
-  get spsr(): number {
-    if (this.#bank === USER_BANK) return this.cpsr;
-    return this.#banked[this.#bank * BANK_SIZE + SPSR_SLOT] >>> 0;
-  }
-
-  set spsr(value: number) {
-    this.#banked[this.#bank * BANK_SIZE + SPSR_SLOT] = value & (FLAGS_FIELD | CONTROL_FIELD);
-  }
-
-  /** The interrupt lines, which are sampled after each of this core's instructions. */
-  get irq(): boolean {
-    return this.#irqLine;
-  }
-
-  set irq(raised: boolean) {
-    this.#irqLine = raised;
-    this.noticeInterrupt();
-  }
-
-  get fiq(): boolean {
-    return this.#fiqLine;
-  }
-
-  set fiq(raised: boolean) {
-    this.#fiqLine = raised;
-    this.noticeInterrupt();
-  }
-
-  get fiqPending(): boolean {
-    return this.fiq && (this.control & FIQ_MASKED) === 0;
-  }
-
-  get interruptPending(): boolean {
-    return this.fiqPending || (this.irq && (this.control & IRQ_MASKED) === 0);
-  }
-
-  register(index: number): number {
-    return index === PC ? this.pc : this.r[index] >>> 0;
-  }
-
-  setRegister(index: number, value: number): void {
-    if (index === PC) this.pc = value;
-    else this.r[index] = value;
-  }
-
-  /** Writes an instruction's result. To write the pc is to jump, in the same instruction set. */
-  writeResult(index: number, value: number): void {
-    if (index === PC) this.target = value & (this.thumb ? ~1 : ~3);
-    else this.r[index] = value;
-  }
-
-  /** Jumps to Thumb code if bit 0 of the target is set, and else to ARM code. */
-  exchange(target: number): void {
-    this.control = target & 1 ? this.control | THUMB_BIT : this.control & ~THUMB_BIT;
-    this.writeResult(PC, target);
-  }
-
-  /** Shows the user's registers in `r` while `action` runs. */
-  withUserRegisters(action: () => void): void {
-    const bank = this.#bank;
-    this.#switchBank(USER_BANK);
-    action();
-    this.#switchBank(bank);
-  }
-
-  reset(): void {
-    this.r.fill(0);
-    this.#banked.fill(0);
-    this.address = 0;
+  reset(entry: number): void {
     this.cpsr = Mode.supervisor | IRQ_MASKED | FIQ_MASKED;
+    this.r.fill(0);
+    this.banked.fill(0);
+    this.handledFaults = [];
+    this.systemControl.reset();
+    this.writeRegister("pc", entry);
   }
 
-  save(): CpuState {
-    const { pc, cpsr, irq, fiq } = this;
-    return { registers: this.r.slice(0, PC), banked: this.#banked.slice(), pc, cpsr, irq, fiq };
+  interpret(maxInstructions: number): number {
+    const isVector = this.address >= 0 && this.address < VECTORS_END;
+    // A call through a null pointer would otherwise slide through zeros into the program's start.
+    if (isVector && !holdsCode(this, this.address & ~3)) {
+      throw new BusError("fetch", this.pc, "unmapped");
+    }
+    this.target = NO_JUMP;
+    const count = isVector ? 1 : maxInstructions;
+    if (this.thumb) this.#interpretThumb(count);
+    else this.#interpretArm(count);
+    if (this.target !== NO_JUMP) this.address = this.target;
+    return this.following;
   }
 
-  restore(state: CpuState): void {
+  lift(key: number, addressing: Addressing): LiftedInstruction {
+    const address = key & ~1;
+    const { size, condition, operation } = this.#decodeAt(key);
+    const instruction = new LiftedArmInstruction(key, size, addressing, this.loadsInterwork);
+    const isMapped = [address, address + size - 1].every((at) => addressing.backing.regionAt(at));
+    if (!isMapped || key >>> 0 < VECTORS_END || (key & 3) === 2) {
+      instruction.leaveToInterpreter();
+      return instruction;
+    }
+    instruction.condition = condition;
+    handlerOf(LIFTERS, operation)(instruction, operation);
+    if (instruction.flow === "jump" && !instruction.thumb) {
+      // This is only a guess at where the callee returns to, which the call checks.
+      const previous = this.bus.peekWord((address - 4) | 0);
+      if ((previous & 0x0fffffff) === SET_LINK) instruction.flow = "call";
+    }
+    return instruction;
+  }
+
+  takeBusError(error: BusError): void {
+    takeAbort(this, error, () => {
+      if (this.isArmv5 || error.access === "fetch") return;
+      writeBackAborted(this, this.#decodeAt(this.key).operation);
+    });
+    this.address = this.target;
+  }
+
+  setInterruptLine(line: number, raised: boolean): void {
+    if (line === FIQ_LINE) this.fiq = raised;
+    else this.irq = raised;
+    this.noticeInterrupt();
+  }
+
+  takeInterrupt(): boolean {
+    if (this.wakes) this.asleepSince = undefined;
+    if (!this.interruptPending) return false;
+    takeInterrupt(this);
+    this.address = this.target;
+    return true;
+  }
+
+  readRegister(name: string): number {
+    return REGISTERS.get(name)!.read(this);
+  }
+
+  writeRegister(name: string, value: number): void {
+    REGISTERS.get(name)!.write(this, value);
+  }
+
+  registersToJumpTo(key: number): RegisterValues {
+    return { cpsr: (this.cpsr & ~THUMB_BIT) >>> 0, pc: key >>> 0 };
+  }
+
+  describeMode(): string {
+    const [name] = Object.entries(Mode).find(([, bits]) => bits === this.mode) ?? ["unknown"];
+    return `${this.thumb ? "Thumb" : "ARM"}, ${name} mode`;
+  }
+
+  save(): ClassicCoreState {
+    const { pc, cpsr, irq, fiq, handledFaults } = this;
+    return {
+      registers: [...this.r.subarray(0, PC)],
+      banked: [...this.banked],
+      pc,
+      cpsr,
+      irq,
+      fiq,
+      asleepSince: this.asleepSince ?? null,
+      handledFaults,
+      systemControl: this.systemControl.registers,
+    };
+  }
+
+  restore(state: ClassicCoreState): void {
     this.cpsr = state.cpsr;
-    this.pc = state.pc;
+    this.address = state.pc | 0;
     this.r.set(state.registers);
-    this.#banked.set(state.banked);
+    this.banked.set(state.banked);
     this.irq = state.irq;
     this.fiq = state.fiq;
+    this.asleepSince = state.asleepSince ?? undefined;
+    this.handledFaults = state.handledFaults;
+    this.systemControl.registers = state.systemControl;
   }
 
-  /** Interrupts are taken between bursts, so one that is due has to end the burst. */
-  noticeInterrupt(): void {
-    if (this.interruptPending) this.clock.endBurst();
+  #interpretArm(maxInstructions: number): void {
+    const { bus, clock, r } = this;
+    const { words } = bus;
+    const cache = this.#arm;
+    let address = this.address & ~3;
+    let index = bus.locateCode(address) >> 2;
+    const end = Math.min(index + maxInstructions, bus.codeEnd >> 2);
+    do {
+      const { condition, execute, operation } = cache.lookUp(words[index]);
+      r[PC] = address + 8;
+      address = (address + 4) | 0;
+      this.following = address;
+      if (condition === ALWAYS || conditionPasses(condition, this.flags)) execute(this, operation);
+      this.address = address;
+      clock.left--;
+      index++;
+    } while (clock.left > 0 && this.target === NO_JUMP && index < end);
   }
 
-  #switchBank(bank: number): void {
-    if (bank === this.#bank) return;
-    const first = bank === FIQ_BANK || this.#bank === FIQ_BANK ? FIRST_BANKED : SP;
-    for (let register = first; register < PC; register++) {
-      this.#banked[slotOf(this.#bank, register)] = this.r[register];
-      this.r[register] = this.#banked[slotOf(bank, register)];
-    }
-    this.#bank = bank;
+  /** The only long instructions are calls, so none is followed by another in one run of the loop. */
+  #interpretThumb(maxInstructions: number): void {
+    const { bus, clock, r } = this;
+    const { halves } = bus;
+    let { address } = this;
+    let index = bus.locateCode(address) >> 1;
+    const end = Math.min(index + maxInstructions, bus.codeEnd >> 1);
+    do {
+      const { size, condition, execute, operation } = this.#decodeThumb(halves[index], address);
+      r[PC] = address + 4;
+      address = (address + size) | 0;
+      this.following = address;
+      if (condition === ALWAYS || conditionPasses(condition, this.flags)) execute(this, operation);
+      this.address = address;
+      clock.left--;
+      index++;
+    } while (clock.left > 0 && this.target === NO_JUMP && index < end);
+  }
+
+  #decodeThumb(first: number, address: number): Decoded {
+    if (!startsLongInstruction(first)) return this.#thumb.lookUp(first);
+    return this.#thumb.lookUp((first << 16) | this.bus.peekHalfword((address + 2) | 0));
+  }
+
+  #decodeAt(key: number): Decoded {
+    if (key & 1) return this.#decodeThumb(this.bus.peekHalfword(key & ~1), key & ~1);
+    return this.#arm.lookUp(this.bus.peekWord(key & ~3));
   }
 }

@@ -1,59 +1,117 @@
-import { Halt } from "../../machine/stop.js";
-import type { Abort } from "../../memory/bus.js";
-import { type ClassicCore, LR } from "./core.js";
+import { hex } from "../../../tools/formats/hex.js";
+import { type Fault, Halt } from "../../machine/fault.js";
+import type { BusError } from "../../memory/bus.js";
+import { LR } from "../shared/operations.js";
+import type { Undefined } from "./operations.js";
+import type { ClassicProcessor } from "./processor.js";
 import { FIQ_MASKED, IRQ_MASKED, Mode, MODE_MASK, THUMB_BIT } from "./psr.js";
+import { FaultStatus } from "./system-control.js";
 
-const EXCEPTIONS = {
-  undefined: { vector: 0x04, control: Mode.undefined | IRQ_MASKED },
-  swi: { vector: 0x08, control: Mode.supervisor | IRQ_MASKED },
-  "prefetch-abort": { vector: 0x0c, control: Mode.abort | IRQ_MASKED },
-  "data-abort": { vector: 0x10, control: Mode.abort | IRQ_MASKED },
-  irq: { vector: 0x18, control: Mode.irq | IRQ_MASKED },
-  fiq: { vector: 0x1c, control: Mode.fiq | IRQ_MASKED | FIQ_MASKED },
-} as const;
+/** The low vectors end here. */
+export const VECTORS_END = 0x20;
 
-export type Fault = keyof typeof EXCEPTIONS;
-
-const ARM_SEMIHOSTING = 0x123456;
-const THUMB_SEMIHOSTING = 0xab;
-
-function haltIfUnhandled(core: ClassicCore, fault: Fault, address: number): void {
-  if (core.bus.hasHandler(EXCEPTIONS[fault].vector)) return;
-  throw new Halt({ reason: "fault", core, fault, address });
+interface Exception {
+  readonly vector: number;
+  /** The mode and the masks that its handler starts with. */
+  readonly control: number;
 }
 
-function enter(core: ClassicCore, fault: Fault, link: number): void {
-  haltIfUnhandled(core, fault, core.pc);
-  const { vector, control } = EXCEPTIONS[fault];
+const UNDEFINED_INSTRUCTION = { vector: 0x04, control: Mode.undefined | IRQ_MASKED };
+const SUPERVISOR_CALL = { vector: 0x08, control: Mode.supervisor | IRQ_MASKED };
+const PREFETCH_ABORT = { vector: 0x0c, control: Mode.abort | IRQ_MASKED };
+const DATA_ABORT = { vector: 0x10, control: Mode.abort | IRQ_MASKED };
+const IRQ = { vector: 0x18, control: Mode.irq | IRQ_MASKED };
+const FIQ = { vector: 0x1c, control: Mode.fiq | IRQ_MASKED | FIQ_MASKED };
+
+/** A handler that never returns and is entered again and again must not fill memory. */
+const MAX_HANDLED_FAULTS = 4;
+
+/** A vector has no code if it is unmapped, still zero or erased flash. */
+export function holdsCode(core: ClassicProcessor, vector: number): boolean {
+  const word = core.bus.peekWord(vector);
+  return word !== 0 && word !== -1;
+}
+
+function hasHandler(core: ClassicProcessor, { vector }: Exception): boolean {
+  return holdsCode(core, core.systemControl.vectorBase + vector);
+}
+
+function enter(core: ClassicProcessor, { vector, control }: Exception, link: number): void {
   const { cpsr } = core;
   core.cpsr = (cpsr & ~(MODE_MASK | THUMB_BIT)) | control;
   core.spsr = cpsr;
   core.r[LR] = link;
-  core.target = vector;
+  core.target = core.systemControl.vectorBase + vector;
 }
 
-export function undefinedInstruction(core: ClassicCore): void {
-  enter(core, "undefined", core.following);
+function enterOrHalt(
+  core: ClassicProcessor,
+  exception: Exception,
+  name: string,
+  link: number,
+): void {
+  if (hasHandler(core, exception)) return enter(core, exception, link);
+  const fault: Fault = { signal: "SIGILL", cause: `${name} with no handler`, pc: core.pc };
+  throw new Halt({ reason: "fault", fault });
 }
 
-export function softwareInterrupt(core: ClassicCore, comment: number): void {
-  const { semihost } = core.hooks;
-  if (!semihost || comment !== (core.thumb ? THUMB_SEMIHOSTING : ARM_SEMIHOSTING)) {
-    return enter(core, "swi", core.following);
+/** Stops the run unless the program has a handler, and else notes that it is about to run. */
+function raise(core: ClassicProcessor, exception: Exception, fault: Fault): void {
+  if (!hasHandler(core, exception)) throw new Halt({ reason: "fault", fault });
+  const earlier = core.handledFaults.filter((handled) => handled.fault.pc !== fault.pc);
+  const latest = { fault, mode: exception.control & MODE_MASK };
+  core.handledFaults = [...earlier.slice(0, MAX_HANDLED_FAULTS - 1), latest];
+}
+
+/** Restores the CPSR. The caller then jumps to `target`. */
+export function returnFromException(core: ClassicProcessor, target: number): void {
+  const last = core.handledFaults.at(-1);
+  // A handler may move to another mode, and return from there to the instruction or the next.
+  if (last && (last.mode === core.mode || (target - last.fault.pc) >>> 0 <= 4)) {
+    core.handledFaults = core.handledFaults.slice(0, -1);
   }
-  core.clock.endBurst();
-  const reason = semihost(core);
-  if (reason !== "done") throw new Halt({ reason, core });
+  core.cpsr = core.spsr;
 }
 
-export function takeAbort(core: ClassicCore, { fault, address, writeBack }: Abort): void {
-  haltIfUnhandled(core, fault, address);
-  if (writeBack) core.r[writeBack.register] = writeBack.value;
-  enter(core, fault, core.address + (fault === "data-abort" ? 8 : 4));
-  core.address = core.target;
+function describeOpcode({ bus, address, following, thumb }: ClassicProcessor): string {
+  if (!thumb) return hex(bus.peekWord(address & ~3));
+  const halves = following - address === 2 ? [address] : [address, address + 2];
+  return halves.map((at) => hex(bus.peekHalfword(at | 0), 4)).join(" ");
 }
 
-export function takeInterrupt(core: ClassicCore): void {
-  enter(core, core.fiqPending ? "fiq" : "irq", core.address + 4);
-  core.address = core.target;
+export function takeUndefined(core: ClassicProcessor, { onArm926 }: Undefined): void {
+  const advice = onArm926 ? `: the ARM7TDMI has no ${onArm926}; give --cpu arm926ej-s` : "";
+  const cause = `undefined instruction ${describeOpcode(core)}${advice}`;
+  raise(core, UNDEFINED_INSTRUCTION, { signal: "SIGILL", cause, pc: core.pc });
+  enter(core, UNDEFINED_INSTRUCTION, core.thumb ? core.address + 2 : core.following);
+}
+
+export function takeSupervisorCall(core: ClassicProcessor): void {
+  enterOrHalt(core, SUPERVISOR_CALL, "software interrupt", core.following);
+}
+
+export function takeBreakpoint(core: ClassicProcessor): void {
+  const cause = `breakpoint instruction ${describeOpcode(core)}`;
+  const resumeAt = core.following >>> 0;
+  raise(core, PREFETCH_ABORT, { signal: "SIGTRAP", cause, pc: core.pc, resumeAt });
+  core.systemControl.notePrefetchAbort(FaultStatus.debug);
+  enter(core, PREFETCH_ABORT, core.address + 4);
+}
+
+/** `beforeEntry` runs once it is certain that a handler takes the abort. */
+export function takeAbort(core: ClassicProcessor, error: BusError, beforeEntry: () => void): void {
+  const isFetch = error.access === "fetch";
+  const exception = isFetch ? PREFETCH_ABORT : DATA_ABORT;
+  const cause = `${isFetch ? "prefetch" : "data"} abort: ${error.describe()}`;
+  raise(core, exception, { signal: "SIGSEGV", cause, pc: core.pc, address: error.address });
+  const status = error.problem === "misaligned" ? FaultStatus.alignment : FaultStatus.external;
+  if (isFetch) core.systemControl.notePrefetchAbort(status);
+  else core.systemControl.noteDataAbort(status, error.address);
+  beforeEntry();
+  enter(core, exception, core.address + (isFetch ? 4 : 8));
+}
+
+export function takeInterrupt(core: ClassicProcessor): void {
+  if (core.fiqPending) enterOrHalt(core, FIQ, "FIQ", core.address + 4);
+  else enterOrHalt(core, IRQ, "IRQ", core.address + 4);
 }

@@ -1,12 +1,11 @@
-// The barrel shifter and the arithmetic that both instruction sets share.
+// The barrel shifter and the arithmetic that sets flags.
 
-import type { ClassicCore } from "../classic/core.js";
-import { C, N, V, Z } from "../classic/psr.js";
+import { C, N, V, Z } from "../../translator/flags.js";
+import { ASR, LSL, LSR, ROR } from "./operations.js";
 
-export const LSL = 0;
-export const LSR = 1;
-export const ASR = 2;
-export const ROR = 3;
+interface HasFlags {
+  flags: number;
+}
 
 export function rotateRight(value: number, amount: number): number {
   return (value >>> amount) | (value << -amount);
@@ -16,13 +15,13 @@ export function signExtend(value: number, bits: number): number {
   return (value << (32 - bits)) >> (32 - bits);
 }
 
-export function carryOf(cpu: ClassicCore): number {
-  return (cpu.flags >> 1) & 1;
+export function carryOf(core: HasFlags): number {
+  return (core.flags >> 1) & 1;
 }
 
 /** Sets C to bit 0 of `bit`. */
-export function setCarry(cpu: ClassicCore, bit: number): void {
-  cpu.flags = (cpu.flags & ~C) | ((bit & 1) << 1);
+export function setCarry(core: HasFlags, bit: number): void {
+  core.flags = (core.flags & ~C) | ((bit & 1) << 1);
 }
 
 function signAndZero(result: number): number {
@@ -30,23 +29,23 @@ function signAndZero(result: number): number {
 }
 
 /** Sets N and Z for a result, and returns it. */
-export function test(cpu: ClassicCore, result: number): number {
-  cpu.flags = (cpu.flags & (C | V)) | signAndZero(result);
+export function setSignAndZero(core: HasFlags, result: number): number {
+  core.flags = (core.flags & (C | V)) | signAndZero(result);
   return result;
 }
 
 /** Adds and sets all flags. `a - b` is `a + ~b` with a carry of 1. */
-export function addWithFlags(cpu: ClassicCore, a: number, b: number, carry: number): number {
+export function addWithFlags(core: HasFlags, a: number, b: number, carry: number): number {
   const sum = (a + b + carry) | 0;
   const carries = (a & b) | ((a | b) & ~sum);
   const overflows = (a ^ sum) & (b ^ sum);
-  cpu.flags = signAndZero(sum) | ((carries >>> 31) << 1) | (overflows >>> 31);
+  core.flags = signAndZero(sum) | ((carries >>> 31) << 1) | (overflows >>> 31);
   return sum;
 }
 
 /** Shifts by 0 to 255 places. With `setsCarry`, the last bit shifted out goes to C. */
 export function shift(
-  cpu: ClassicCore,
+  core: HasFlags,
   type: number,
   value: number,
   amount: number,
@@ -55,32 +54,25 @@ export function shift(
   if (amount === 0) return value;
   switch (type) {
     case LSL:
-      if (setsCarry) setCarry(cpu, amount > 32 ? 0 : value >>> (32 - amount));
+      if (setsCarry) setCarry(core, amount > 32 ? 0 : value >>> (32 - amount));
       return amount < 32 ? value << amount : 0;
     case LSR:
-      if (setsCarry) setCarry(cpu, amount > 32 ? 0 : value >> (amount - 1));
+      if (setsCarry) setCarry(core, amount > 32 ? 0 : value >> (amount - 1));
       return amount < 32 ? (value >>> amount) | 0 : 0;
     case ASR:
-      if (setsCarry) setCarry(cpu, value >> Math.min(amount - 1, 31));
+      if (setsCarry) setCarry(core, value >> Math.min(amount - 1, 31));
       return value >> Math.min(amount, 31);
-    default:
-      if (setsCarry) setCarry(cpu, value >> (amount - 1));
+    case ROR:
+      if (setsCarry) setCarry(core, value >> (amount - 1));
       return rotateRight(value, amount);
+    default:
+      return rotateWithExtend(core, value, setsCarry);
   }
 }
 
-/** Shifts by a five-bit field, in which 0 means 32 for LSR and ASR, and RRX for ROR. */
-export function shiftByField(
-  cpu: ClassicCore,
-  type: number,
-  value: number,
-  field: number,
-  setsCarry: boolean,
-): number {
-  if (field !== 0 || type === LSL) return shift(cpu, type, value, field, setsCarry);
-  if (type !== ROR) return shift(cpu, type, value, 32, setsCarry);
-  const result = (carryOf(cpu) << 31) | (value >>> 1);
-  if (setsCarry) setCarry(cpu, value);
+function rotateWithExtend(core: HasFlags, value: number, setsCarry: boolean): number {
+  const result = (carryOf(core) << 31) | (value >>> 1);
+  if (setsCarry) setCarry(core, value);
   return result;
 }
 

@@ -1,118 +1,77 @@
 // Loads and stores, as statements. The odd cases are left to the interpreter.
 
-import * as arm from "../classic/arm-encoding.js";
-import { rdOf, rmOf, rnOf } from "../classic/arm-encoding.js";
-import { PC } from "../classic/core.js";
-import type { Addressing } from "../../translator/addressing.js";
 import { add, type Expression, load, subtract } from "../../translator/expression.js";
-import type { LiftedInstruction } from "../../translator/lifted-instruction.js";
-import { SCRATCH_A, SCRATCH_B } from "../../translator/variables.js";
-import { shiftByField } from "./lift-arithmetic.js";
+import { SCRATCH_A } from "../../translator/variables.js";
 import { Op } from "../../translator/wasm.js";
+import { liftOperand } from "./lift-arithmetic.js";
+import type { LiftedArmInstruction as Lifted } from "./lifted-arm-instruction.js";
+import type * as op from "./operations.js";
+import { PC } from "./operations.js";
 
-interface Width {
-  readonly size: number;
-  readonly loadOp: number;
-  readonly storeOp: number;
+// By the size of the access.
+export const LOADS = { 1: Op.load8_u, 2: Op.load16_u, 4: Op.load };
+export const STORES = { 1: Op.store8, 2: Op.store16, 4: Op.store };
+const SIGNED_LOADS = { 1: Op.load8_s, 2: Op.load16_s, 4: Op.load };
+
+/** The address of the access, and the base with the offset applied. */
+function liftAddress(
+  instruction: Lifted,
+  mode: op.AddressingMode,
+): { address: Expression; moved: Expression } {
+  if (mode.rn === PC && mode.writesBack) instruction.leaveToInterpreter();
+  const base = mode.rn === PC ? instruction.pc & ~3 : instruction.register(mode.rn);
+  const sum = (mode.adds ? add : subtract)(base, liftOperand(instruction, mode.offset).value);
+  // The instruction's own writes must not change it.
+  const moved = typeof sum === "number" ? sum : instruction.set(SCRATCH_A, sum);
+  return { address: mode.preIndexed ? moved : base, moved };
 }
 
-const WORD: Width = { size: 4, loadOp: Op.load, storeOp: Op.store };
-const HALFWORD: Width = { size: 2, loadOp: Op.load16_u, storeOp: Op.store16 };
-const BYTE: Width = { size: 1, loadOp: Op.load8_u, storeOp: Op.store8 };
-const SIGNED_HALFWORD: Width = { ...HALFWORD, loadOp: Op.load16_s };
-const SIGNED_BYTE: Width = { ...BYTE, loadOp: Op.load8_s };
-
-/** Keeps a value safe from the instruction's own writes. */
-function hold(instruction: LiftedInstruction, scratch: number, value: Expression): Expression {
-  return typeof value === "number" ? value : instruction.set(scratch, value);
+export function liftLoad(instruction: Lifted, { rt, mode, size, signed }: op.SingleTransfer): void {
+  const { address, moved } = liftAddress(instruction, mode);
+  const { base, offset } = instruction.addressing.locateRead(instruction, address, size);
+  instruction.writeLoaded(rt, load((signed ? SIGNED_LOADS : LOADS)[size], base, offset));
+  if (mode.writesBack && mode.rn !== rt) instruction.set(mode.rn, moved);
 }
 
-function transfer(
-  instruction: LiftedInstruction,
-  opcode: number,
-  addressing: Addressing,
-  distance: Expression,
-  width: Width,
-): void {
-  const rn = rnOf(opcode);
-  const rd = rdOf(opcode);
-  const isLoad = opcode & arm.LOAD;
-  const writesBack = arm.writesBack(opcode);
-  if ((rn === PC && writesBack) || (rd === PC && !isLoad)) return instruction.leaveToInterpreter();
+export function liftStore(instruction: Lifted, { rt, mode, size }: op.SingleTransfer): void {
+  if (rt === PC) return instruction.leaveToInterpreter();
+  const { address, moved } = liftAddress(instruction, mode);
+  const { base, offset } = instruction.addressing.locateWrite(instruction, address, size);
+  instruction.store(STORES[size], base, offset, instruction.register(rt));
+  if (mode.writesBack) instruction.set(mode.rn, moved);
+}
 
-  const start = instruction.register(rn);
-  const moved = hold(instruction, SCRATCH_A, (opcode & arm.UP ? add : subtract)(start, distance));
-  const address = opcode & arm.PRE_INDEX ? moved : start;
-  if (isLoad) {
-    const { base, offset } = addressing.locateRead(instruction, address, width.size);
-    instruction.writeResult(rd, load(width.loadOp, base, offset));
-    if (writesBack && rn !== rd) instruction.set(rn, moved);
+export function liftDual(instruction: Lifted, { loads, rt, rt2, mode }: op.DualTransfer): void {
+  const { addressing } = instruction;
+  const { address, moved } = liftAddress(instruction, mode);
+  const baseIsMoved = mode.rn === rt || mode.rn === rt2;
+  if (mode.writesBack && baseIsMoved) return instruction.leaveToInterpreter();
+  if (loads) {
+    const { base, offset } = addressing.locateRead(instruction, address, 8);
+    instruction.set(rt, load(Op.load, base, offset));
+    instruction.set(rt2, load(Op.load, base, offset + 4));
   } else {
-    const { base, offset } = addressing.locateWrite(instruction, address, width.size);
-    instruction.store(width.storeOp, base, offset, instruction.register(rd));
-    if (writesBack) instruction.set(rn, moved);
+    const { base, offset } = addressing.locateWrite(instruction, address, 8);
+    instruction.store(Op.store, base, offset, instruction.register(rt));
+    instruction.store(Op.store, base, offset + 4, instruction.register(rt2));
   }
+  if (mode.writesBack) instruction.set(mode.rn, moved);
 }
 
-export function singleTransfer(
-  instruction: LiftedInstruction,
-  opcode: number,
-  addressing: Addressing,
-): void {
-  const distance =
-    opcode & arm.IMMEDIATE ? shiftByField(instruction, opcode).value : opcode & 0xfff;
-  transfer(instruction, opcode, addressing, distance, opcode & arm.BYTE ? BYTE : WORD);
-}
-
-export function halfwordTransfer(
-  instruction: LiftedInstruction,
-  opcode: number,
-  addressing: Addressing,
-): void {
-  const isImmediate = opcode & arm.HALFWORD_IMMEDIATE;
-  const distance = isImmediate ? arm.halfwordOffsetOf(opcode) : instruction.register(rmOf(opcode));
-  const signed = opcode & arm.HALFWORD ? SIGNED_HALFWORD : SIGNED_BYTE;
-  transfer(instruction, opcode, addressing, distance, opcode & arm.SIGNED ? signed : HALFWORD);
-}
-
-export function swap(instruction: LiftedInstruction, opcode: number, addressing: Addressing): void {
-  const { size, loadOp, storeOp } = opcode & arm.BYTE ? BYTE : WORD;
-  const address = instruction.register(rnOf(opcode));
-  addressing.locateRead(instruction, address, size);
-  const { base, offset } = addressing.locateWrite(instruction, address, size);
-  const old = instruction.set(SCRATCH_B, load(loadOp, base, offset));
-  instruction.store(storeOp, base, offset, instruction.register(rmOf(opcode)));
-  instruction.writeResult(rdOf(opcode), old);
-}
-
-export function blockTransfer(
-  instruction: LiftedInstruction,
-  opcode: number,
-  addressing: Addressing,
-): void {
-  const rn = rnOf(opcode);
-  const list = opcode & 0xffff;
-  const isLoad = opcode & arm.LOAD;
-  const writesBack = opcode & arm.WRITE_BACK;
-  const storesMovedBase = writesBack && list & (1 << rn) && list & ((1 << rn) - 1);
-  const isOddStore = !isLoad && (list >> PC || storesMovedBase);
-  if (list === 0 || rn === PC || opcode & arm.USER_OR_RESTORE || isOddStore) {
-    return instruction.leaveToInterpreter();
-  }
-
-  const length = 4 * arm.countRegisters(list);
+export function liftMultiple(instruction: Lifted, operation: op.MultipleTransfer): void {
+  const { addressing } = instruction;
+  const { loads, rn, list, length, baseChange } = operation;
   const start = instruction.register(rn);
-  const address = instruction.set(SCRATCH_A, add(start, arm.blockStartOf(opcode, length)));
-  const location = isLoad
+  const address = instruction.set(SCRATCH_A, add(start, operation.offset));
+  const location = loads
     ? addressing.locateRead(instruction, address, length)
     : addressing.locateWrite(instruction, address, length);
-  const moved = add(start, opcode & arm.UP ? length : -length);
-  if (writesBack && isLoad) instruction.set(rn, moved);
+  if (baseChange !== 0 && loads) instruction.set(rn, add(start, baseChange));
   for (let register = 0, { base, offset } = location; register <= PC; register++) {
     if (!(list & (1 << register))) continue;
-    if (isLoad) instruction.writeResult(register, load(Op.load, base, offset));
+    if (loads) instruction.writeLoaded(register, load(Op.load, base, offset));
     else instruction.store(Op.store, base, offset, instruction.register(register));
     offset += 4;
   }
-  if (writesBack && !isLoad) instruction.set(rn, moved);
+  if (baseChange !== 0 && !loads) instruction.set(rn, add(start, baseChange));
 }

@@ -57,7 +57,7 @@ for (const thumb of [false, true]) {
         `watchpoint set expression -w write -s 4 -- ${symbols.addressOf("written")}`,
         ["continue", /old value: 5\nnew value: 52/],
         "watchpoint delete 1",
-        ["memory region 0x9000000", /\[0x0+9000000-0x0+10140000\) ---/],
+        ["memory region 0x9000000", /\[0x0+9000000-0x0+10000000\) ---/],
         ["continue", /exited with status = 7/],
       ]);
     });

@@ -4,10 +4,17 @@ import { tempFolder } from "../../support/cleanup.js";
 import { Child } from "../../support/process.js";
 import { build } from "../../support/simulator.js";
 
-function runOnQemu(program, args, input) {
+const QEMU_CPUS = { arm7tdmi: "ti925t", "arm926ej-s": "arm926" };
+const BUILDS = [
+  ["-O0", "arm7tdmi"],
+  ["-O2", "arm926ej-s"],
+  ["-Os", "arm7tdmi"],
+];
+
+function runOnQemu(program, cpu, args, input) {
   const semihosting = ["enable=on", ...["program", ...args].map((each) => `arg=${each}`)];
   const flags = [
-    ...["-M", "versatilepb", "-cpu", "ti925t", "-display", "none", "-monitor", "none"],
+    ...["-M", "versatilepb", "-cpu", QEMU_CPUS[cpu], "-display", "none", "-monitor", "none"],
     ...["-audiodev", "none,id=none", "-global", "pl041.audiodev=none", "-nic", "none"],
     ...["-serial", "stdio", "-semihosting-config", semihosting.join(), "-kernel", program],
   ];
@@ -21,13 +28,13 @@ const PROGRAMS = [
 
 describe("C programs, against QEMU", () => {
   for (const { name, args, input, code, ending } of PROGRAMS) {
-    for (const optimize of ["-O0", "-O2", "-Os"]) {
+    for (const [optimize, cpu] of BUILDS) {
       for (const thumb of [false, true]) {
-        it(`${name}.c at ${optimize} in ${thumb ? "Thumb" : "ARM"} gives the same output`, async () => {
-          const program = await build(name, { optimize, thumb, flags: ["-lm"] });
+        it(`${name}.c for ${cpu} at ${optimize} in ${thumb ? "Thumb" : "ARM"} gives the same output`, async () => {
+          const program = await build(name, { cpu, optimize, thumb, flags: ["-lm"] });
           const [ours, theirs] = await Promise.all([
             runCli(["run", program, "--", ...args], { input, cwd: tempFolder() }),
-            runOnQemu(program, args, input),
+            runOnQemu(program, cpu, args, input),
           ]);
           assert.equal(ours.stdout, theirs.stdout);
           assert.ok(ours.stdout.endsWith(ending), ours.output);

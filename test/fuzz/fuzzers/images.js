@@ -143,7 +143,9 @@ export function hexFuzzer(readers) {
         random,
         random.chance(0.5) ? records : records.map((record) => record.toUpperCase()),
       );
-      const image = attempt(readers, () => readers.readIntelHex(readers.decodeText(bytes), "FILE"));
+      const image = attempt(readers, () =>
+        readers.readIntelHex(readers.decodeTextFile(bytes), "FILE"),
+      );
       if (image) assertInSpace(image.segments);
       if (!sound) continue;
       const read = (image?.segments ?? []).flatMap(({ address, bytes }) =>

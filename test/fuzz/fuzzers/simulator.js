@@ -7,7 +7,6 @@ import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { Computer } from "../../../host-sim/platforms/computer.ts";
 import { serve } from "../../../host-sim/debug/serve.ts";
-import { History } from "../../../host-sim/history/history.ts";
 import { CapturingTerminal } from "../../../host-sim/host/capturing-terminal.ts";
 import { loadProgram } from "../../../tools/formats/program.ts";
 import { BufferedUart } from "../../../src/index.ts";
@@ -165,13 +164,16 @@ export function simulatorFuzzer(elf) {
     const computer = new Computer({
       program,
       memory: MEMORY,
+      cpu: random.pick(["arm7tdmi", "arm926ej-s"]),
+      strict: random.chance(0.2),
       cores: 1 + random.below(3),
       root,
+      history: random.pick([0, 1 << 22]),
       terminal,
     });
     const line = new BufferedUart({ reliable: true, transmitCapacity: 1 << 18 });
     line.closed = new Promise((resolve) => (line.close = resolve));
-    const served = serve(new History(computer, random.pick([0, 1 << 22])), line, {
+    const served = serve(computer, line, {
       hasStdin: false,
     });
     // A failure is thrown below, where this is awaited.

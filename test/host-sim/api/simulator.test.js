@@ -1,13 +1,16 @@
 import assert from "node:assert/strict";
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { StringDecoder } from "node:string_decoder";
 import { InputError, openTcp } from "xs-gdbstub/node";
 import { SimulationError, Simulator } from "xs-gdbstub/sim";
+import { bareMachine } from "../../support/bare-machine.js";
 import { tempFolder } from "../../support/cleanup.js";
 import { projectRoot, run } from "../../support/process.js";
 import { at, build, converse } from "../../support/simulator.js";
 
 const DEVICE = 0x40000000;
+const UART0 = 0x101f1000;
 
 function assertFails(act, reason, pattern) {
   assert.throws(act, (error) => {
@@ -41,6 +44,69 @@ describe("Simulator", () => {
     });
   }
 
+  it("takes the address of Thumb code with or without its low bit", async () => {
+    const sim = new Simulator(await build("debuggee", { thumb: true }));
+    const [square, tick] = ["square", "tick"].map((name) => sim.addressOf(name));
+    assert.deepEqual([sim.call(square, [5]), sim.call(square + 1, [6])], [25, 36]);
+    for (const location of [tick, tick + 1]) {
+      sim.runTo(location);
+      assert.equal(sim.register("pc"), tick);
+    }
+    for (const [name, thumbBit] of [
+      ["_start", 0],
+      ["square", 0x20],
+    ]) {
+      sim.setRegister("pc", sim.addressOf(name));
+      assert.equal(sim.register("cpsr") & 0x20, thumbBit);
+    }
+  });
+
+  it("reads and writes all 64 bits of a long long, or says that a number cannot hold them", async () => {
+    const sim = new Simulator(await build("mistakes"));
+    assert.deepEqual(
+      [sim.readInteger("wide"), sim.readBigInt("wide")],
+      [0x100000002, 0x100000002n],
+    );
+    sim.writeInteger("wide", -2);
+    assert.equal(sim.readBigInt("wide"), 2n ** 64n - 2n);
+    assert.throws(() => sim.readInteger("wide"), { name: "InputError", message: /readBigInt/ });
+    assert.throws(() => sim.writeInteger("wide", 2 ** 60), /give a bigint/);
+    sim.writeInteger("wide", 2n ** 60n + 1n);
+    assert.equal(sim.read("wide").toString("hex"), "0100000000000010");
+  });
+
+  it("refuses any callback that returns a promise", () => {
+    const { sim, load, store } = bareMachine();
+    const later = async () => 1;
+    sim.addDevice(DEVICE, 4, { read: later, write: later, peek: later });
+    for (const act of [
+      () => sim.runUntil(later),
+      () => load(DEVICE),
+      () => store(DEVICE, 1),
+      () => sim.read(DEVICE, 4),
+    ]) {
+      assert.throws(act, { name: "TypeError", message: /returned a promise/ });
+    }
+  });
+
+  it("decodes each byte of output once, however often it is asked for", () => {
+    const { sim, store } = bareMachine();
+    const { write } = StringDecoder.prototype;
+    let decoded = 0;
+    StringDecoder.prototype.write = function (bytes) {
+      decoded += bytes.length;
+      return write.call(this, bytes);
+    };
+    try {
+      const texts = [...Buffer.from("aé€".repeat(50))].map(
+        (byte) => [store(UART0, byte), sim.uart][1],
+      );
+      assert.deepEqual([texts[1], texts.at(-1), decoded], ["a", "aé€".repeat(50), 300]);
+    } finally {
+      StringDecoder.prototype.write = write;
+    }
+  });
+
   it("says why a run missed its goal, and can go on afterwards", async () => {
     const args = ["stdin", "warn", "late", "poke", `${DEVICE}`, "exit", "4"];
     const sim = new Simulator(await build("shell"), { args });
@@ -63,6 +129,13 @@ describe("Simulator", () => {
       [() => sim.write("written", new Uint8Array(5)), /has 4 bytes/],
       [() => sim.register("r13"), /no register r13/],
       [() => sim.register("pc", 1), /no core 1/],
+      [() => sim.read(0x1000, -1), /cannot read -1 bytes/],
+      [() => sim.read(0x1000, 1.5), /whole number/],
+      [() => sim.read(0x1000, 2 ** 40), /not all mapped/],
+      [() => sim.runTo(NaN), /NaN does not fit/],
+      [() => sim.call("square", [2 ** 32]), /32 bits of an argument/],
+      [() => sim.writeInteger("written", 2 ** 32), /32 bits of written/],
+      [() => sim.send("", 4), /no UART 4/],
       [() => sim.runFor(-1), /whole number/],
       [() => sim.addDevice(0x1000, 4, {}), /overlaps/],
       [() => sim.setInterrupt(32, true), /0 to 31/],

@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { Computer } from "../../../host-sim/platforms/computer.ts";
-import { History } from "../../../host-sim/history/history.ts";
 import { ReverseSearch } from "../../../host-sim/history/reverse-search.ts";
 import { CapturingTerminal } from "../../../host-sim/host/capturing-terminal.ts";
 import { loadProgram } from "../../../tools/formats/program.ts";
+import { readBytes } from "../../support/cpu/assemble.js";
 import { compile } from "../../support/compile.js";
 
 const RAM_SIZE = 0x24000;
@@ -58,9 +58,15 @@ class Rig {
 
   constructor(program, code, { cores = 1, budget } = {}) {
     const memory = [{ kind: "ram", start: 0, size: RAM_SIZE }];
-    this.computer = new Computer({ program, memory, cores, terminal: this.terminal });
+    this.computer = new Computer({
+      program,
+      memory,
+      cores,
+      history: budget,
+      terminal: this.terminal,
+    });
     this.machine = this.computer.machine;
-    this.history = new History(this.computer, budget);
+    this.history = this.computer.history;
     this.search = new ReverseSearch(this.history, () => true);
     this.bodyAddress = program.symbols.find("body").address;
     this.history.write(this.bodyAddress, new Uint8Array(Uint32Array.from(code).buffer));
@@ -75,9 +81,9 @@ class Rig {
   }
 
   play({ input, poke, setRegister, held, length }) {
-    if (input) this.computer.console.feed(input);
+    if (input) this.computer.console.stdin.feed(input);
     if (poke) this.history.write(SCRATCH + poke[0], poke[1]);
-    if (setRegister) this.history.edit(() => this.machine.cores[0].setRegister(...setRegister));
+    if (setRegister) this.history.writeRegisters(0, { [`r${setRegister[0]}`]: setRegister[1] });
     this.run(length, held);
   }
 
@@ -115,20 +121,46 @@ describe("history", () => {
         rig.run(1);
       }
       const last = { time: rig.history.now, state: rig.state };
-      rig.terminal.take("uart");
+      rig.terminal.take("uart0");
       for (const { time, state } of [...tour.map((pick) => seen[pick % seen.length]), seen[0]]) {
         rig.seek(time);
         assert.deepEqual(rig.state, state);
       }
       rig.run(last.time - rig.history.now);
       assert.deepEqual(rig.state, last.state);
-      assert.equal(rig.terminal.take("uart").length, 0, "output was repeated");
+      assert.equal(rig.terminal.take("uart0").length, 0, "output was repeated");
       const count = Buffer.alloc(4);
       rig.machine.memory.read(program.symbols.find("interrupts").address, count);
       interrupts += count.readUInt32LE();
     });
     fc.assert(property, { seed: 5, numRuns: 40 });
     assert.ok(interrupts > 500, `only ${interrupts} interrupts were taken`);
+  });
+
+  it("is plain data, from which another computer repeats the run with no input of its own", () => {
+    const [original, copy] = [0, 1].map(() => new Rig(program, someCode(6)));
+
+    for (const each of fc.sample(episode, { seed: 6, numRuns: 8 })) original.play(each);
+    const { edits, schedule, now } = original.history;
+    const logs = ({ history, computer }) => [
+      history.edits,
+      history.schedule.log,
+      computer.journal.answers,
+    ];
+    assert.ok(edits.entries.length > 3 && schedule.log.entries.length > 0);
+    assert.ok(original.computer.journal.answers.entries.length > 3);
+
+    // What was changed at time 0 is part of the first checkpoint.
+    const end = original.state;
+    original.seek(0);
+    copy.machine.memory.write(0, readBytes(original.machine, 0, RAM_SIZE));
+    copy.computer.restore(JSON.parse(JSON.stringify(original.computer.save())));
+    logs(original).forEach(({ entries }, index) => {
+      for (const entry of structuredClone(entries)) logs(copy)[index].append(entry);
+    });
+    copy.computer.journal.end = now;
+    copy.seek(now);
+    assert.deepEqual(copy.state, end);
   });
 
   it("undoes single steps one by one, into and out of interrupts", () => {
@@ -148,12 +180,12 @@ describe("history", () => {
     const [straight, crooked] = [0, 1].map(() => new Rig(program, someCode(2), { cores: 2 }));
     for (const rig of [straight, crooked]) {
       rig.play(first);
-      rig.computer.console.feed(Buffer.from("input that both futures read"));
+      rig.computer.console.stdin.feed(Buffer.from("input that both futures read"));
     }
     const fork = crooked.history.now;
     crooked.run(1);
     crooked.play({ ...abandoned, input: null, held: 0, length: 50_000 });
-    assert.equal(crooked.computer.console.hasInput, false);
+    assert.equal(crooked.computer.console.stdin.length, 0);
     crooked.seek(fork);
     for (const rig of [straight, crooked]) rig.play({ ...change, held: 0 });
     assert.deepEqual(crooked.state, straight.state);

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { IRQ_LINE } from "../../../host-sim/cpu/classic/core.ts";
 import { assemble, machineWith, RAM_SIZE, readWords } from "../../support/cpu/assemble.js";
 import { Random } from "../../support/cpu/random.js";
 
@@ -17,7 +18,7 @@ for (const [engine, translate] of Object.entries({
       translate,
       ...options,
     });
-    for (const core of machine.cores) core.pc = START;
+    for (const core of machine.cores) core.address = START;
     return { machine, core: machine.cores[0], clock: machine.clock };
   };
 
@@ -25,7 +26,7 @@ for (const [engine, translate] of Object.entries({
     it("runs exactly its budget", () => {
       const { machine, core, clock } = boot(SPIN);
       assert.deepEqual(machine.run(100_001), { reason: "budget" });
-      assert.deepEqual([clock.now, core.register(0), core.pc], [100_001, 50_001, START + 4]);
+      assert.deepEqual([clock.now, core.r[0], core.pc], [100_001, 50_001, START + 4]);
     });
 
     it("stops at a breakpoint in hot code when the hook says so, asking once for each hit", () => {
@@ -35,7 +36,7 @@ for (const [engine, translate] of Object.entries({
       machine.hooks.breakpoint = () => ++hits === 20_000;
       machine.breakpoints.add(START + 4);
       while (machine.run(777).reason === "budget");
-      assert.deepEqual([core.register(0), core.pc], [20_500, START + 4]);
+      assert.deepEqual([core.r[0], core.pc], [20_500, START + 4]);
       machine.breakpoints.delete(START + 4);
       machine.run(1000);
       assert.equal(hits, 20_000);
@@ -43,7 +44,7 @@ for (const [engine, translate] of Object.entries({
 
     it("does not ask about a breakpoint again when a blocked call is retried", () => {
       const { machine, core, clock } = boot("svc 0x123456\n svc 0x123456");
-      const answers = ["blocked", "done", "exit"];
+      const answers = ["blocked", 0, "exit"];
       let hits = 0;
       machine.hooks.semihost = () => answers.shift();
       machine.hooks.breakpoint = () => ++hits < 0;
@@ -75,29 +76,31 @@ for (const [engine, translate] of Object.entries({
       const { machine, core } = boot(`mov r0, #${DATA}\n mvn r1, #0\n stmia r0!, {r1-r4}`);
       machine.memory.addWatchpoint({ kind: "write", start: DATA + 12, length: 4 });
       assert.equal(machine.run(9).reason, "watchpoint");
-      assert.deepEqual([core.register(0), ...readWords(machine, DATA, 1)], [DATA, 0]);
+      assert.deepEqual([core.r[0], ...readWords(machine, DATA, 1)], [DATA, 0]);
     });
 
     it("stops on a faulting instruction that has no handler, with nothing changed", () => {
       const { machine, core } = boot("1: ldr r1, [r0], #4\n b 1b");
-      const stop = { reason: "fault", core, fault: "data-abort", address: RAM_SIZE };
+      const cause = "data abort: nothing is mapped at 0x00040000";
+      const fault = { signal: "SIGSEGV", cause, pc: START, address: RAM_SIZE };
+      const stop = { reason: "fault", core, fault };
       assert.deepEqual(machine.run(1e6), stop);
-      assert.deepEqual([core.pc, core.register(0), core.cpsr], [START, RAM_SIZE, 0xd3]);
+      assert.deepEqual([core.pc, core.r[0], core.cpsr], [START, RAM_SIZE, 0xd3]);
     });
 
     it("stops at a call through a null pointer, with the caller in lr", () => {
       const { machine, core } = boot("mov lr, pc\n bx r0");
-      assert.equal(machine.run(9).fault, "prefetch-abort");
-      assert.deepEqual([core.pc, core.register(14)], [0, START + 8]);
+      assert.match(machine.run(9).fault.cause, /^prefetch abort/);
+      assert.deepEqual([core.pc, core.r[14]], [0, START + 8]);
     });
 
     it("takes an interrupt at the instruction at which its alarm is due, and a FIQ first", () => {
       const { machine, core, clock } = boot(`msr cpsr_c, #0x1f\n ${SPIN}`, {
         vectors: ".rept 8\n b .\n .endr",
       });
-      clock.createAlarm(() => (core.irq = core.fiq = true)).set(2002);
+      clock.createAlarm("test", () => (core.irq = core.fiq = true)).set(2002);
       machine.run(5000);
-      const state = [core.register(0), core.pc, core.cpsr, core.spsr, core.register(14)];
+      const state = [core.r[0], core.pc, core.cpsr, core.spsr, core.r[14]];
       assert.deepEqual(state, [1001, 0x1c, 0xd1, 0x1f, START + 12]);
     });
 
@@ -105,14 +108,19 @@ for (const [engine, translate] of Object.entries({
       const { machine, core, clock } = boot(
         "msr cpsr_c, #0x1f\n mov r1, #0xf0000000\n 1: str r0, [r1]\n nop\n b 1b",
       );
-      machine.memory.addDevice(0xf0000000, 4, { write: () => (core.irq = clock.now === 3002) });
-      assert.deepEqual([machine.run(1e4).fault, core.pc, clock.now], ["irq", START + 12, 3003]);
+      machine.memory.addDevice(0xf0000000, 4, {
+        write: () => core.setInterruptLine(IRQ_LINE, clock.now === 3002),
+      });
+      assert.deepEqual(
+        [machine.run(1e4).fault.cause, core.pc, clock.now],
+        ["IRQ with no handler", START + 12, 3003],
+      );
     });
 
     it("holds an interrupt until the instruction that unmasks it", () => {
       const { machine, core } = boot(`nop\n msr cpsr_c, #0x1f\n ${SPIN}`);
       core.irq = true;
-      assert.deepEqual([machine.run(9).fault, core.pc], ["irq", START + 8]);
+      assert.deepEqual([machine.run(9).fault.cause, core.pc], ["IRQ with no handler", START + 8]);
     });
 
     it("steps, and steps through a range until the pc leaves it", () => {
@@ -137,24 +145,24 @@ for (const [engine, translate] of Object.entries({
         b 1b
         2: add r0, r0, #0`);
       machine.run(60_000);
-      assert.equal(core.register(0), 1024);
+      assert.equal(core.r[0], 1024);
       machine.memory.write(START, Uint8Array.of(2));
       machine.run(600);
-      assert.equal(core.register(0), 1224);
+      assert.equal(core.r[0], 1224);
     });
 
-    it("returns early when slow work has used up its patience", () => {
+    it("returns early when slow work has used up its limit", () => {
       const { machine, core, clock } = boot("1: mrs r1, cpsr\n add r0, r0, #1\n b 1b");
       assert.deepEqual(machine.run(1e6, 3000), { reason: "budget" });
       assert.ok(clock.now > 0 && clock.now <= 3000);
       machine.run(30_000 - clock.now);
-      assert.equal(core.register(0), 10_000);
+      assert.equal(core.r[0], 10_000);
     });
 
     it("survives calls that never return", () => {
       const { machine, core } = boot("1: add r0, r0, #1\n bl 1b");
       machine.run(1e6);
-      assert.equal(core.register(0), 5e5);
+      assert.equal(core.r[0], 5e5);
     });
 
     describe("with several cores", () => {
@@ -166,7 +174,7 @@ for (const [engine, translate] of Object.entries({
         const machine = bootThree();
         machine.run(303);
         assert.deepEqual(
-          machine.cores.map((core) => core.register(5)),
+          machine.cores.map((core) => core.r[5]),
           [0, 1, 2],
         );
       });

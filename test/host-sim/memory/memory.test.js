@@ -40,9 +40,12 @@ describe("memory", () => {
   it("aborts a program's store to ROM", () => {
     const image = assemble(".org 0x20\n mov r0, #0x80\n str r0, [r0]");
     const machine = machineWith(image, { regions: [{ kind: "flash", start: 0, size: 0x100 }] });
-    machine.cores[0].pc = 0x20;
-    const { fault, address } = machine.run(9);
-    assert.deepEqual([fault, address, ...readWords(machine, 0x80, 1)], ["data-abort", 0x80, 0]);
+    machine.cores[0].address = 0x20;
+    const { cause } = machine.run(9).fault;
+    assert.deepEqual(
+      [cause, ...readWords(machine, 0x80, 1)],
+      ["data abort: a write to flash at 0x00000080", 0],
+    );
   });
 
   const badMaps = {

@@ -1,6 +1,13 @@
 import assert from "node:assert/strict";
-import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, join } from "node:path";
 import { Simulator } from "xs-gdbstub/sim";
 import { tempFolder } from "../../support/cleanup.js";
 import { runOrThrow } from "../../support/process.js";
@@ -83,6 +90,37 @@ describe("semihosting", () => {
     assert.equal(shell("cat", "sub", "cat", "pipe", "cat", "loop"), answers);
   });
 
+  it("has /dev/null, and a /tmp that the host never sees unless the root has one", () => {
+    assert.equal(shell("tmpfile", "write", "/dev/null", "cat", "/dev/null"), "scratch\nok\n");
+    const path = `/tmp/${basename(outside)}.txt`;
+    const commands = ["write", path, "append", path, "rename", path, "/tmp/b", "cat", "/tmp/b"];
+    assert.equal(shell(...commands), "ok\nok\nok\nguestguest");
+    assert.equal(
+      shell("write", path, "cat", "/tmp/b", "cat", "/dev/zero"),
+      `ok\n${"No such file or directory\n".repeat(2)}`,
+    );
+    assert.deepEqual([existsSync(path), ...readdirSync(root).sort()], [false, "inside", "sub"]);
+    mkdirSync(join(root, "tmp"));
+    assert.equal(shell("write", "/tmp/a"), "ok\n");
+    assert.equal(readFileSync(join(root, "tmp/a"), "utf8"), "guest");
+  });
+
+  it("serves both HLT instructions, and tells how many bytes a failed call did not move", () => {
+    const sim = new Simulator(program);
+    const words = (...values) => new Uint8Array(Uint32Array.from(values).buffer);
+    const [SYS_WRITE0, SYS_WRITE, SYS_READ, inArm, inThumb, text, block] = [
+      4, 5, 6, 0x2000, 0x2009, 0x200c, 0x2010,
+    ];
+    // hlt 0xf000 and bx lr, then hlt 0x3c and bx lr, a string, and a block with no such handle.
+    sim.write(inArm, words(0xe10f0070, 0xe12fff1e, 0x4770babc, 0x21, 55, text, 5));
+    for (const entry of [inArm, inThumb]) sim.call(entry, [SYS_WRITE0, text]);
+    assert.equal(sim.stdout, "!!");
+    assert.deepEqual(
+      [SYS_WRITE, SYS_READ].map((call) => sim.call(inArm, [call, block])),
+      [5, 5],
+    );
+  });
+
   it("runs no host command", () => {
     assert.equal(shell("system", `touch ${root}/ran`), "Not owner\n");
     assert.deepEqual(readdirSync(root).sort(), ["inside", "sub"]);
@@ -115,7 +153,7 @@ describe("semihosting", () => {
       [0x100, 0xffffffff],
     ]) {
       sim.write(block, new Uint8Array(Uint32Array.of(stdout, address, length).buffer));
-      assert.equal(sim.call(0x2001, [SYS_WRITE, block]), -1);
+      assert.equal(sim.call(0x2001, [SYS_WRITE, block]), length | 0);
       assert.equal(sim.call(0x2001, [SYS_ERRNO]), EFAULT);
     }
     assert.deepEqual([sim.run(), sim.stdout], [0, ""]);

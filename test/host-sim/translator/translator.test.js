@@ -1,5 +1,7 @@
 // The translator must be indistinguishable from the interpreter.
 import assert from "node:assert/strict";
+import { FIQ_LINE, IRQ_LINE } from "../../../host-sim/cpu/classic/core.ts";
+import { ARM7TDMI, ARM926 } from "../../../host-sim/cpu/classic/models.ts";
 import {
   assemble,
   machineWith,
@@ -31,13 +33,16 @@ const SETUPS = {
 };
 
 /** A machine with a timer, which logs all that it shows to the outside, and when. */
-function observedMachine(image, { regions, cores, quantum }, translate) {
-  const machine = machineWith(image, { regions, cores, quantum, translate });
+function observedMachine(image, { cpu, regions, cores, quantum }, translate) {
+  const machine = machineWith(image, { cpu, regions, cores, quantum, translate });
   const { clock, memory, hooks } = machine;
   const log = [];
   const note = (...event) => log.push([clock.now, ...event]);
-  const timer = clock.createAlarm(() => {
-    machine.cores[clock.now % machine.cores.length][clock.now % 5 ? "irq" : "fiq"] = true;
+  const timer = clock.createAlarm("timer", () => {
+    machine.cores[clock.now % machine.cores.length].setInterruptLine(
+      clock.now % 5 ? IRQ_LINE : FIQ_LINE,
+      true,
+    );
     timer.set(clock.now + 100 + (clock.now % 997));
   });
   timer.set(500);
@@ -67,13 +72,13 @@ function makeInterference(random, image, data) {
     ({ breakpoints }) => breakpoints.add(code),
     ({ breakpoints }) => breakpoints.clear(),
     ({ memory }) => memory.addWatchpoint(watchpoint),
-    ({ memory }) => memory.clearWatchpoints(),
+    ({ memory }) => [...memory.watchpoints].forEach((each) => memory.removeWatchpoint(each)),
     ({ memory }) => memory.takeDirtyPages(),
     ({ memory }) => memory.write(code, Uint8Array.of(registers[0])),
     ({ memory }) => memory.restorePage(0, Buffer.concat([image], 4096)),
     ...Array(5).fill((machine) => {
-      machine.reset();
-      for (const core of machine.cores) registers.forEach((value, i) => core.setRegister(i, value));
+      machine.reset(0);
+      for (const core of machine.cores) core.r.set(registers);
     }),
   ]);
 }
@@ -88,7 +93,7 @@ function runRound({ machine, log }, interfere, budget, data) {
 /** Returns the share of the instructions that ran as translated code. */
 function compare(seed, setup) {
   const random = new Random(seed);
-  const image = assemble(wildProgram(random, setup.data + DATA_SIZE / 2));
+  const image = assemble(wildProgram(random, setup.data + DATA_SIZE / 2, setup.cpu), setup.cpu);
   const tuning = { hotAfter: 1 + random.below(3), ...setup.tuning };
   const pair = [false, tuning].map((translate) => observedMachine(image, setup, translate));
   const contents = Array.from({ length: DATA_SIZE / 4 }, () => random.operand());
@@ -107,9 +112,12 @@ function compare(seed, setup) {
 
 describe("the translator against the interpreter", () => {
   Object.entries(SETUPS).forEach(([name, setup], index) => {
-    it(`runs random programs alike with ${name}`, () => {
+    it(`runs random programs alike on both CPUs with ${name}`, () => {
       let share = 0;
-      for (let seed = 0; seed < SEEDS; seed++) share += compare(seed * 10 + index, setup) / SEEDS;
+      for (let seed = 0; seed < SEEDS; seed++) {
+        share +=
+          compare(seed * 10 + index, { ...setup, cpu: seed % 2 ? ARM926 : ARM7TDMI }) / SEEDS;
+      }
       assert.ok(share > 0.3, `only ${share} of the instructions were translated`);
     });
   });
@@ -139,11 +147,11 @@ describe("the translator against the interpreter", () => {
             0x2000,
             Array.from({ length: 0x800 }, (_, i) => i),
           );
-          machine.cores[0].pc = CODE;
-          const { fault, address } = machine.run(1e5);
-          return [fault, address, machine.save(), readBytes(machine, 0, 0x4000)];
+          machine.cores[0].address = CODE;
+          const { fault } = machine.run(1e5);
+          return [fault, machine.save(), readBytes(machine, 0, 0x4000)];
         });
-        assert.equal(expected[0], "data-abort");
+        assert.match(expected[0].cause, /^data abort/);
         assert.deepEqual(actual, expected, walk);
       }
     });

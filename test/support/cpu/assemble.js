@@ -1,3 +1,4 @@
+import { ARM7TDMI } from "../../../host-sim/cpu/classic/models.ts";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -6,11 +7,11 @@ import { tempFolder } from "../cleanup.js";
 
 export const RAM_SIZE = 0x40000;
 
-/** Assembles ARMv4T source into an image for address 0. */
-export function assemble(source) {
+/** Assembles source into an image for address 0. */
+export function assemble(source, cpu = ARM7TDMI) {
   const object = join(tempFolder(), "program.o");
   const input = `.syntax unified\n${source}\n`;
-  execFileSync("arm-none-eabi-as", ["-mcpu=arm7tdmi", "-o", object], { input, stdio: "pipe" });
+  execFileSync("arm-none-eabi-as", [`-mcpu=${cpu.name}`, "-o", object], { input, stdio: "pipe" });
   execFileSync("arm-none-eabi-objcopy", ["-O", "binary", object]);
   return readFileSync(object);
 }
@@ -18,7 +19,7 @@ export function assemble(source) {
 /** A machine with an image at address 0. Unless the options say otherwise, it only interprets. */
 export function machineWith(image, options = {}) {
   const regions = [{ kind: "ram", start: 0, size: RAM_SIZE }];
-  const machine = new Machine({ regions, translate: false, ...options });
+  const machine = new Machine({ cpu: ARM7TDMI, regions, translate: false, ...options });
   machine.memory.write(0, image);
   return machine;
 }

@@ -1,5 +1,6 @@
-// Random snippets of assembly, one maker for each class of instruction. They do only what ARMv4T
-// defines, and every address that they use is within 5 KiB of sp, which they leave where it was.
+// Random snippets of assembly, one maker for each class of instruction. They do only what the
+// architecture defines, and every address that they use is within 5 KiB of sp, which they
+// leave where it was.
 
 const LOW = ["r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"];
 const GENERAL = [...LOW, "r8", "r9", "r10", "r11", "r12", "lr"];
@@ -65,7 +66,7 @@ function armTransfer(random, suffixes, largestOffset, canShift) {
 /** Makes a snippet that may jump over an instruction, to the label `1`. */
 const skipping = (filler, makeJump) => (random) => `${makeJump(random)}\n ${filler}\n1:`;
 
-export const ARM_SNIPPETS = {
+const ARM_SNIPPETS = {
   immediateOperand: (random) =>
     dataProcessing(random, source(random), `#${random.below(256)}, ${2 * random.below(16)}`),
   registerOperand: (random) => dataProcessing(random, source(random), source(random)),
@@ -146,7 +147,7 @@ const thumbIndex = (register, size) =>
   `lsrs ${register}, ${register}, #26\n lsls ${register}, ${register}, #${size >> 1}`;
 const thumbPointer = (base, size) => `${thumbIndex(base, size)}\n add ${base}, sp`;
 
-export const THUMB_SNIPPETS = {
+const THUMB_SNIPPETS = {
   shiftImmediate: (random) =>
     `.inst.n ${(random.below(3) << 11) | (random.oneIn(5) ? random.below(64) : random.below(1 << 11))}`,
   addSubtract: (random) => `.inst.n ${0x1800 | random.below(1 << 11)}`,
@@ -199,6 +200,81 @@ export const THUMB_SNIPPETS = {
   },
   exception: (random) => random.pick([`svc #${random.below(99)}`, ".inst.n 0xde00"]),
 };
+
+const halves = (random) => random.pick("b|t") + random.pick("b|t");
+/** Shows Q in a register, and clears it now and then. */
+const showQ = (random) =>
+  `mrs r3, cpsr\n bic r3, r3, #0x100\n ${random.oneIn(2) ? "msr cpsr_f, #0x20000000" : ""}`;
+const anyOf = (random, count) => Array.from({ length: count }, () => random.pick(GENERAL));
+
+/** What ARMv5TE adds. */
+const ARM_V5_SNIPPETS = {
+  countLeadingZeros(random) {
+    const [rd, rm] = anyOf(random, 2);
+    return `lsr ${rm}, ${rm}, #${1 + random.below(32)}\n clz${condition(random)} ${rd}, ${rm}`;
+  },
+  saturate: (random) =>
+    `${random.pick("qadd|qsub|qdadd|qdsub")}${condition(random)} ${anyOf(random, 3)}`,
+  multiplyHalves(random) {
+    const [when, half] = [condition(random), random.pick("b|t")];
+    return random.pick([
+      `smul${halves(random)}${when} ${anyOf(random, 3)}`,
+      `smla${halves(random)}${when} ${anyOf(random, 4)}`,
+      `smulw${half}${when} ${anyOf(random, 3)}`,
+      `smlaw${half}${when} ${anyOf(random, 4)}`,
+      `smlal${halves(random)}${when} ${random.sample(GENERAL, 4)}`,
+    ]);
+  },
+  stickyFlag: (random) =>
+    `msr cpsr_f, #${(random.below(32) << 27) >>> 0}\n qadd r0, r1, r2\n ${showQ(random)}`,
+  dualTransfer(random) {
+    const first = 2 * random.below(6);
+    const pair = [`r${first}`, `r${first + 1}`];
+    const [base, index] = random.sample(
+      GENERAL.filter((name) => !pair.includes(name)),
+      2,
+    );
+    const sign = random.pick("|-");
+    const offset = random.pick([`#${sign}${8 * random.below(32)}`, `${sign}${index}`]);
+    const mode = random.pick([
+      `[${base}], ${offset}`,
+      `[${base}, ${offset}]`,
+      `[${base}, ${offset}]!`,
+    ]);
+    return `${armPointer(base, 8)}\n and ${index}, ${index}, #0xf8
+      ${random.pick("ldrd|strd")}${condition(random)} ${pair}, ${mode}`;
+  },
+  preload: (random) => `pld [${random.pick(GENERAL)}, ${random.pick("#-8|r1|-r2, lsl #3")}]`,
+  exchange(random) {
+    const rm = random.pick(GENERAL);
+    const when = condition(random);
+    const jump = random.pick([
+      "blx 1f",
+      `${random.pick("blx|bxj")}${when} ${rm}`,
+      `ldr${when} pc, [sp]`,
+      `ldm${when} sp, {pc}`,
+    ]);
+    return `adr ${rm}, 1f + 1\n str ${rm}, [sp]\n ${jump}\n b 2f
+      .thumb\n ${random.pick("|adds r0, #1")}\n1: adds r1, #1\n ${TO_ARM}\n2:`;
+  },
+};
+
+const THUMB_V5_SNIPPETS = {
+  exchange(random) {
+    const call = random.pick(["blx 1f", "adr r2, 1f\n blx r2", "adr r2, 1f\n mov lr, r2\n blx lr"]);
+    const back = random.pick(["bx lr", "push {lr}\n pop {pc}", "push {r3, lr}\n pop {r4, pc}"]);
+    return `${call}\n b 2f\n .balign 4\n .arm\n1: add r0, r0, #1\n ${back}\n .thumb\n2:`;
+  },
+  popToArm: () => `adr r2, 1f\n push {r2}\n pop {pc}\n .balign 4\n .arm\n1: ${TO_THUMB}`,
+};
+
+/** The makers for an instruction set on a CPU. */
+export function snippetsFor(cpu, thumb) {
+  const [all, added] = thumb
+    ? [THUMB_SNIPPETS, THUMB_V5_SNIPPETS]
+    : [ARM_SNIPPETS, ARM_V5_SNIPPETS];
+  return Object.values(cpu.name === "arm7tdmi" ? all : { ...all, ...added });
+}
 
 export const TO_THUMB = "add lr, pc, #1\n bx lr\n.thumb";
 export const TO_ARM = ".balign 4\n bx pc\n nop\n.arm";

@@ -1,6 +1,6 @@
 // Random programs that do everything: loops of any shape, calls, faults, interrupts, device accesses,
 // stores to their own code, and opcodes that the architecture leaves open.
-import { ARM_SNIPPETS, CONDITIONS, HANDLERS, THUMB_SNIPPETS } from "./snippets.js";
+import { CONDITIONS, HANDLERS, snippetsFor } from "./snippets.js";
 
 export const DEVICE = 0xe0000000;
 export const CODE = 0x100;
@@ -75,9 +75,9 @@ function anyOpcode(random, thumb) {
   return `and r${base}, r${base}, #255\n add r${base}, r${base}, sp\n .inst ${opcode >>> 0}`;
 }
 
-function makeFunction(random, index) {
+function makeFunction(random, index, cpu) {
   const thumb = random.oneIn(2);
-  const makers = Object.values(thumb ? THUMB_SNIPPETS : ARM_SNIPPETS);
+  const makers = snippetsFor(cpu, thumb);
   const label = () => `f${index}_${random.below(SNIPPETS_PER_FUNCTION)}`;
   const body = Array.from({ length: SNIPPETS_PER_FUNCTION }, (_, i) => {
     let snippet = random.pick(makers)(random);
@@ -98,7 +98,9 @@ function makeFunction(random, index) {
     ${thumb ? `add r4, pc, #1\n bx r4\n .thumb\n${body}\n pop {r4}\n pop {r1}\n bx r1` : `${body}\n pop {r4, lr}\n bx lr`}`;
 }
 
-export function wildProgram(random, stack) {
-  const functions = Array.from({ length: FUNCTIONS }, (_, index) => makeFunction(random, index));
+export function wildProgram(random, stack, cpu) {
+  const functions = Array.from({ length: FUNCTIONS }, (_, index) =>
+    makeFunction(random, index, cpu),
+  );
   return [prologue(stack), ...functions].join("\n");
 }

@@ -1,12 +1,14 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { InputError } from "xs-gdbstub/node";
 import { Simulator } from "xs-gdbstub/sim";
 import { readIntelHex } from "../../../tools/formats/intel-hex.ts";
 import { loadProgram } from "../../../tools/formats/program.ts";
+import { writeUf2 } from "../../../tools/formats/uf2.ts";
 import { tempFolder } from "../../support/cleanup.js";
-import { compile } from "../../support/compile.js";
+import { compile, fixture } from "../../support/compile.js";
 import { runOrThrow } from "../../support/process.js";
 import { build, buildSplit } from "../../support/simulator.js";
 
@@ -55,6 +57,13 @@ describe("ELF files", () => {
     assertRunsSplit(await buildSplit(), { memory: SPLIT_MEMORY });
   });
 
+  it("choose their CPU, unless one is named", async () => {
+    const source = save("count.c", "int count(int n) { return __builtin_clz(n); }");
+    const path = await compile(source, { bare: true, cpu: "arm926ej-s", flags: ["-Wl,-ecount"] });
+    assert.equal(new Simulator(path).call("count", [1]), 31);
+    assert.throws(() => new Simulator(path, { cpu: "arm7tdmi" }).call("count", [1]), /has no clz/);
+  });
+
   it("load when stripped", async () => {
     assertRunsSplit(await objcopy(await buildSplit(), "stripped", "--strip-all"));
   });
@@ -69,7 +78,7 @@ describe("ELF files", () => {
   for (const [what, options, pattern] of [
     ["Cortex-M0", { cpu: "cortex-m0plus", thumb: true }, /Cortex-M \(ARMv6-M\).*-mcpu=arm7tdmi/],
     ["Cortex-M3", { cpu: "cortex-m3", thumb: true }, /Cortex-M \(ARMv7-M\)/],
-    ["ARM926", { cpu: "arm926ej-s" }, /built for ARMv5TEJ.*-mcpu=arm7tdmi/],
+    ["an FPU", { cpu: "arm926ej-s", flags: ["-mfloat-abi=softfp"] }, /FPU.*-mfloat-abi=soft/],
     ["Cortex-A9", { cpu: "cortex-a9" }, /built for ARMv7-A/],
     ["big-endian", { flags: ["-mbig-endian"] }, /big-endian.*-mlittle-endian/],
     ["relocatable", { flags: ["-c"] }, /relocatable.*link it/],
@@ -104,9 +113,26 @@ describe("raw images", () => {
   it("start at their load address, and need one", async () => {
     const path = await objcopy(await buildSplit(), "split.bin", "-O", "binary");
     assertRunsSplit(path, { loadAddress: 0x30000000, memory: SPLIT_MEMORY });
-    assertRefused(path, /not an ELF or Intel HEX file.*--load-address/);
+    assertRefused(path, /not an ELF, Intel HEX or S-record file.*--load-address/);
     assertRefused(path, /beyond 4 GiB/, { loadAddress: 0xfffffff0 });
     assertRefused(await buildSplit(), /leave out --load-address/, { loadAddress: 0 });
+  });
+
+  it("are not made of a file in another known format", async () => {
+    const elf = await buildSplit();
+    const verilog = await objcopy(elf, "image", "-O", "verilog");
+    for (const path of [verilog, fixture("sim/split.c")]) {
+      assertRefused(path, /is text, and no Intel HEX or S-record file/, { loadAddress: 0 });
+    }
+    for (const [contents, pattern] of [
+      [gzipSync(readFileSync(elf)), /a gzip file; unpack/],
+      [writeUf2(new Uint8Array(256), 0, 256, 1), /a UF2 image/],
+      ["!<arch>\n", /a library archive/],
+      [Buffer.from("27051956000000", "hex"), /a U-Boot image/],
+      [readFileSync(await objcopy(elf, "image", "-O", "srec")), /leave out --load-address/],
+    ]) {
+      assertRefused(save("image.bin", contents), pattern, { loadAddress: 0 });
+    }
   });
 
   it("are not made of an empty file, a folder or a device", () => {
@@ -170,5 +196,43 @@ describe("Intel HEX files", () => {
     [record(0, 0, 1) + END + record(0, 4, 1), /line 3: more follows the end record/],
   ]) {
     it(`are refused with ${pattern}`, () => assertRefused(save("bad.hex", content), pattern));
+  }
+});
+
+describe("S-record files", () => {
+  function sRecord(type, ...bytes) {
+    const counted = [bytes.length + 1, ...bytes];
+    return `S${type}${Buffer.from([...counted, ~counted.reduce((a, b) => a + b)]).toString("hex")}\n`;
+  }
+  const [DATA, STOP] = [sRecord(1, 0x10, 0, 7), sRecord(9, 0, 0)];
+
+  it("run as the ELF file does, under any name and in UTF-16", async () => {
+    const path = await objcopy(await buildSplit(), "split", "-O", "srec");
+    assertRunsSplit(path, { memory: SPLIT_MEMORY });
+    const saved = Buffer.from(`\ufeff\n${readFileSync(path, "latin1").toLowerCase()}`, "utf16le");
+    assertRunsSplit(save("split.txt", saved), { memory: SPLIT_MEMORY });
+  });
+
+  it("start at their start record, or else at their first address", () => {
+    const endings = [sRecord(8, 1, 0, 1), STOP, sRecord(5, 0, 2)];
+    const entries = endings.map(
+      (end) => loadProgram(save("f", sRecord(2, 1, 0, 0, 9) + DATA + end)).entry,
+    );
+    assert.deepEqual(entries, [0x10001, 0x1000, 0x1000]);
+  });
+
+  for (const [content, pattern] of [
+    [`${DATA}S104100107E0\n${STOP}`, /line 2: the checksum is 0xe0 and should be 0xe3/],
+    [`${DATA}S1041001\n${STOP}`, /line 2: the record has 6 digits and should have 10/],
+    [`Version 2\n${DATA}${STOP}`, /line 1: .*only hex digits/],
+    [DATA, /truncated/],
+    [STOP, /no data/],
+    [sRecord(4, 0, 0) + STOP, /no record type S4/],
+    [sRecord(3, 0, 0) + STOP, /too short for its address/],
+    [sRecord(3, 255, 255, 255, 255, 1, 2) + STOP, /beyond 4 GiB/],
+    [DATA + sRecord(5, 0, 2) + STOP, /line 2: it counts 2 data records, and there are 1/],
+    [DATA + STOP + DATA, /line 3: more follows the end record/],
+  ]) {
+    it(`are refused with ${pattern}`, () => assertRefused(save("bad.srec", content), pattern));
   }
 });

@@ -1,28 +1,14 @@
 // What an ARM7TDMI does where the architecture leaves a case open, and QEMU is no guide.
 import assert from "node:assert/strict";
-import { assemble, machineWith, readWords, writeWords } from "../../../support/cpu/assemble.js";
-
-const START = 0x100;
-const DATA = 0x1000;
-const UNMAPPED = 0x10000000;
-const THUMB = 0x20;
-const SUPERVISOR = 0xd3;
-
-/** Runs one line of assembly at `START`, with 0x44332211 and 0x8877e6d5 at `DATA`. */
-function step(line, { cpsr = SUPERVISOR, spsr = 0, handlers = false, ...registers } = {}) {
-  const vectors = handlers ? ".rept 8\n b .\n .endr" : "";
-  const state = cpsr & THUMB ? ".thumb" : ".arm";
-  const machine = machineWith(assemble(`${vectors}\n .org ${START}\n ${state}\n ${line}`));
-  const [core] = machine.cores;
-  writeWords(machine, DATA, [0x44332211, 0x8877e6d5]);
-  Object.assign(core, { cpsr, spsr, pc: START });
-  for (const [name, value] of Object.entries(registers)) core.setRegister(+name.slice(1), value);
-  const stop = machine.run(1);
-  const r = Array.from({ length: 16 }, (_, index) => core.register(index));
-  return { stop, core, r, words: (address, count) => readWords(machine, address, count) };
-}
-
-const inThumb = (line, registers) => step(line, { cpsr: SUPERVISOR | THUMB, ...registers });
+import {
+  DATA,
+  inThumb,
+  START,
+  step,
+  SUPERVISOR,
+  THUMB,
+  UNMAPPED,
+} from "../../../support/cpu/step.js";
 
 describe("an ARM7TDMI", () => {
   describe("at a misaligned address", () => {
@@ -170,29 +156,36 @@ describe("an ARM7TDMI", () => {
       assert.deepEqual(step("ldr r0, [r1], #4", registers).r.slice(0, 2), [5, UNMAPPED + 4]);
       assert.deepEqual(step("ldmia r1!, {r0, r2}", registers).r.slice(0, 2), [5, UNMAPPED + 8]);
     });
+  });
 
-    it("takes the additions of ARMv5 as undefined", () => {
-      const additions = {
-        blx: 0xe12fff30,
-        clz: 0xe16f0f10,
-        ldrd: 0xe1c000d0,
-        bkpt: 0xe1200070,
-        smulbb: 0xe1600080,
-      };
-      for (const [name, opcode] of Object.entries(additions)) {
-        assert.equal(step(`.inst ${opcode}`).stop.fault, "undefined", name);
+  it("names each instruction that only an ARM926 has, and the flag for one", () => {
+    const arm = {
+      ...{ 0xe12fff30: "blx", 0xfa000003: "blx", 0xfb000003: "blx", 0xe12fff20: "bxj" },
+      ...{ 0xe16f0f10: "clz", 0xe1c000d0: "ldrd", 0xe1c000f0: "strd", 0xe1200070: "bkpt" },
+      ...{ 0xe1600080: "smulbb", 0xe12000c0: "smlawt", 0xe14100a0: "smlaltb", 0xe1600050: "qdsub" },
+      ...{ 0xf5d0f000: "pld", 0xee100f10: "mrc p15", 0xee070f15: "mcr p15" },
+    };
+    const thumb = { 0x4780: "blx", "0xf000, 0xe802": "blx", 0xbe00: "bkpt" };
+    for (const [run, directive, mnemonics] of [
+      [step, ".inst", arm],
+      [inThumb, ".inst.n", thumb],
+    ]) {
+      for (const [opcode, mnemonic] of Object.entries(mnemonics)) {
+        const { stop, r } = run(`${directive} ${opcode}`);
+        assert.match(stop.fault.cause, new RegExp(`has no ${mnemonic}; give --cpu arm926ej-s$`));
+        assert.deepEqual([stop.fault.signal, r[14], r[15]], ["SIGILL", 0, START]);
       }
-    });
+    }
   });
 
-  it("never runs an instruction with condition 15", () => {
-    const { stop, r } = step(".inst 0xf3a00001");
-    assert.deepEqual([stop.reason, r[0], r[15]], ["budget", 0, START + 4]);
-  });
-
-  it("runs a Thumb BL as one instruction, and each half of one alone", () => {
+  it("runs a Thumb BL as one instruction, and its bare second half as a call through lr", () => {
     assert.deepEqual(inThumb("bl . + 0x5000").r.slice(14), [START + 5, START + 0x5000]);
-    assert.deepEqual(inThumb(".inst.n 0xf001").r.slice(14), [START + 0x1004, START + 2]);
-    assert.deepEqual(inThumb(".inst.n 0xf802", { r14: DATA }).r.slice(14), [START + 3, DATA + 4]);
+    assert.deepEqual(inThumb(".inst.n 0xf800", { r14: DATA }).r.slice(14), [START + 3, DATA]);
+  });
+
+  it("does not wait for an interrupt", () => {
+    const { machine, core } = step("mcr p15, 0, r0, c7, c0, 4\n mov r0, #1");
+    machine.run(1);
+    assert.equal(core.r[0], 1);
   });
 });

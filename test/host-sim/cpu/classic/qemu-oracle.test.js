@@ -1,18 +1,13 @@
-// Random sequences of every class of instruction must end as they do on QEMU's ARMv4T core.
+// Random sequences of every class of instruction must end as they do on QEMU.
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { ARM7TDMI, ARM926 } from "../../../../host-sim/cpu/classic/models.ts";
 import { tempFolder } from "../../../support/cleanup.js";
 import { runOrThrow } from "../../../support/process.js";
 import { assemble, machineWith, readBytes } from "../../../support/cpu/assemble.js";
 import { Random } from "../../../support/cpu/random.js";
-import {
-  ARM_SNIPPETS,
-  HANDLERS,
-  THUMB_SNIPPETS,
-  TO_ARM,
-  TO_THUMB,
-} from "../../../support/cpu/snippets.js";
+import { HANDLERS, snippetsFor, TO_ARM, TO_THUMB } from "../../../support/cpu/snippets.js";
 
 const CASES_PER_CLASS = 120;
 const RESULTS = 0x200000;
@@ -23,8 +18,7 @@ const SCRATCH_MARGIN = 0x2000;
 const SCRATCH_STRIDE = 0x200;
 
 /** Each case leans on one class, so that later instructions seldom hide what it did. */
-function makeCases(random, snippets) {
-  const makers = Object.values(snippets);
+function makeCases(random, makers) {
   return makers.flatMap((maker) =>
     Array.from({ length: CASES_PER_CLASS }, () => {
       const before = Array.from({ length: random.below(6) }, () => random.pick(makers)(random));
@@ -93,18 +87,18 @@ function programSource(cases, end) {
   name: .asciz "data"`;
 }
 
-async function runOnQemu(image) {
+async function runOnQemu(image, model) {
   const cwd = tempFolder();
   writeFileSync(join(cwd, "image"), image);
-  const machine = ["-M", "versatilepb", "-cpu", "ti925t", "-semihosting"];
+  const machine = ["-M", "versatilepb", "-cpu", model, "-semihosting"];
   const quiet = ["-nodefaults", "-display", "none", "-audiodev", "none,id=silence"];
   const loader = ["-device", "loader,file=image,addr=0,force-raw=on"];
   await runOrThrow("qemu-system-arm", [...machine, ...quiet, ...loader], { cwd });
   return readFileSync(join(cwd, "data"));
 }
 
-function runHere(image, end) {
-  const machine = machineWith(image, { regions: [{ kind: "ram", start: 0, size: end }] });
+function runHere(image, end, cpu) {
+  const machine = machineWith(image, { cpu, regions: [{ kind: "ram", start: 0, size: end }] });
   machine.hooks.semihost = () => "exit";
   assert.equal(machine.run(1e7).reason, "exit");
   return readBytes(machine, RESULTS, end - RESULTS);
@@ -115,20 +109,23 @@ function resultOf(data, index) {
   return Array.from({ length: 16 }, (_, i) => data.readUInt32LE(start + 4 * i).toString(16));
 }
 
-describe("the interpreter against QEMU's ti925t", () => {
-  for (const [name, snippets] of Object.entries({ ARM: ARM_SNIPPETS, Thumb: THUMB_SNIPPETS })) {
-    for (const seed of [1, 2]) {
-      it(`ends random ${name} sequences in the same registers, flags and memory, seed ${seed}`, async () => {
+describe("the interpreter against QEMU", () => {
+  for (const name of ["ARM", "Thumb"]) {
+    for (const [cpu, model, seed] of [
+      [ARM7TDMI, "ti925t", 1],
+      [ARM926, "arm926", 2],
+    ]) {
+      it(`ends random ${name} sequences in the registers, flags and memory of its ${model}`, async () => {
         const random = new Random(seed);
-        const bodies = makeCases(random, snippets);
+        const bodies = makeCases(random, snippetsFor(cpu, name === "Thumb"));
         const cases = bodies.map((body, index) =>
           caseSource(random, body, index, name === "Thumb"),
         );
         const end = SCRATCH + 2 * SCRATCH_MARGIN + cases.length * SCRATCH_STRIDE;
-        const image = assemble(programSource(cases, end));
+        const image = assemble(programSource(cases, end), cpu);
 
-        const expected = await runOnQemu(image);
-        const actual = runHere(image, end);
+        const expected = await runOnQemu(image, model);
+        const actual = runHere(image, end, cpu);
         cases.forEach((source, index) => {
           const [ours, theirs] = [actual, expected].map((data) => resultOf(data, index));
           assert.deepEqual(ours, theirs, `${source}\nhere: ${ours}\nQEMU: ${theirs}`);

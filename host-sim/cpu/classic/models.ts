@@ -1,0 +1,51 @@
+import type { Architecture } from "../../../src/arch/architecture.js";
+import type { CpuDescription, CpuModel, LowAccess } from "../../machine/core.js";
+import { ALWAYS } from "../../translator/flags.js";
+import { DecodeCache } from "../shared/decode-cache.js";
+import { limitToArmv4t } from "./armv4t.js";
+import { ClassicCore, type Variant } from "./core.js";
+import { decodeArm } from "./decode-arm.js";
+import { decodeThumb } from "./decode-thumb.js";
+import { VECTORS_END } from "./exceptions.js";
+import { EXECUTORS } from "./execute.js";
+import { describeArchitecture, GENERAL_REGISTERS } from "./registers.js";
+
+/** gdb's for ARM and for Thumb, and then those of LLDB and of gdb for Linux. */
+const BREAKPOINT_INSTRUCTIONS = ["fedeffe7", "bebe", "f001f0e7", "01de"];
+/** By convention, the handlers' addresses follow the vectors. */
+const HANDLER_ADDRESSES_END = 2 * VECTORS_END;
+const RESERVED_VECTOR = 0x14;
+
+/** A vector reads its handler's address, or the program installs a vector or such an address. */
+function isVectorAccess({ pc, address, stored, storesCodeAddress }: LowAccess): boolean {
+  if (stored === undefined) return pc < HANDLER_ADDRESSES_END;
+  if (address >= HANDLER_ADDRESSES_END) return false;
+  if (address % VECTORS_END === RESERVED_VECTOR) return true;
+  return address < VECTORS_END ? stored >>> 28 === ALWAYS : storesCodeAddress;
+}
+
+function defineModel(name: string, architecture: Architecture, isArmv5: boolean): CpuModel {
+  const description: CpuDescription = {
+    name,
+    architecture,
+    generalRegisters: GENERAL_REGISTERS,
+    breakpointInstructions: BREAKPOINT_INSTRUCTIONS.map((bytes) => Buffer.from(bytes, "hex")),
+    vectorsEnd: VECTORS_END,
+    isVectorAccess,
+  };
+  const cacheOf = (decode: typeof decodeArm): Variant["arm"] =>
+    new DecodeCache(isArmv5 ? decode : limitToArmv4t(decode), EXECUTORS);
+  const variant = { description, isArmv5, arm: cacheOf(decodeArm), thumb: cacheOf(decodeThumb) };
+  return { ...description, createCore: (context) => new ClassicCore(context, variant) };
+}
+
+export const ARM7TDMI = defineModel(
+  "arm7tdmi",
+  describeArchitecture("armv4t", "armv4t-none-eabi"),
+  false,
+);
+export const ARM926 = defineModel(
+  "arm926ej-s",
+  describeArchitecture("armv5te", "armv5e-none-eabi"),
+  true,
+);

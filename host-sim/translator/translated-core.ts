@@ -1,0 +1,19 @@
+import type { Addressing } from "./addressing.js";
+import type { LiftedInstruction } from "./lifted-instruction.js";
+
+/** What the translator needs of a core. Addresses and keys are signed 32-bit integers. */
+export interface TranslatedCore {
+  /** The address of the instruction that is running, or is about to. */
+  readonly address: number;
+  /** Names the code at that address: bit 0 tells one instruction set from another. */
+  readonly key: number;
+  /** How many instructions may still run. */
+  readonly clock: { left: number };
+
+  /** The instruction at a key. Every core of a machine must give the same. */
+  lift(key: number, addressing: Addressing): LiftedInstruction;
+  /** Copies its state to the homes of variables.ts. False leaves it to the interpreter for now. */
+  enterTranslated(homes: Int32Array): boolean;
+  /** Copies its state back, and goes on at a key. */
+  leaveTranslated(homes: Int32Array, key: number): void;
+}

@@ -1,0 +1,82 @@
+import assert from "node:assert/strict";
+import { Simulator } from "xs-gdbstub/sim";
+import { build } from "../../support/simulator.js";
+
+describe("the report of a run that goes wrong", () => {
+  let program;
+  before(async () => (program = await build("mistakes")));
+
+  /** The error's message, or else the exit code. */
+  function outcome(line, options) {
+    try {
+      return new Simulator(program, {
+        args: line.split(" "),
+        maxInstructions: 1e5,
+        ...options,
+      }).run();
+    } catch (error) {
+      return error.message;
+    }
+  }
+
+  for (const [line, pattern] of Object.entries({
+    "hang poke 0x90000000":
+      /at 0x00000010\.\nStill .* in poke\+0x\w+ \(0x\w+\): data abort: .* 0x90000000$/,
+    "hang undefined": /\nStill .* in main\+0x.*: undefined instruction 0xe7f000f0$/,
+    "hang call 0x90000000": /\nStill .*: prefetch abort: there is no code at 0x90000000$/,
+  })) {
+    it(`names the fault whose handler it is in, after ${line}`, () => {
+      assert.match(outcome(line), pattern);
+    });
+  }
+
+  it("names it when the handler crashes too", () => {
+    const sim = new Simulator(program, { args: ["poke", "0x90000000"] });
+    sim.writeInteger(0x10, 0xe7f000f0);
+    assert.throws(() => sim.run(), /SIGILL at 0x00000010[^]*\nStill .* in poke.*0x90000000$/);
+  });
+
+  it("leaves out a fault whose handler has returned", () => {
+    assert.match(
+      outcome("skip poke 0x90000000 undefined spin"),
+      /100000 instructions, in main[^\n]*$/,
+    );
+  });
+
+  describe("when strict", () => {
+    for (const [line, pattern] of Object.entries({
+      "peek 0": /^SIGSEGV in peek.*: a read through a null pointer, at 0x00000000\n/,
+      "poke 0x24": /^SIGSEGV in poke.*: a write through a null pointer, at 0x00000024\n/,
+      "interrupt poke 0": /in poke.*a write through a null pointer/,
+      "hang peek 0xffc": /in peek.*a read through a null pointer, at 0x00000ffc/,
+      constant: /^SIGSEGV in poke.*: a write to a read-only segment, at 0x/,
+    })) {
+      it(`stops at once at ${line}, which otherwise runs`, () => {
+        assert.match(outcome(line, { strict: true }), pattern);
+        assert.equal(outcome(line), 0);
+      });
+    }
+
+    it("stops at a semihosting call with a null buffer", () => {
+      assert.match(
+        outcome("read-null", { strict: true }),
+        /in _read.*write through a null pointer/,
+      );
+    });
+
+    it("lets a program install its vectors and take an interrupt", () => {
+      assert.equal(outcome("hang interrupt poke 0x1000", { strict: true }), 0);
+    });
+
+    it("stops in translated code too", () => {
+      const sim = new Simulator(program, { strict: true });
+      assert.throws(
+        () => sim.call("memset", [0x4000, 0, 0x8000]),
+        /read-only segment, at 0x00008000/,
+      );
+      // A loop that loads downwards: ldr r1, [r0], #-4, and a branch back to it.
+      sim.write(0x2000, new Uint8Array(Uint32Array.of(0xe4101004, 0xeafffffd).buffer));
+      assert.throws(() => sim.call(0x2000, [0x80000]), /null pointer, at 0x00000ffc/);
+    });
+  });
+});
