@@ -4,6 +4,7 @@ import { readInputFile } from "../hal/node/input-file.js";
 import type { Line } from "../hal/node/line.js";
 import { readPicoImage } from "../tools/formats/pico-image.js";
 import { BoardFailure } from "../host-sim/platforms/board-failure.js";
+import { withBacklog } from "../host-sim/platforms/console-line.js";
 import type { Via } from "../host-sim/platforms/pico/virtual-pico.js";
 import { imageFor } from "./board-image.js";
 import { defineCommand } from "./command.js";
@@ -18,13 +19,30 @@ interface BoardFlags extends LineFlags {
 /** Serves a board whose files have been checked, until the line closes. */
 type Serve = (line: Line) => Promise<void>;
 
+/** Every stub has the name of the first packet that gdb sends. */
+function holdsStub(image: Uint8Array): boolean {
+  return Buffer.from(image).includes("qSupported");
+}
+
+/** The line to join the board to, and what to say once the board has started. */
+function offer(line: Line, board: string, hasStub: boolean): [Line, () => void] {
+  if (hasStub) return [line, () => announce(line, board)];
+  const text = `${board} is ready. The image holds no gdb stub, so its line is a plain serial console, whose output waits at ${line.address}`;
+  return [withBacklog(line), () => console.error(text)];
+}
+
 async function preparePico({ image, bootrom, via = "usb" }: BoardFlags): Promise<Serve> {
   const { checkBootrom, VirtualPico } = await import("../host-sim/platforms/pico/virtual-pico.js");
   const { servePico } = await import("../host-sim/platforms/pico/serve-pico.js");
   const rom = bootrom === undefined ? undefined : checkBootrom(readInputFile(bootrom), bootrom);
   const { bytes, name } = await imageFor("pico", image);
-  const pico = new VirtualPico(readPicoImage(bytes, name), via, rom);
-  return (line) => servePico(pico, line, () => announce(line, "The virtual Pico"));
+  const flash = readPicoImage(bytes, name);
+  const hasStub = holdsStub(flash);
+  return (line) =>
+    servePico(new VirtualPico(flash, via, rom), ...offer(line, "The virtual Pico", hasStub), {
+      alwaysOpen: !hasStub,
+      onWarning: (text) => console.error(`xs-gdbstub: warning: ${text}`),
+    });
 }
 
 async function prepareMps2({ image, bootrom, via }: BoardFlags): Promise<Serve> {
@@ -33,7 +51,7 @@ async function prepareMps2({ image, bootrom, via }: BoardFlags): Promise<Serve> 
   const { checkMps2Image, serveMps2 } = await import("../host-sim/platforms/mps2/serve-mps2.js");
   const { bytes, name } = await imageFor("mps2", image);
   checkMps2Image(bytes, name);
-  return (line) => serveMps2(bytes, line, () => announce(line, "The virtual mps2"));
+  return (line) => serveMps2(bytes, ...offer(line, "The virtual mps2", holdsStub(bytes)));
 }
 
 const BOARDS = { pico: preparePico, mps2: prepareMps2 };

@@ -32,6 +32,22 @@ void board_pin_mode(uint32_t pin, PinMode mode);
 void board_pin_write(uint32_t pin, bool high);
 bool board_pin_read(uint32_t pin);
 
+// The rest of a board's part is optional. By default each does nothing.
+
+// On a chip with several cores, a register that reads 0 on the first core only.
+extern const volatile uint32_t *const board_core_number;
+
+// Stops what the last program may have left writing to memory: other cores, and DMA.
+void board_stop_bus_masters(void);
+
+// A watchdog that restarts the chip after WATCHDOG_SECONDS. It runs while gdb waits for the program,
+// and is stopped at each of the runtime's interrupts.
+#define WATCHDOG_SECONDS 8
+void board_watchdog_start(void);
+void board_watchdog_stop(void);
+// Whether the watchdog caused the last restart.
+bool board_watchdog_expired(void);
+
 // Offered by the runtime: claims external interrupt `irq` (0 to 31) and enables it. All attached
 // handlers share one priority, and must tolerate a call with nothing to do.
 void irq_attach(uint32_t irq, void (*handler)(void));

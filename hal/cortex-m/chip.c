@@ -1,4 +1,5 @@
 // The native side of chip.ts.
+#include "breakpoints.h"
 #include "natives.h"
 #include "program.h"
 
@@ -39,12 +40,24 @@ void xs_chip_store(txMachine *the) {
   program_write(integer_argument(the, 0), (uint8_t *)&value, width_argument(the));
 }
 
-void xs_chip_exchange(txMachine *the) {
-  uint32_t address = integer_argument(the, 0);
-  uint16_t former = 0, value = integer_argument(the, 1);
-  program_read(address, (uint8_t *)&former, sizeof former);
-  program_write(address, (uint8_t *)&value, sizeof value);
-  return_integer(the, former);
+static uint32_t code_argument(txMachine *the, int index) {
+  uint32_t address = integer_argument(the, index);
+  bool is_code = address % 2 == 0 && program_ram_holds(address, 2);
+  if (!is_code && address != NO_ADDRESS) mxRangeError("no place for a breakpoint");
+  return address;
+}
+
+void xs_chip_set_breakpoint(txMachine *the) {
+  bool fitted = breakpoints_set(code_argument(the, 0), integer_argument(the, 1));
+  if (!fitted) mxRangeError("too many breakpoints");
+}
+
+void xs_chip_breakpoint_at(txMachine *the) {
+  return_integer(the, breakpoints_at(integer_argument(the, 0)));
+}
+
+void xs_chip_take_overwritten(txMachine *the) {
+  return_integer(the, breakpoints_take_overwritten());
 }
 
 void xs_chip_read(txMachine *the) {
@@ -57,6 +70,9 @@ void xs_chip_write(txMachine *the) {
   return_integer(the, program_write(integer_argument(the, 0), from.start, from.end - from.start));
 }
 
-void xs_chip_run(txMachine *the) { return_integer(the, program_run()); }
+void xs_chip_run(txMachine *the) {
+  bool is_awaited = fxToBoolean(the, argument(the, 2));
+  return_integer(the, program_run(integer_argument(the, 0), code_argument(the, 1), is_awaited));
+}
 
 void xs_chip_reset(txMachine *the) { program_reset(); }

@@ -34,6 +34,8 @@ typedef struct {
   volatile uint32_t overruns;
   // Set through line_hang_up.
   volatile uint32_t hangups, received_at_hangup;
+  // True while the driver knows that no client has the port open.
+  volatile bool is_closed;
 } Line;
 
 #define LINE_PACKET_SIZE 2048

@@ -1,7 +1,6 @@
 #include "program.h"
 
-#include <string.h>
-
+#include "breakpoints.h"
 #include "system.h"
 
 #define XPSR_EXCEPTION 0x1ffu
@@ -38,10 +37,15 @@ void switch_to_program(void);
 void runtime_fault(void);
 void leave_program(void);
 void return_to_thread_mode(void);
-bool guarded_load(uint32_t address, uint32_t width, uint32_t *value);
-bool guarded_store(uint32_t address, uint32_t width, uint32_t value);
+
+// The defaults for what board.h and program.h leave optional.
+__attribute__((weak)) const volatile uint32_t *const board_core_number = 0;
+__attribute__((weak)) void board_stop_bus_masters(void) {}
+__attribute__((weak)) void runtime_before_switch(bool is_awaited) { (void)is_awaited; }
+__attribute__((weak)) void runtime_after_switch(int outcome) { (void)outcome; }
 
 Context program_context;
+volatile uint32_t parked_core; // Set by switch.S.
 bool (*runtime_has_work)(void);
 
 static Frame frame;
@@ -52,7 +56,7 @@ static int cause;
 // The program's exceptions that came up while the runtime was running.
 static volatile uint32_t deferred_icsr, deferred_tick;
 
-static bool in_ram(uint32_t address, uint32_t count) {
+bool program_ram_holds(uint32_t address, uint32_t count) {
   return address - ram_start <= ram_size && count <= ram_size - (address - ram_start);
 }
 
@@ -73,9 +77,17 @@ uint32_t program_register(uint32_t index) { return *register_at(index); }
 
 static void reset_system(void);
 
+static void start_new_program(void) {
+  reset_system();
+  if (!program_ram_holds(program_context.msp - sizeof(Frame), sizeof(Frame))) {
+    program_context.msp = ram_start + ram_size;
+  }
+}
+
 void program_set_register(uint32_t index, uint32_t value) {
   // This is how gdb's `load` ends, and the last program's handlers must not run in the new one.
-  if (index == PC && (value & ~1u) == ram_start) reset_system();
+  // With its registers lost, a program can only start again, wherever its entry is.
+  if (index == PC && ((value & ~1u) == ram_start || cause == RUN_STACK_LOST)) start_new_program();
   uint32_t exception = frame.xpsr & XPSR_EXCEPTION;
   if (index == XPSR) value = (value & ~(XPSR_EXCEPTION | XPSR_STACK_PADDED)) | exception;
   if (index == CONTROL) value &= CONTROL_UNPRIVILEGED | (exception ? 0 : CONTROL_PROCESS_STACK);
@@ -119,6 +131,9 @@ static void lower_priority(uint32_t exception) {
 // Resets all but r0 to r12, lr, pc and the stack pointers.
 static void reset_system(void) {
   mask_interrupts();
+  board_stop_bus_masters();
+  parked_core = 0;
+  cause = RUN_INTERRUPTED;
   uint32_t runtime_irqs = NVIC_ISER;
   SYST_CSR = 0;
   SCB_ICSR = ICSR_PENDSTCLR | ICSR_PENDSVCLR;
@@ -153,7 +168,8 @@ void program_install(uint32_t start, uint32_t size) {
   runtime_vectors[HARD_FAULT] = runtime_fault;
   runtime_vectors[PENDSV] = defer_pendsv;
   runtime_vectors[SYSTICK] = defer_systick;
-  *(uint32_t *)start = WAIT_FOR_EVER;
+  bool holds_program = breakpoints_start();
+  if (!holds_program) *(uint32_t *)start = WAIT_FOR_EVER;
   program_reset();
 }
 
@@ -165,7 +181,7 @@ _Noreturn void runtime_crash(void) {
 static bool push_frame(void) {
   uint32_t *sp = register_at(SP);
   uint32_t address = (*sp - sizeof(Frame)) & ~7u;
-  if (!in_ram(address, sizeof(Frame))) return false;
+  if (!program_ram_holds(address, sizeof(Frame))) return false;
   *(Frame *)address = frame;
   if (*sp & 4) ((Frame *)address)->xpsr |= XPSR_STACK_PADDED;
   *sp = address;
@@ -175,17 +191,36 @@ static bool push_frame(void) {
   return true;
 }
 
-static bool pop_frame(void) {
+// ARMv6-M does not show which exceptions are active. So with the frame lost, the handler that ran
+// is known only if the program has no other. Returns 0 otherwise.
+static uint32_t only_handler(void) {
+  const Vector *table = (const Vector *)program_context.vtor;
+  uint32_t found = 0;
+  for (uint32_t number = SVCALL; number < VECTOR_COUNT; number++) {
+    if (table[number] == leave_program) continue;
+    if (found) return 0;
+    found = number;
+  }
+  return found;
+}
+
+// Returns why the program left.
+static int pop_frame(void) {
   uint32_t exception_return = program_context.exception_return;
   program_context.control &= CONTROL_UNPRIVILEGED;
   if (exception_return == RETURN_TO_PROCESS_STACK) program_context.control |= CONTROL_PROCESS_STACK;
   uint32_t *sp = register_at(SP);
-  bool saved = in_ram(*sp, sizeof(Frame));
-  if (saved) frame = *(Frame *)*sp;
-  else frame = (Frame){.xpsr = XPSR_THUMB | (exception_return == RETURN_TO_HANDLER ? SVCALL : 0)};
+  bool was_saved = program_ram_holds(*sp, sizeof(Frame));
+  frame = was_saved ? *(Frame *)*sp : (Frame){.xpsr = XPSR_THUMB};
   *sp += sizeof(Frame) + (frame.xpsr & XPSR_STACK_PADDED ? 4 : 0);
   frame.xpsr &= ~XPSR_STACK_PADDED;
-  return saved;
+  if (was_saved) return current_exception();
+  if (exception_return != RETURN_TO_HANDLER) return RUN_STACK_LOST;
+  frame.xpsr |= only_handler();
+  if (frame.xpsr & XPSR_EXCEPTION) return RUN_STACK_LOST;
+  // Only a restart can end an exception whose number is unknown.
+  runtime_after_switch(RUN_STACK_LOST_IN_HANDLER);
+  runtime_crash();
 }
 
 // Called by leave_program, on the runtime's stack. Returns how to return from the exception.
@@ -193,7 +228,7 @@ static bool pop_frame(void) {
 // the runtime carries on as that handler.
 uint32_t program_left(void) {
   SCB_VTOR = runtime_vtor;
-  cause = pop_frame() ? (int)current_exception() : RUN_STACK_LOST;
+  cause = pop_frame();
   uint32_t exception = frame.xpsr & XPSR_EXCEPTION;
   Frame *runtime = program_context.runtime_frame;
   runtime->pc += 2;
@@ -201,7 +236,7 @@ uint32_t program_left(void) {
   return exception ? RETURN_TO_HANDLER : RETURN_TO_MAIN_STACK;
 }
 
-static int run_masked(void) {
+static int run_masked(uint32_t step_from, uint32_t step_to, bool is_awaited) {
   if (!push_frame()) return RUN_NO_STACK;
   uint32_t runtime_irqs = NVIC_ISER;
   Vector *vector = vectors + FIRST_IRQ;
@@ -213,64 +248,43 @@ static int run_masked(void) {
   if (deferred_icsr) SCB_ICSR = deferred_icsr;
   deferred_icsr = deferred_tick = 0;
 
+  breakpoints_insert(step_from, step_to);
+  runtime_before_switch(is_awaited);
   switch_to_program();
+  breakpoints_remove();
 
   program_irqs = NVIC_ISER & ~runtime_irqs;
   NVIC_ICER = program_irqs;
   NVIC_ISER = runtime_irqs;
   uint32_t irq = cause >= FIRST_IRQ ? 1u << (cause - FIRST_IRQ) : 0;
-  if (!(irq & runtime_irqs)) return cause;
-  NVIC_ISPR = irq;
-  return RUN_INTERRUPTED;
+  int outcome = cause;
+  if (irq & runtime_irqs) {
+    NVIC_ISPR = irq;
+    outcome = parked_core ? RUN_CORE_PARKED : RUN_INTERRUPTED;
+  }
+  if (outcome == RUN_CORE_PARKED) parked_core = 0;
+  runtime_after_switch(outcome);
+  return outcome;
 }
 
-int program_run(void) {
+int program_run(uint32_t step_from, uint32_t step_to, bool is_awaited) {
   for (;;) {
     mask_interrupts();
     bool has_work = runtime_has_work && runtime_has_work();
-    int outcome = has_work ? RUN_INTERRUPTED : run_masked();
+    int outcome = has_work ? RUN_INTERRUPTED : run_masked(step_from, step_to, is_awaited);
     unmask_interrupts();
     if (outcome != RUN_INTERRUPTED || has_work || !runtime_has_work) return outcome;
   }
 }
 
-static uint32_t widest_access(uint32_t address, uint32_t count) {
-  return address % 4 == 0 && count >= 4 ? 4 : address % 2 == 0 && count >= 2 ? 2 : 1;
-}
-
-static uint32_t as_program_left_it(volatile uint32_t *place, uint32_t value) {
+uint32_t program_system_register(volatile uint32_t *place, uint32_t value) {
   if (place == &SCB_VTOR) return program_context.vtor;
   if (place == &NVIC_ISER || place == &NVIC_ICER) return value | program_irqs;
   return place == &SYST_CSR ? value | deferred_tick : value;
 }
 
-uint32_t program_read(uint32_t address, uint8_t *into, uint32_t count) {
-  if (in_ram(address, count)) {
-    memcpy(into, (void *)address, count);
-    return count;
-  }
-  uint32_t done = 0, value;
-  while (done < count) {
-    uint32_t width = widest_access(address + done, count - done);
-    if (!guarded_load(address + done, width, &value)) break;
-    value = as_program_left_it((uint32_t *)(address + done), value);
-    for (; width > 0; width--, value >>= 8) into[done++] = value;
-  }
-  return done;
-}
-
-uint32_t program_write(uint32_t address, const uint8_t *from, uint32_t count) {
-  if (in_ram(address, count)) {
-    memcpy((void *)address, from, count);
-    return count;
-  }
+void program_before_write(uint32_t address, uint32_t count) {
   if (address == (uint32_t)&SYST_CSR) deferred_tick = 0;
-  uint32_t done = 0, value = 0;
-  while (done < count) {
-    uint32_t width = widest_access(address + done, count - done);
-    memcpy(&value, from + done, width);
-    if (!guarded_store(address + done, width, value)) break;
-    done += width;
-  }
-  return done;
+  // This is how gdb's `load` begins, and nothing may write over the new program or run half of it.
+  if (address == ram_start && count > sizeof(uint32_t)) board_stop_bus_masters();
 }

@@ -77,6 +77,16 @@ enter_program:
 // Every vector of the program's that it has not replaced. Its stack may be unusable, and the
 // runtime's RAM is read-only until the MPU is off.
 function leave_program
+  // A program that starts another core hands it this table too (pico-sdk's multicore_launch_core1),
+  // and the runtime's stack belongs to the first.
+  ldr r0, =board_core_number
+  ldr r0, [r0]
+  cmp r0, #0
+  beq 1f
+  ldr r0, [r0]
+  cmp r0, #0
+  bne park_core
+1:
   mrs r12, primask
   cpsid i
   ldr r0, =MPU_CTRL
@@ -109,6 +119,14 @@ function leave_program
   msr control, r1
   bl program_left
   bx r0
+
+park_core:
+  cpsid i
+  ldr r1, =parked_core
+  str r0, [r1]
+1:
+  wfi
+  b 1b
 
 // void return_to_thread_mode(void): ends the exception that the runtime is running inside.
 function return_to_thread_mode

@@ -31,6 +31,10 @@ enum { HARD_FAULT = 3, SVCALL = 11, PENDSV = 14, SYSTICK = 15, FIRST_IRQ = 16, I
 
 typedef void (*Vector)(void);
 
+// For a variable that keeps its value through a restart, and holds anything at power-on. The
+// section's name is the one that pico-sdk's linker scripts know.
+#define RETAINED __attribute__((section(".uninitialized_data")))
+
 static inline void mask_interrupts(void) { __asm__ volatile("cpsid i" ::: "memory"); }
 static inline void unmask_interrupts(void) { __asm__ volatile("cpsie i" ::: "memory"); }
 

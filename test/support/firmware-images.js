@@ -14,7 +14,7 @@ export const EXAMPLES = join(projectRoot, "examples/board");
 
 const builds = new Map();
 
-function testFirmware(board) {
+export function testFirmware(board) {
   if (!builds.has(board)) {
     builds.set(board, buildFirmware({ board, app: fixture("board/app.ts"), baud: 921_600 }));
   }
@@ -44,6 +44,12 @@ export function compileNative(sources, optimize = "-O0") {
     optimize,
     flags: ["--specs=nano.specs", "-nostartfiles", "-T", join(EXAMPLES, "program.ld")],
   });
+}
+
+/** Builds a program that has its own start-up code, for this address. */
+export function compileBare(source, address = "0x20000000") {
+  const flags = [`-Wl,-Ttext=${address}`];
+  return compile(source, { cpu: "cortex-m0plus", thumb: true, bare: true, flags });
 }
 
 export function compileSubject() {

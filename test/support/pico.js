@@ -44,6 +44,13 @@ export function echoFlash(baud = 115200) {
   );
 }
 
+/** The bytes of fixtures/boards/bootrom.s. */
+export async function recordingBootrom() {
+  const options = { cpu: "cortex-m0plus", thumb: true, bare: true, flags: ["-Wl,-Ttext=0"] };
+  const elf = await compile("boards/bootrom.s", options);
+  return readElf(readFileSync(elf), elf).segments[0].bytes;
+}
+
 export function tempFile(name, bytes) {
   const path = join(tempFolder(), name);
   writeFileSync(path, bytes);

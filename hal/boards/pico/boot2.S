@@ -3,6 +3,8 @@
 //
 // A Pico's W25Q16JV comes with quad mode enabled, and is then read four bits at a time at 62.5 MHz.
 // Any other answer to the status query selects the plain read command, which every flash has.
+//
+// This is also the one time that the flash takes plain commands, so its unique ID is read here.
 
 #define SSI 0x18000000
 #define CTRLR0 0x00
@@ -28,6 +30,10 @@
 
 #define FLASH_READ 0x03
 #define FLASH_STATUS_2 0x35
+// As in pico-sdk's flash_get_unique_id: the command, four dummy bytes, and eight of the ID. All
+// fit in the SSI's FIFOs of 16, so the chip select stays low throughout.
+#define FLASH_UNIQUE_ID 0x4b
+#define UNIQUE_ID_EXCHANGE 13
 #define FLASH_QUAD_READ 0xeb
 #define FLASH_QUAD_ENABLED 0x02
 // Sent after an address, this lets the next read leave out its command.
@@ -40,6 +46,13 @@
 
 #define VECTORS 0x10000100
 #define VTOR 0xe000ed08
+
+  .section .uninitialized_data, "aw", %nobits
+  .global flash_unique_id
+unique_id_reply:
+  .space UNIQUE_ID_EXCHANGE - 8
+flash_unique_id:
+  .space 8
 
   .syntax unified
   .thumb
@@ -74,6 +87,23 @@ boot2:
   put r3, RX_SAMPLE_DLY, 1
   put r2, CTRLR0, BYTE_EXCHANGE
   put r2, SSIENR, 1
+
+  movs r1, #UNIQUE_ID_EXCHANGE
+  movs r0, #FLASH_UNIQUE_ID
+1:
+  str r0, [r2, #DR0]
+  subs r1, #1
+  bne 1b
+  bl await_idle
+  ldr r4, =unique_id_reply
+  movs r1, #0
+2:
+  ldr r0, [r2, #DR0]
+  strb r0, [r4, r1]
+  adds r1, #1
+  cmp r1, #UNIQUE_ID_EXCHANGE
+  bne 2b
+
   put r2, DR0, FLASH_STATUS_2
   str r0, [r2, #DR0]
   bl await_idle

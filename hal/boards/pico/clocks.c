@@ -1,8 +1,5 @@
-// Resets and the clock tree: 125 MHz for the core and the UARTs, 48 MHz for USB and the ADC.
+// The clock tree: 125 MHz for the core and the UARTs, 48 MHz for USB and the ADC.
 #include "rp2040.h"
-
-#define RESET REGISTER(0x4000c000)
-#define RESET_DONE REGISTER(0x4000c008)
 
 #define XOSC_CTRL REGISTER(0x40024000)
 #define XOSC_STATUS REGISTER(0x40024004)
@@ -36,12 +33,6 @@ enum { CLK_REF = 4, CLK_SYS, CLK_PERI, CLK_USB, CLK_ADC, CLK_RTC };
 enum { REF_FROM_XOSC = 2, SYS_FROM_REF = 0, SYS_FROM_AUX = 1 };
 #define CLOCK_ENABLE (1 << 11)
 #define DIVIDE_BY(n) ((n) << 8)
-
-void restart_blocks(uint32_t blocks) {
-  SET_BITS(RESET, blocks);
-  CLEAR_BITS(RESET, blocks);
-  while ((RESET_DONE & blocks) != blocks) continue;
-}
 
 // The VCO runs at `multiplier` times the crystal, which must come to 750 to 1,600 MHz.
 static void start_pll(Pll *pll, uint32_t multiplier, uint32_t first_divisor,

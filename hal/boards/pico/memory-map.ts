@@ -28,7 +28,8 @@ const regions: Region[] = [
   { kind: "runtime-device", start: 0x50110000, size: BLOCK }, // USB registers
   { kind: "device", start: 0x50200000, size: BLOCK }, // PIO0
   { kind: "device", start: 0x50300000, size: BLOCK }, // PIO1
-  { kind: "device", start: 0xd0000000, size: 0x180 }, // SIO
+  { kind: "device", start: 0xd0000000, size: 0x100 }, // SIO
+  { kind: "device", start: 0xd0000100, size: 0x80, spinlockState: 0xd000005c }, // Its spinlocks
 ];
 
 /** Frozen, so that the Moddable SDK can keep it in flash. */

@@ -16,6 +16,14 @@ enum {
   PAD_INPUT = 1 << 6,
 };
 
+enum { FIRST_ADC_PIN = 26, PIN_COUNT = 30 };
+
+// A reset of the pads turns every digital input on, and one draws current at an analog level. The
+// boot ROM and pico-sdk's runtime_init_rp2040_gpio_ie_disable turn these off again.
+void pins_start(void) {
+  for (uint32_t pin = FIRST_ADC_PIN; pin < PIN_COUNT; pin++) CLEAR_BITS(PAD(pin), PAD_INPUT);
+}
+
 void pin_connect(uint32_t pin, uint32_t function, PinMode pull) {
   PAD(pin) = PAD_INPUT | PAD_4MA | PAD_SCHMITT | (pull == PIN_INPUT_PULL_UP ? PAD_PULL_UP : 0) |
              (pull == PIN_INPUT_PULL_DOWN ? PAD_PULL_DOWN : 0);

@@ -19,6 +19,7 @@ enum { LCR_FIFOS = 1 << 4, LCR_8_BITS = 3 << 5 };
 enum { CR_ENABLE = 1 << 0, CR_TX = 1 << 8, CR_RX = 1 << 9 };
 enum { IFLS_TX_QUARTER = 1, IFLS_RX_HALF = 2 << 3 };
 enum { INT_RX = 1 << 4, INT_TX = 1 << 5, INT_RX_TIMEOUT = 1 << 6 };
+enum { INT_RECEIVING = INT_RX | INT_RX_TIMEOUT };
 
 #define CTRL_C 0x03
 
@@ -26,15 +27,17 @@ enum { INT_RX = 1 << 4, INT_TX = 1 << 5, INT_RX_TIMEOUT = 1 << 6 };
 #define DIVISOR ((4 * SYSTEM_HZ + LINE_BAUD / 2) / LINE_BAUD)
 _Static_assert(DIVISOR >= 64 && DIVISOR <= 0xffff * 64, "The baud rate must be 120 to 7812500.");
 
-static uint8_t received[2 * LINE_PACKET_SIZE], to_send[LINE_PACKET_SIZE];
+static uint8_t received[LINE_PACKET_SIZE], to_send[LINE_PACKET_SIZE];
 
 // The transmit interrupt comes only when the FIFO drains through its level. So sending starts
-// here, and whenever bytes are left over the FIFO is full and the interrupt will follow.
+// here, and whenever bytes are left over the FIFO is full and the interrupt will follow. It is
+// unmasked only then, because rp2040js holds it up for as long as the FIFO has room.
 static void fill_fifo(void) {
   Ring *ring = &uart_line.to_send;
   uint32_t taken = ring->taken, written = ring->written;
   while (taken != written && !(UARTFR & FR_TX_FULL)) UARTDR = to_send[taken++ % sizeof to_send];
   ring->taken = taken;
+  UARTIMSC = taken == written ? INT_RECEIVING : INT_RECEIVING | INT_TX;
 }
 
 static void drain_fifo(void) {
@@ -73,7 +76,7 @@ void uart_start(void) {
   // This write also latches the divisor.
   UARTLCR_H = LCR_8_BITS | LCR_FIFOS;
   UARTIFLS = IFLS_RX_HALF | IFLS_TX_QUARTER;
-  UARTIMSC = INT_RX | INT_RX_TIMEOUT | INT_TX;
+  UARTIMSC = INT_RECEIVING;
   UARTCR = CR_ENABLE | CR_TX | CR_RX;
   irq_attach(UART0_IRQ, on_interrupt);
 }

@@ -24,13 +24,15 @@ enum {
 enum { DEVICE_TO_HOST = 0x80, ENDPOINT_HALT = 0, DTR = 1 };
 enum { CONTROL_INTERFACE, DATA_INTERFACE };
 
+// Closing the port at this rate asks for the boot loader, as on Arduino and pico-sdk boards.
+#define BOOT_LOADER_BAUD 1200
+
 static Request request;
 static const uint8_t *reply;
 static uint32_t reply_left;
 static bool reply_continues;
 static uint8_t configuration;
-static bool port_is_open;
-// Kept only to be read back: 115,200 baud, 8N1. No rate means anything here, 1,200 included.
+// 115,200 baud, 8N1. The rate has no effect on the data.
 static uint8_t line_coding[7] = {0x00, 0xc2, 0x01, 0x00, 0, 0, 8};
 
 static uint32_t request_name(void) { return (uint32_t)request.type << 8 | request.code; }
@@ -65,15 +67,25 @@ static bool acknowledge(void) {
   return true;
 }
 
-static void set_port_open(bool open) {
-  if (port_is_open && !open) serial_hang_up();
-  port_is_open = open;
+static uint32_t baud_rate(void) {
+  uint32_t rate;
+  memcpy(&rate, line_coding, sizeof rate);
+  return rate;
+}
+
+static bool set_dtr(bool is_high) {
+  if (!is_high && !usb_line.is_closed) serial_hang_up();
+  usb_line.is_closed = !is_high;
+  acknowledge();
+  // The ROM waits 10 ms before it resets the chip, in which the host collects the acknowledgement.
+  if (!is_high && baud_rate() == BOOT_LOADER_BAUD) restart_into_boot_loader();
+  return true;
 }
 
 static void configure(uint8_t value) {
   // A client that never raised DTR is gone too.
   if (configuration) serial_hang_up();
-  port_is_open = false;
+  usb_line.is_closed = true;
   configuration = value;
   usb_enable_pipes(value != 0);
 }
@@ -120,8 +132,7 @@ static bool handle_interface_request(void) {
     pipe_start(CONTROL_OUT, USB_PACKET_SIZE);
     return true;
   case SET_CONTROL_LINE_STATE:
-    set_port_open(request.value & DTR);
-    return acknowledge();
+    return set_dtr(request.value & DTR);
   default:
     return false;
   }

@@ -13,13 +13,14 @@
 enum { DEVICE = 1, CONFIGURATION, STRING, INTERFACE, ENDPOINT };
 enum { ASSOCIATION = 11, CLASS_INTERFACE = 0x24 };
 enum { CLASS_CDC = 2, SUBCLASS_ACM = 2, CLASS_CDC_DATA = 10 };
-enum { STRING_LANGUAGES, STRING_MANUFACTURER, STRING_PRODUCT };
+enum { STRING_LANGUAGES, STRING_MANUFACTURER, STRING_PRODUCT, STRING_SERIAL_NUMBER };
 
 // clang-format off
 // The class says "see the interface association", by which Windows finds its serial driver.
 static const uint8_t device[] = {
   18, DEVICE, WORD(0x0200), 0xef, 2, 1, USB_PACKET_SIZE,
-  WORD(VENDOR), WORD(PRODUCT), WORD(0x0100), STRING_MANUFACTURER, STRING_PRODUCT, 0, 1,
+  WORD(VENDOR), WORD(PRODUCT), WORD(0x0100),
+  STRING_MANUFACTURER, STRING_PRODUCT, STRING_SERIAL_NUMBER, 1,
 };
 
 #define CONFIGURATION_SIZE 75
@@ -57,6 +58,16 @@ static const uint8_t languages[] = {4, STRING, WORD(US_ENGLISH)};
 STRING_DESCRIPTOR(manufacturer, u"xs-gdbstub");
 STRING_DESCRIPTOR(product, u"xs-gdbstub on Raspberry Pi Pico");
 
+// The flash's ID in upper-case hex, so a board has the same number as under pico-sdk's firmware.
+static const uint8_t *serial_number(void) {
+  static uint8_t descriptor[2 + 4 * sizeof flash_unique_id] = {sizeof descriptor, STRING};
+  for (uint32_t digit = 0; digit < 2 * sizeof flash_unique_id; digit++) {
+    uint8_t byte = flash_unique_id[digit / 2];
+    descriptor[2 + 2 * digit] = "0123456789ABCDEF"[digit % 2 ? byte & 15 : byte >> 4];
+  }
+  return descriptor;
+}
+
 static const uint8_t *find(uint32_t value) {
   switch (value) {
   case DEVICE << 8:
@@ -69,6 +80,8 @@ static const uint8_t *find(uint32_t value) {
     return (const uint8_t *)&manufacturer;
   case STRING << 8 | STRING_PRODUCT:
     return (const uint8_t *)&product;
+  case STRING << 8 | STRING_SERIAL_NUMBER:
+    return serial_number();
   default:
     // A device qualifier among them, which a full-speed device must refuse (9.6.2).
     return NULL;

@@ -4,7 +4,6 @@
 
 #include <string.h>
 
-#define DPRAM 0x50100000
 #define DPRAM_REGISTERS_SIZE 0x100
 #define ENDPOINT_CONTROL(pipe) REGISTER(DPRAM + 4 * (pipe))
 #define BUFFER_CONTROL(pipe) REGISTER(DPRAM + 0x80 + 4 * (pipe))
@@ -43,9 +42,12 @@ enum { INT_BUFFERS = 1 << 4, INT_BUS_RESET = 1 << 12, INT_SETUP = 1 << 16, INT_S
 
 // Erratum RP2040-E15: behind some hosts, a bulk IN packet that is started in the last 200 us of a
 // frame can hang the controller. So frames are timed, but only while data flows, because their
-// interrupts would disturb the program.
-#define SAFE_MICROSECONDS 790
+// interrupts would disturb the program. TinyUSB stops at 800 us. We stop earlier, since misses in
+// the flash cache delay both our timing of the frame and the packet.
+#define SAFE_MICROSECONDS 750
 #define FRAMES_TO_WATCH 100
+#define FRAME_NUMBERS 2048
+#define LONGEST_FRAME_MICROSECONDS 1001
 
 // A restart resets only the core, so the pull-up stays on until board_start resets the controller.
 // A host that missed the gap would go on using the address that we have forgotten.
@@ -53,7 +55,10 @@ enum { INT_BUFFERS = 1 << 4, INT_BUS_RESET = 1 << 12, INT_SETUP = 1 << 16, INT_S
 
 // A bit for each pipe.
 static uint32_t open_pipes, busy_pipes, halted_pipes, next_is_data1;
-static uint32_t frames_to_watch, frame_started;
+static uint32_t frames_to_watch, frame_started, frame_number;
+static bool frame_is_timed;
+// A real host starts frames well before its first request. The one in rp2040js never does.
+static bool host_sends_frames;
 
 void usb_set_address(uint32_t address) { ADDR_ENDP = address; }
 
@@ -115,7 +120,7 @@ static void watch_frames(void) {
   if (frames_to_watch == 0) {
     // Reading the frame number forgets a start of frame that is long past.
     (void)SOF_RD;
-    frame_started = MICROSECONDS - SAFE_MICROSECONDS;
+    frame_is_timed = false;
     SET_BITS(INTE, INT_SOF);
   }
   frames_to_watch = FRAMES_TO_WATCH;
@@ -123,12 +128,20 @@ static void watch_frames(void) {
 
 bool usb_may_send_bulk(void) {
   watch_frames();
-  return MICROSECONDS - frame_started < SAFE_MICROSECONDS;
+  if (!host_sends_frames) return true;
+  return frame_is_timed && MICROSECONDS - frame_started < SAFE_MICROSECONDS;
 }
 
 static void on_frame(void) {
-  (void)SOF_RD;
-  frame_started = MICROSECONDS;
+  uint32_t number = SOF_RD, now = MICROSECONDS;
+  // This handler may be late, but a frame never is. So the earlier frames bound this one's start.
+  uint32_t frames = (number - frame_number) % FRAME_NUMBERS;
+  uint32_t due = frame_started + frames * LONGEST_FRAME_MICROSECONDS;
+  bool is_late = frame_is_timed && now - due < LONGEST_FRAME_MICROSECONDS;
+  frame_started = is_late ? due : now;
+  frame_number = number;
+  frame_is_timed = true;
+  host_sends_frames = true;
   if (--frames_to_watch == 0) CLEAR_BITS(INTE, INT_SOF);
 }
 
@@ -162,6 +175,7 @@ static void on_bus_reset(void) {
   pipe_restart(CONTROL_IN);
   pipe_restart(CONTROL_OUT);
   usb_set_address(0);
+  watch_frames();
   control_on_reset();
 }
 

@@ -8,6 +8,9 @@
 
 #define USB_PACKET_SIZE 64
 
+// The controller's 4 KiB of RAM. Its registers and our pipes' buffers lie in the first.
+#define DPRAM 0x50100000
+
 // One direction of an endpoint, numbered as the controller does: twice the endpoint, plus 1 for OUT.
 typedef enum {
   CONTROL_IN = 0,

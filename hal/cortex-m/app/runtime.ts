@@ -5,8 +5,8 @@ import type { MonitorCommand } from "../../../src/ext/monitor.js";
 /** What the runtime's script leaves for the app's, which is bundled apart from it. */
 export interface Runtime {
   readonly console: ConsoleOutput;
-  readonly commands: MonitorCommand[];
   readonly space: AddressSpace;
+  addCommand(command: MonitorCommand): void;
   /** Tells the user of an exception that the app did not catch. */
   report(error: unknown): void;
   /** Called when the time given to `xs_runtime_set_alarm` has come. */

@@ -5,6 +5,7 @@
 #include "natives.h"
 #include "port.h"
 #include "program.h"
+#include "restart.h"
 #include "serial.h"
 #include "startup.h"
 
@@ -90,6 +91,7 @@ void runtime_main(void) {
     was_interrupted = false;
     uint32_t now = board_milliseconds();
     events |= serial_events(now) | alarm_events(now);
+    if (events & (EVENT_READY | EVENT_HANGUP)) restart_forget_client();
     schedule_wake(now);
     if (events || is_busy || the->hasPromiseJobs) port_enter(the, deliver_events);
     else wait_for_work();

@@ -1,8 +1,9 @@
 // The first script that a board runs. It serves gdb whatever becomes of the app, which runs next.
 
+import type { ByteView } from "../../../src/bytes/byte-view.js";
 import { TextBuffer, type TextWriter } from "../../../src/bytes/text-buffer.js";
 import { createChipDebugger } from "../../../src/targets/native/debugger.js";
-import type { Uart, UartListener } from "../../../src/stub/uart.js";
+import type { Uart, UartListener } from "../../../src/wire/uart.js";
 import type { Runtime } from "../app/runtime.js";
 import { chip } from "../chip.js";
 import type { Board } from "../board.js";
@@ -28,6 +29,8 @@ const enum Heap {
 
 const heap: (figure: Heap) => number = native("xs_runtime_heap");
 const isReliable: () => boolean = native("xs_serial_is_reliable");
+const reportRestart: () => string | undefined = native("xs_restart_report");
+const useWatchdog: (on: boolean) => void = native("xs_restart_use_watchdog");
 const listen: (onEvents: (events: number) => boolean, onUncaught: Runtime["report"]) => void =
   native("xs_runtime_listen");
 
@@ -42,7 +45,7 @@ const uart = {
   },
 };
 
-const { runSlice, console, commands, space } = createChipDebugger({
+const { runSlice, console, commands, addCommand, space } = createChipDebugger({
   uart,
   chip,
   regions: BOARD.memory,
@@ -78,6 +81,11 @@ function report(error: unknown): void {
   console.write(lastError);
 }
 
+function setWatchdog(args: ByteView, output: TextWriter): void {
+  if (args.equals("on") || args.equals("off")) useWatchdog(args.equals("on"));
+  else output.line('Say "monitor watchdog on" or "monitor watchdog off".');
+}
+
 commands.push(
   { name: "heap", help: "Show the XS heap's use", run: (_args, output) => describeHeap(output) },
   // Any command brings the console's waiting text with it.
@@ -87,9 +95,10 @@ commands.push(
     help: "Show the app's last uncaught exception",
     run: (_args, output) => void output.text(lastError.length > 0 ? lastError : "None\n"),
   },
+  { name: "watchdog", help: "on|off: restart if the program shuts gdb out", run: setWatchdog },
 );
 
-const runtime: Runtime = { console, commands, space, report, onAlarm() {} };
+const runtime: Runtime = { console, addCommand, space, report, onAlarm() {} };
 Object.assign(globalThis, { xsGdbstubRuntime: runtime });
 
 function onRareEvents(events: number): void {
@@ -101,6 +110,9 @@ function onRareEvents(events: number): void {
   if (events & Event.Quiet) listener.onQuiet();
   if (events & Event.Alarm) runtime.onAlarm();
 }
+
+const restartCause = reportRestart();
+if (restartCause) console.write(restartCause);
 
 listen((events) => {
   if (events > Event.Ready) onRareEvents(events);

@@ -2,13 +2,10 @@
 ENTRY(on_reset)
 
 SECTIONS {
-  .text : {
+  .boot : {
     KEEP(*(.boot))
     . = ALIGN(256);
     KEEP(*(.vectors))
-    *(.text*)
-    *(.rodata*)
-    . = ALIGN(8);
   } > FLASH
 
   /* Lowest, so that an overflow runs away from the runtime's data. */
@@ -18,6 +15,24 @@ SECTIONS {
     runtime_stack_top = .;
   } > RUNTIME
 
+  /* A request touches more code than a 16 KiB flash cache holds. For their size, these 2 KB miss it
+     most, by the profile of `npm run bench:board`. gxBytes is the interpreter's jump table. */
+  .ram_code : ALIGN(4) {
+    ram_code_start = .;
+    *(.text.get_property .text.set_property .text.fxOrdinaryGetProperty)
+    *(.text.range_argument .text.array_range .text.fxTypedArrayGetter .text.fxTypedArraySetter)
+    *(.rodata.gxBytes*)
+    . = ALIGN(8);
+  } > RUNTIME AT > FLASH
+  ram_code_image = LOADADDR(.ram_code);
+  ram_code_end = ADDR(.ram_code) + SIZEOF(.ram_code);
+
+  .text : {
+    *(.text*)
+    *(.rodata*)
+    . = ALIGN(8);
+  } > FLASH
+
   .data : {
     data_start = .;
     *(.data*)
@@ -25,6 +40,8 @@ SECTIONS {
     data_end = .;
   } > RUNTIME AT > FLASH
   data_image = LOADADDR(.data);
+
+  .uninitialized_data (NOLOAD) : { *(.uninitialized_data) } > RUNTIME
 
   .bss (NOLOAD) : {
     bss_start = .;

@@ -12,6 +12,8 @@ static Line *line;
 static uint32_t seen_overruns, seen_hangups, seen_traffic, quiet_since;
 static bool waits_for_room;
 
+Line *serial_line(void) { return line; }
+
 static void pump(Line *which) {
   mask_interrupts();
   which->pump();
@@ -102,24 +104,35 @@ uint32_t serial_patience(uint32_t now) { return QUIET_MILLISECONDS - (now - quie
 
 void xs_serial_is_reliable(txMachine *the) { return_boolean(the, line->reliable); }
 
-// Until the stub has heard of a hang-up, it must not be given the next client's bytes.
+// Until the stub has heard of a hang-up, it must not be given the next client's bytes. One can come
+// at any instruction, so only what had arrived before the check is read.
 void xs_serial_read(txMachine *the) {
-  uint32_t count = 0;
-  if (ring_count(&line->received) > 0 && line->hangups == seen_hangups) {
+  uint32_t count = ring_count(&line->received);
+  if (line->hangups != seen_hangups) count = 0;
+  if (count > 0) {
     Range to = range_argument(the, 0);
-    count = ring_read(&line->received, to.start, to.end - to.start);
+    if (count > (uint32_t)(to.end - to.start)) count = to.end - to.start;
+    ring_read(&line->received, to.start, count);
     pump(line);
   }
   return_integer(the, count);
 }
 
+// Nor may the next client get the last one's reply. The driver sees the bytes only once they are
+// all copied, and only if their client is still there.
 void xs_serial_write(txMachine *the) {
   Range from = range_argument(the, 0);
-  uint32_t wanted = from.end - from.start, count = wanted;
+  uint32_t wanted = from.end - from.start;
+  Ring staged = line->to_send;
+  uint32_t count = waits_for_room ? 0 : ring_write(&staged, from.start, wanted);
+  mask_interrupts();
   if (line->hangups == seen_hangups) {
-    count = waits_for_room ? 0 : ring_write(&line->to_send, from.start, wanted);
-    pump(line);
+    line->to_send.written = staged.written;
+    line->pump();
+  } else {
+    count = wanted;
   }
+  unmask_interrupts();
   waits_for_room = count < wanted;
   return_integer(the, count);
 }

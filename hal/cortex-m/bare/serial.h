@@ -5,8 +5,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "line.h"
+
 // The bits of runtime.ts's `Event`.
 enum { EVENT_READY = 1, EVENT_OVERRUN = 2, EVENT_HANGUP = 4, EVENT_QUIET = 8, EVENT_ALARM = 16 };
+
+Line *serial_line(void);
 
 // What has happened on the line since the last call.
 uint32_t serial_events(uint32_t now);

@@ -11,6 +11,7 @@
 // For the machine itself, each open `try`, and number conversion.
 #define MALLOC_BYTES 5120
 
+extern char ram_code_start[], ram_code_end[], ram_code_image[];
 extern char data_start[], data_end[], data_image[], bss_start[], bss_end[];
 _Noreturn void runtime_crash(void);
 
@@ -53,6 +54,7 @@ void wait_for_work(void) {
 }
 
 void on_reset(void) {
+  memcpy(ram_code_start, ram_code_image, ram_code_end - ram_code_start);
   memcpy(data_start, data_image, data_end - data_start);
   memset(bss_start, 0, bss_end - bss_start);
   for (int number = 0; number < VECTOR_COUNT; number++) vectors[number] = runtime_crash;

@@ -48,5 +48,5 @@ export function debugBoard({ uart = openUsbAndSerial(), commands = [] }: BoardOp
   }, 1);
   const line = afterEachEvent(uart, () => Timer.schedule(slice, 0, 1));
   const board = createChipDebugger({ uart: line, chip, regions: MEMORY });
-  board.commands.push(...commands.map(guardCommand));
+  for (const command of commands) board.addCommand(guardCommand(command));
 }

@@ -38,10 +38,11 @@ function bridge({ stdin, stdout }: ChildProcessWithoutNullStreams, line: Line): 
 
   let unsent: Buffer = Buffer.alloc(0);
   function toClient(): void {
-    while (unsent.length > 0 || (unsent = stdout.read() ?? unsent).length > 0) {
+    do {
+      if (unsent.length === 0) unsent = stdout.read() ?? unsent;
+      if (unsent.length === 0) return;
       unsent = unsent.subarray(line.write(unsent, 0, unsent.length));
-      if (unsent.length > 0) return;
-    }
+    } while (unsent.length === 0);
   }
 
   // A failed write means that QEMU has ended, which is reported when it exits.

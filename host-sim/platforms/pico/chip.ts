@@ -2,6 +2,7 @@ import { GPIOPinState, RP2040, type Simulator } from "rp2040js";
 import { BOOT2_SIZE } from "../../../tools/formats/pico-image.js";
 import { RAM_SIZE, RAM_START } from "../../../hal/boards/pico/memory-map.js";
 import { connectBus } from "./bus.js";
+import { connectFlashCommands } from "./flash-commands.js";
 import type { HostPort } from "./link.js";
 import type { Memory } from "./memory.js";
 import { Mpu } from "./mpu.js";
@@ -10,14 +11,14 @@ import { PacedUart } from "./uart.js";
 import { UsbController } from "./usb-controller.js";
 import { UsbHost } from "./usb-host.js";
 
-const SSI = 0x18000;
 const UART0 = 0x40034;
 const WATCHDOG = 0x40058;
 const USB_REGISTERS = 0x50110;
 const NVIC_CLEAR_PENDING = 0x280;
 const AIRCR = 0xd0c;
 const RESET_REQUEST = 0x05fa0004;
-const FLASH_QUAD_ENABLED = 2;
+const WATCHDOG_REASON = 0x08;
+const WATCHDOG_ENABLE = 1 << 30;
 
 /** The SCR, the SHCSR and the debug registers, none of which rp2040js has. */
 function isUnmodelled(offset: number): boolean {
@@ -40,22 +41,35 @@ export class Chip {
   readonly uart: PacedUart;
   readonly usb: UsbHost;
   resetRequested = false;
+  /** The REASON for the next chip, if it was the watchdog that asked for the reset. */
+  resetReason = 0;
   /** The simulated time for which the core was awake. */
   awakeNanos = 0;
+  /** The parts that the firmware has used and the emulator lacks. */
+  readonly unmodelledParts = new Set<string>();
 
-  constructor(memory: Memory, uartPort: HostPort, usbPort: HostPort) {
+  /** `resetReason` is what the watchdog's REASON register reads. */
+  constructor(memory: Memory, uartPort: HostPort, usbPort: HostPort, resetReason = 0) {
     const { rp2040 } = this;
     const { core, peripherals, ppb } = rp2040;
     this.processor = new Processor(rp2040, memory);
-    connectBus(rp2040, memory, this.processor);
+    connectBus(rp2040, memory, this.processor, (part) => this.unmodelledParts.add(part));
     rp2040.gpio.forEach(loopBack);
     const controller = new UsbController(rp2040);
     peripherals[USB_REGISTERS] = controller;
-    peripherals[UART0] = this.uart = new PacedUart(rp2040, uartPort);
+    this.uart = new PacedUart(rp2040, uartPort);
+    peripherals[UART0] = this.uart;
     this.usb = new UsbHost(controller, usbPort, this.clock);
-    // What the flash answers when a second stage asks for its status.
-    Object.assign(peripherals[SSI], { dr0: FLASH_QUAD_ENABLED });
-    Object.assign(peripherals[WATCHDOG], { onWatchdogTrigger: () => (this.resetRequested = true) });
+    connectFlashCommands(rp2040);
+    Object.assign(peripherals[WATCHDOG], {
+      reason: resetReason,
+      onWatchdogTrigger: () => {
+        this.resetReason = peripherals[WATCHDOG].readUint32(WATCHDOG_REASON);
+        this.resetRequested = true;
+        // Left enabled at zero, rp2040js would fire it for ever without time passing.
+        peripherals[WATCHDOG].writeUint32(0, 0);
+      },
+    });
 
     const [read, write] = [ppb.readUint32.bind(ppb), ppb.writeUint32.bind(ppb)];
     const { interrupts, mpu } = this.processor;
@@ -72,7 +86,12 @@ export class Chip {
 
     // The boot ROM's last step: it runs the second stage from the top of RAM, with lr zero.
     memory.ram.set(memory.flash.subarray(0, BOOT2_SIZE), RAM_SIZE - BOOT2_SIZE);
-    core.PC = core.SP = RAM_START + RAM_SIZE - BOOT2_SIZE;
+    core.PC = RAM_START + RAM_SIZE - BOOT2_SIZE;
+    core.SP = core.PC;
+  }
+
+  get watchdogRuns(): boolean {
+    return (this.rp2040.peripherals[WATCHDOG].readUint32(0) & WATCHDOG_ENABLE) !== 0;
   }
 
   /** Runs to the next event or for `nanos`, whichever is less, and returns the time taken. */
@@ -82,7 +101,8 @@ export class Chip {
     if (!this.processor.asleep) {
       const cycleNanos = 1e9 / this.rp2040.clkSys;
       const budget = Math.min(Math.ceil(span / cycleNanos), 1e6) | 0;
-      this.awakeNanos += taken = this.processor.run(budget) * cycleNanos;
+      taken = this.processor.run(budget) * cycleNanos;
+      this.awakeNanos += taken;
     }
     this.clock.tick(taken);
     return taken;

@@ -55,12 +55,14 @@ export class Interrupts {
     let best = Exception.None;
     for (const [exception, flag] of FLAGS) {
       if (!core[flag] || core.exceptionPriority(exception) >= priority) continue;
-      priority = core.exceptionPriority((best = exception));
+      best = exception;
+      priority = core.exceptionPriority(exception);
     }
     for (let irqs = core.pendingInterrupts & core.enabledInterrupts; irqs; irqs &= irqs - 1) {
       const exception = Exception.FirstIrq + 31 - Math.clz32(irqs & -irqs);
       if (core.exceptionPriority(exception) >= priority) continue;
-      priority = core.exceptionPriority((best = exception));
+      best = exception;
+      priority = core.exceptionPriority(exception);
     }
     return best;
   }
@@ -71,8 +73,13 @@ export class Interrupts {
     this.clearPending(bitOf(exception));
   }
 
-  deactivateLatest(): void {
-    this.#pend(this.#lines & bitOf(this.#active.pop() ?? Exception.None));
+  /** Returns false if the exception was not active. */
+  deactivate(exception: Exception): boolean {
+    const index = this.#active.indexOf(exception);
+    if (index < 0) return false;
+    this.#active.splice(index, 1);
+    this.#pend(this.#lines & bitOf(exception));
+    return true;
   }
 
   /** An interrupt whose line is still high stays pending, unless its handler is running. */

@@ -8,16 +8,19 @@ export class HostPort {
   open = false;
   /** How often it was closed, so that a link notices even if the next client is already there. */
   closings = 0;
+  readonly #finishesSending: boolean;
 
   /** A UART always finishes sending. A USB device could hold the last client's bytes up for ever. */
-  constructor(private readonly finishesSending: boolean = false) {}
+  constructor(finishesSending: boolean = false) {
+    this.#finishesSending = finishesSending;
+  }
 
   /** Closes the port, dropping what its client left unread. */
   close(): void {
     this.open = false;
     this.closings++;
     this.fromBoard.length = 0;
-    if (!this.finishesSending) this.toBoard.length = 0;
+    if (!this.#finishesSending) this.toBoard.length = 0;
   }
 }
 

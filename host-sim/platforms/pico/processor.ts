@@ -1,6 +1,7 @@
 import type { RP2040 } from "rp2040js";
 import { DECODED } from "./decode.js";
 import { Register, runFast } from "./fast-path.js";
+import type { FlashCache } from "./flash-cache.js";
 import { Exception, Interrupts } from "./interrupts.js";
 import { locate, type Memory } from "./memory.js";
 import { Mpu } from "./mpu.js";
@@ -23,6 +24,10 @@ export class Processor {
   readonly mpu = new Mpu();
   /** Where a fault struck that could not be taken. The core then stays stopped. */
   lockedUpAt: number | undefined;
+  /** Where the last HardFault that could be taken struck. */
+  faultedAt: number | undefined;
+  /** Set this to charge for misses. Every access then takes the slow way, over the bus. */
+  flashCache: FlashCache | undefined;
   readonly #core: RP2040["core"];
   readonly #memory: Memory;
   readonly #registers = new Int32Array(Register.Count);
@@ -67,6 +72,7 @@ export class Processor {
     const core = this.#core;
     if (core.interruptsUpdated && this.#takeInterrupt()) return EXCEPTION_CYCLES;
     if (core.waiting) return 0;
+    if (this.flashCache) return this.#step() + this.flashCache.takeStallCycles();
     if (!this.#thumb) return this.#step();
     const { freeRam } = this.mpu;
     return runFast(DECODED, core, this.#registers, this.#memory, freeRam, budget) || this.#step();
@@ -123,8 +129,12 @@ export class Processor {
   }
 
   #hardFault(): void {
-    if (this.interrupts.activePriority < 0) this.lockedUpAt = this.#core.PC;
-    else this.#enter(Exception.HardFault);
+    if (this.interrupts.activePriority < 0) {
+      this.lockedUpAt = this.#core.PC;
+      return;
+    }
+    this.faultedAt = this.#core.PC;
+    this.#enter(Exception.HardFault);
   }
 
   #enter(exception: Exception): void {
@@ -145,7 +155,8 @@ export class Processor {
     try {
       core.exceptionEntry(exception);
       if (!stacked) {
-        core.IPSR = exception = Exception.HardFault;
+        exception = Exception.HardFault;
+        core.IPSR = exception;
         core.PC = core.readUint32(core.VTOR + 4 * exception);
       }
     } catch {
@@ -161,13 +172,20 @@ export class Processor {
     const core = this.#core;
     if (core.IPSR === 0 || address >>> 28 !== 15) return this.#branch(address);
     if (!EXCEPTION_RETURNS.includes(address)) throw FAULT;
-    const frame = address & 4 ? core.SPprocess : core.SPmain;
-    this.interrupts.deactivateLatest();
+    const usesProcessStack = (address & 4) !== 0;
+    const frame = usesProcessStack ? core.SPprocess : core.SPmain;
+    // ARMv6-M leaves a return from an inactive exception unpredictable. ARMv7-M faults.
+    if (!this.interrupts.deactivate(core.IPSR)) throw FAULT;
     try {
       core.readUint32(frame);
       this.#thumb = (core.readUint32(frame + STACKED_XPSR) & THUMB_BIT) !== 0;
     } catch {
-      // A frame that cannot be read chains to the HardFault handler, with nothing stacked.
+      // A frame that cannot be read locks the core up if it is on the main stack. Otherwise
+      // the HardFault handler is entered.
+      if (!usesProcessStack) {
+        this.lockedUpAt = this.#saved[Register.Pc] >>> 0;
+        return;
+      }
       this.interrupts.activate(Exception.HardFault);
       core.IPSR = Exception.HardFault;
       core.LR = address;

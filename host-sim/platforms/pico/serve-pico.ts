@@ -1,7 +1,7 @@
 import type { Line } from "../../../hal/node/line.js";
-import { hex } from "../../../tools/formats/hex.js";
 import { BoardFailure } from "../board-failure.js";
 import { HostPort } from "./link.js";
+import { explainLockup } from "./lockup.js";
 import type { VirtualPico } from "./virtual-pico.js";
 
 const MILLISECOND = 1e6;
@@ -11,14 +11,13 @@ const SLICE_NANOS = MILLISECOND;
 const SHORTEST_SLEEP_MS = 10;
 const LONGEST_SLEEP_MS = 1000;
 const LONGEST_START_NANOS = 1000 * MILLISECOND;
+const LONGEST_WATCHDOG_NANOS = 9000 * MILLISECOND;
 
-function checkHealth({ chip, hasBootrom }: VirtualPico): void {
-  const { lockedUpAt } = chip.processor;
-  if (lockedUpAt !== undefined) {
-    const remedy = hasBootrom ? "" : " If the image calls the boot ROM, add --bootrom FILE.";
-    throw new BoardFailure(`the Pico locked up: a fault at ${hex(lockedUpAt)}.${remedy}`);
-  }
-  if (chip.usb.failure) throw new BoardFailure(`the Pico's USB failed: ${chip.usb.failure}.`);
+export interface ServeOptions {
+  /** Keeps the port open from the start. Otherwise a client's first byte opens it. */
+  readonly alwaysOpen?: boolean;
+  /** Takes a sentence on something that went wrong and did not end the board. */
+  readonly onWarning?: (text: string) => void;
 }
 
 /**
@@ -26,17 +25,41 @@ function checkHealth({ chip, hasBootrom }: VirtualPico): void {
  * are on their way, it runs as fast as it can. Otherwise its time follows the wall clock.
  * `onReady` comes when the firmware has started and first sleeps, or has had time enough to.
  */
-export function servePico(pico: VirtualPico, line: Line, onReady: () => void): Promise<void> {
+export function servePico(
+  pico: VirtualPico,
+  line: Line,
+  onReady: () => void,
+  { alwaysOpen = false, onWarning = () => {} }: ServeOptions = {},
+): Promise<void> {
   const { port } = pico;
   const buffer = new Uint8Array(HostPort.CAPACITY);
   let sleep: { timer: NodeJS.Timeout; since: number; ms: number } | undefined;
   let ready = false;
   let ended = false;
+  const warnings = new Set<string>();
+
+  function warnOnce(text: string): void {
+    if (!warnings.has(text)) onWarning(text);
+    warnings.add(text);
+  }
+
+  function checkHealth(): void {
+    const { chip } = pico;
+    for (const part of chip.unmodelledParts) {
+      warnOnce(`the virtual Pico does not model ${part}, whose registers were used.`);
+    }
+    if (chip.usb.failure) throw new BoardFailure(`the Pico's USB failed: ${chip.usb.failure}.`);
+    const lockup = explainLockup(pico);
+    if (lockup === undefined) return;
+    // Nothing can happen until the watchdog fires, so the user need not wait for it.
+    if (chip.watchdogRuns) pico.run(LONGEST_WATCHDOG_NANOS, () => pico.chip !== chip);
+    if (pico.chip === chip) throw new BoardFailure(lockup);
+    warnOnce(`${lockup} The watchdog restarted it.`);
+  }
 
   function exchange(): void {
     const count = line.read(buffer, 0, Math.max(0, buffer.length - port.toBoard.length));
-    // A client's first byte stands for its opening of the port.
-    port.open ||= count > 0;
+    port.open ||= alwaysOpen || count > 0;
     port.toBoard.push(...buffer.subarray(0, count));
     const bytes = Uint8Array.from(port.fromBoard);
     const written = bytes.length && line.write(bytes, 0, bytes.length);
@@ -51,7 +74,7 @@ export function servePico(pico: VirtualPico, line: Line, onReady: () => void): P
       pico.run(SLICE_NANOS, () => pico.idle);
       exchange();
       try {
-        checkHealth(pico);
+        checkHealth();
       } catch (error) {
         return reject(error);
       }

@@ -147,7 +147,8 @@ export class UsbHost implements Link {
 
   #findSerialPort(configuration: Uint8Array): void {
     let interfaceClass = 0;
-    this.#inEndpoint = this.#outEndpoint = 0;
+    this.#inEndpoint = 0;
+    this.#outEndpoint = 0;
     for (let rest = configuration; rest[0] >= 2; rest = rest.subarray(rest[0])) {
       if (rest[1] === Descriptor.Interface) {
         interfaceClass = rest[5];

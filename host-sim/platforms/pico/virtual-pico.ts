@@ -53,14 +53,14 @@ export class VirtualPico {
     while (!done()) {
       if (end - this.nanos < 1) return false;
       this.nanos += this.chip.step(end - this.nanos);
-      if (this.chip.resetRequested) this.chip = this.#reset();
+      if (this.chip.resetRequested) this.chip = this.#reset(this.chip.resetReason);
     }
     return true;
   }
 
-  #reset(): Chip {
+  #reset(reason = 0): Chip {
     const unused = new HostPort();
     const [uart, usb] = this.#via === "uart" ? [this.port, unused] : [unused, this.port];
-    return new Chip(this.#memory, uart, usb);
+    return new Chip(this.#memory, uart, usb, reason);
   }
 }

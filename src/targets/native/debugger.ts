@@ -3,6 +3,7 @@ import { binaryReads } from "../../ext/binary-reads.js";
 import { hardwareBreakpoints, softwareBreakpoints, watchpoints } from "../../ext/breakpoints.js";
 import { consoleOutput, type ConsoleOutput } from "../../ext/console-output.js";
 import { errorText } from "../../ext/error-text.js";
+import { extendedMode } from "../../ext/extended-mode.js";
 import { lldbInfo } from "../../ext/lldb-info.js";
 import { memoryMap, type MemoryRegion } from "../../ext/memory-map.js";
 import { memoryCrc, memorySearch } from "../../ext/memory-scans.js";
@@ -10,13 +11,14 @@ import { monitor, type MonitorCommand } from "../../ext/monitor.js";
 import { rangeStepping } from "../../ext/range-stepping.js";
 import { GdbStub } from "../../stub/gdb-stub.js";
 import { Signal } from "../../stub/signal.js";
-import type { Uart } from "../../stub/uart.js";
+import type { Uart } from "../../wire/uart.js";
+import { probeCommands } from "../probe-commands.js";
 import { AddressSpace, isWritable } from "./address-space.js";
 import type { Chip } from "./chip.js";
 import { Mode, Program } from "./program.js";
 import type { Region } from "./region.js";
 import { chipTarget } from "./target.js";
-import { BREAKPOINT_CAPACITY } from "./traps.js";
+import { BREAKPOINT_CAPACITY, BreakpointKind, breakpointTarget } from "./traps.js";
 import { WATCHPOINT_CAPACITY } from "./watches.js";
 
 export interface ChipDebuggerOptions {
@@ -34,8 +36,10 @@ export interface ChipDebugger {
    */
   runSlice(): boolean;
   readonly console: ConsoleOutput;
-  /** The `monitor` commands. Push more. */
+  /** The `monitor` commands. */
   readonly commands: MonitorCommand[];
+  /** Adds one, in place of any of the same name. */
+  addCommand(command: MonitorCommand): void;
   readonly space: AddressSpace;
 }
 
@@ -57,31 +61,48 @@ export function createChipDebugger({ uart, chip, regions }: ChipDebuggerOptions)
     bytecodeCapacity: 1024,
   });
   const program = new Program(chip, space, console, agent);
-  const { traps, watches, run } = program;
+  const { watches, run } = program;
 
   function reset(): void {
     program.reset();
     run.stopped(Signal.TRAP);
   }
+  // The program is halted whenever a command can be typed.
+  function halt(): void {}
   const commands: MonitorCommand[] = [
     { name: "reset", help: "Halt the program at its first instruction. RAM is kept", run: reset },
-    // IDEs send this. The program is halted whenever a command can be typed.
-    { name: "halt", run() {} },
+    { name: "halt", run: halt },
+    ...probeCommands(reset, halt),
   ];
+
+  function addCommand(command: MonitorCommand): void {
+    const index = commands.findIndex(({ name }) => name === command.name);
+    commands[index < 0 ? commands.length : index] = command;
+  }
+
+  const launcher = extendedMode({
+    run(_name, args) {
+      if (args.next()) console.write("A program on a board gets no arguments.\n");
+      reset();
+    },
+    restart: reset,
+    attach: () => program.interrupt(),
+  });
 
   const breakpoints = { capacity: BREAKPOINT_CAPACITY };
   const scans = { maxLength: LONGEST_SCAN };
   new GdbStub({
     uart,
-    target: chipTarget(chip, space, traps),
+    target: chipTarget(chip, space, program),
     run,
     packetSize: PACKET_SIZE,
     extensions: [
-      softwareBreakpoints(traps.target("software"), breakpoints),
-      hardwareBreakpoints(traps.target("hardware"), breakpoints),
+      softwareBreakpoints(breakpointTarget(chip, space, BreakpointKind.Software), breakpoints),
+      hardwareBreakpoints(breakpointTarget(chip, space, BreakpointKind.Hardware), breakpoints),
       watchpoints(watches, { capacity: WATCHPOINT_CAPACITY }),
       rangeStepping(program),
       agent,
+      launcher,
       memoryMap(space.regions.map(toMemoryRegion)),
       memoryCrc(scans),
       memorySearch(scans),
@@ -96,6 +117,7 @@ export function createChipDebugger({ uart, chip, regions }: ChipDebuggerOptions)
     runSlice: () => program.mode !== Mode.Halted && program.runSlice(),
     console,
     commands,
+    addCommand,
     space,
   };
 }

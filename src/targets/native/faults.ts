@@ -8,6 +8,10 @@ const XPSR_THUMB = 1 << 24;
 const FIRST_IRQ = 16;
 
 function explainException(cause: Cause, chip: Chip, text: TextWriter): number {
+  if (cause === Cause.CoreParked) {
+    text.text("Another core hit a fault or a breakpoint, and is parked. gdb sees only core 0.");
+    return Signal.STOP;
+  }
   if (cause < Cause.Interrupted) {
     text.text("The stack pointer 0x").hex(chip.register(Reg.Sp), 8);
     text.text(" has no room in the program's RAM.");

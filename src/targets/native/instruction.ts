@@ -15,6 +15,14 @@ const enum Vectors {
   StackedPc = 24,
 }
 
+/**
+ * Whether this halfword starts what gdb writes for a breakpoint when it may not send `Z0`: a `bkpt`
+ * or, if it takes the target for Linux, a `udf` of 16 or 32 bits.
+ */
+export function isGdbBreakpoint(opcode: number): boolean {
+  return opcode === 0xbebe || opcode === 0xde01 || opcode === 0xf7f0;
+}
+
 /** Whether a condition code (0 to 13) holds for the flags in `xpsr`. */
 function holds(condition: number, xpsr: number): boolean {
   const zero = (xpsr & 0x4000_0000) !== 0;

@@ -6,11 +6,11 @@ import { singleThread, type RunControl } from "../../stub/run/run-control.js";
 import type { SingleThreadTarget } from "../../stub/run/targets.js";
 import { Signal } from "../../stub/signal.js";
 import type { AddressSpace } from "./address-space.js";
-import { Cause, Reg, type Chip } from "./chip.js";
+import { Cause, Code, Reg, type Chip } from "./chip.js";
 import { explainFault } from "./faults.js";
-import { Instruction, Thumb } from "./instruction.js";
+import { Instruction, isGdbBreakpoint, Thumb } from "./instruction.js";
 import { Semihosting, Served } from "./semihosting.js";
-import { Traps } from "./traps.js";
+import { BreakpointKind } from "./traps.js";
 import { Watches } from "./watches.js";
 
 export const enum Mode {
@@ -20,8 +20,6 @@ export const enum Mode {
 }
 
 const enum Limit {
-  /** No instruction has this address, which is odd. */
-  Nowhere = 1,
   /** Traps handled in one slice, which bounds the time that the runtime's other work waits. */
   TrapsPerSlice = 16,
   LongestMessage = 128,
@@ -36,10 +34,9 @@ export class Program implements SingleThreadTarget {
   // XS finds a property by walking them in order, so the busiest come first.
   mode = Mode.Halted;
   readonly #chip: Chip;
-  readonly traps: Traps;
   /** The instruction of the step under way, and the trap that ends it. */
-  #stepFrom: number = Limit.Nowhere;
-  #stepTo: number = Limit.Nowhere;
+  #stepFrom: number = Code.Nowhere;
+  #stepTo: number = Code.Nowhere;
   /** Whether the pc is at a breakpoint whose condition was false. */
   #passing = false;
   /** Whether a semihosting call waits for room in the console. */
@@ -50,7 +47,11 @@ export class Program implements SingleThreadTarget {
   readonly #space: AddressSpace;
   #rangeStart = 0;
   /** Where the program has stopped at a `BKPT` of its own. */
-  #ownBreakpoint: number = Limit.Nowhere;
+  #ownBreakpoint: number = Code.Nowhere;
+  /** Where it has called `abort`. */
+  #abortedAt: number = Code.Nowhere;
+  /** Whether this client has put a breakpoint instruction into memory by itself. */
+  clientWritesBreakpoints = false;
   readonly run: RunControl = singleThread(this);
   readonly #agent: AgentExpressions;
   readonly #address = new Address();
@@ -65,7 +66,6 @@ export class Program implements SingleThreadTarget {
     this.#agent = agent;
     this.#instruction = new Instruction(chip);
     this.#semihosting = new Semihosting(chip, space, console);
-    this.traps = new Traps(chip, space);
   }
 
   /** Gives the CPU to the program for a while. Returns whether it wants another turn. */
@@ -83,14 +83,16 @@ export class Program implements SingleThreadTarget {
     return this.mode !== Mode.Halted;
   }
 
-  step(): void {
+  step(signal: number): void {
+    if (signal === Signal.ABRT && this.#endIfAborted()) return;
     this.mode = Mode.Stepping;
     if (this.#skipOwnBreakpoint()) this.#arrive(this.#chip.register(Reg.Pc));
     // Most steps end here, which spares the stub a second pass.
     else this.#advance();
   }
 
-  resume(): void {
+  resume(signal: number): void {
+    if (signal === Signal.ABRT && this.#endIfAborted()) return;
     this.mode = Mode.Continuing;
     this.#skipOwnBreakpoint();
   }
@@ -105,6 +107,10 @@ export class Program implements SingleThreadTarget {
     this.#stop(Signal.INT);
   }
 
+  onConnect(): void {
+    this.clientWritesBreakpoints = false;
+  }
+
   onKill(): void {
     this.reset();
   }
@@ -112,15 +118,24 @@ export class Program implements SingleThreadTarget {
   /** Halts the program at its first instruction, and tells nobody. */
   reset(): void {
     this.#halt();
-    this.#ownBreakpoint = Limit.Nowhere;
+    this.#ownBreakpoint = Code.Nowhere;
+    this.#abortedAt = Code.Nowhere;
     this.#semihosting.reset();
     this.#chip.reset();
   }
 
+  /** gdb passes the signal on after a `load` too, when it is no longer the program's. */
+  #endIfAborted(): boolean {
+    if (this.#chip.register(Reg.Pc) !== this.#abortedAt) return false;
+    this.reset();
+    this.run.terminated(Signal.ABRT);
+    return true;
+  }
+
   #skipOwnBreakpoint(): boolean {
     const at = this.#ownBreakpoint;
-    if (at === Limit.Nowhere) return false;
-    this.#ownBreakpoint = Limit.Nowhere;
+    if (at === Code.Nowhere) return false;
+    this.#ownBreakpoint = Code.Nowhere;
     const isThere = this.#chip.register(Reg.Pc) === at;
     if (isThere) this.#chip.setRegister(Reg.Pc, at + 2);
     return isThere;
@@ -128,10 +143,10 @@ export class Program implements SingleThreadTarget {
 
   #halt(): void {
     this.mode = Mode.Halted;
-    this.#stepFrom = Limit.Nowhere;
+    this.#stepFrom = Code.Nowhere;
     this.#rangeEnd = 0;
-    this.#passing = this.#blocked = false;
-    this.traps.lift();
+    this.#passing = false;
+    this.#blocked = false;
   }
 
   #stop(signal: number): void {
@@ -139,37 +154,39 @@ export class Program implements SingleThreadTarget {
     this.run.stopped(signal);
   }
 
-  #stopWithMessage(signal: number): void {
+  #printMessage(): void {
     this.#console.write(this.#message.line());
     this.#message.clear();
+  }
+
+  #stopWithMessage(signal: number): void {
+    this.#printMessage();
     this.#stop(signal);
   }
 
   /** Runs to the next trap and deals with it. False if the runtime has work to do first. */
   #advance(): boolean {
     const chip = this.#chip;
-    const traps = this.traps;
-    if (traps.count > 0) traps.plant();
-    if (this.#stepFrom === Limit.Nowhere) {
+    if (this.#stepFrom === Code.Nowhere) {
       const mustStep =
         this.mode === Mode.Stepping ||
         this.#passing ||
-        (this.watches.count > 0 && traps.indexOf(chip.register(Reg.Pc)) < 0);
+        (this.watches.count > 0 && chip.breakpointAt(chip.register(Reg.Pc)) === 0);
       if (mustStep && !this.#planStep()) return true;
     }
     const from = this.#stepFrom;
-    const to = from === Limit.Nowhere ? from : this.#stepTo;
+    const to = from === Code.Nowhere ? from : this.#stepTo;
 
-    const isCovered = traps.count > 0 && traps.indexOf(from) >= 0;
-    if (isCovered) chip.exchange(from, traps.originalAt(from));
-    const original = to === Limit.Nowhere ? 0 : chip.exchange(to, Thumb.Breakpoint);
-    const cause = chip.run();
-    if (to !== Limit.Nowhere) traps.liftAt(to, original);
-    if (isCovered) chip.exchange(from, Thumb.Breakpoint);
+    const cause = chip.run(from, to, this.#console.flowing);
+    for (let at = chip.takeOverwritten(); at !== Code.Nowhere; at = chip.takeOverwritten()) {
+      this.#message.text("The program overwrote the breakpoint at 0x").hex(at, 8);
+      this.#message.text(", and may have run past it. It is set again.");
+      this.#printMessage();
+    }
 
     if (cause === Cause.Interrupted) return false;
     const pc = chip.register(Reg.Pc);
-    if (cause === Cause.HardFault && (pc === to || (pc !== from && traps.indexOf(pc) >= 0))) {
+    if (cause === Cause.HardFault && (pc === to || (pc !== from && chip.breakpointAt(pc) !== 0))) {
       this.#arrive(pc);
     } else this.#onOwnTrap(cause, pc);
     return true;
@@ -179,7 +196,7 @@ export class Program implements SingleThreadTarget {
   #planStep(): boolean {
     const pc = this.#chip.register(Reg.Pc);
     const space = this.#space;
-    const instruction = this.#fetch(pc);
+    const instruction = this.#instruction.fetch(pc);
     const watch = this.watches.count > 0 && this.watches.hitBy(instruction);
     if (watch) {
       this.#halt();
@@ -211,23 +228,17 @@ export class Program implements SingleThreadTarget {
     }
     this.#stepFrom = pc;
     // A branch to anywhere else faults, which ends the step as well as a trap does.
-    this.#stepTo = next & Thumb.Bit ? next - Thumb.Bit : Limit.Nowhere;
+    this.#stepTo = next & Thumb.Bit ? next - Thumb.Bit : Code.Nowhere;
     return true;
-  }
-
-  /** The program's own instruction, even under a breakpoint. */
-  #fetch(pc: number): Instruction {
-    const instruction = this.#instruction.fetch(pc);
-    if (instruction.opcode === Thumb.Breakpoint) instruction.opcode = this.traps.originalAt(pc);
-    return instruction;
   }
 
   /** The program has come to `pc` by a step, or is at a breakpoint there. */
   #arrive(pc: number): void {
-    this.#stepFrom = Limit.Nowhere;
-    const kind = this.traps.count > 0 ? this.traps.kindAt(pc) : undefined;
-    this.#passing = kind !== undefined;
-    if (kind && this.#agent.shouldStop(kind, this.#address.set(pc))) {
+    this.#stepFrom = Code.Nowhere;
+    const kinds = this.#chip.breakpointAt(pc);
+    const kind = kinds & BreakpointKind.Software ? "software" : "hardware";
+    this.#passing = kinds !== 0;
+    if (kinds !== 0 && this.#agent.shouldStop(kind, this.#address.set(pc))) {
       this.#halt();
       this.run.hitBreakpoint(kind);
     } else if (this.mode === Mode.Stepping && (pc >= this.#rangeEnd || pc < this.#rangeStart)) {
@@ -237,8 +248,11 @@ export class Program implements SingleThreadTarget {
 
   /** A fault, or a `BKPT` that is part of the program. */
   #onOwnTrap(cause: Cause, pc: number): void {
-    const instruction = this.#fetch(pc);
-    if (cause !== Cause.HardFault || (instruction.opcode & 0xff00) !== Thumb.Breakpoint) {
+    const instruction = this.#instruction.fetch(pc);
+    const isFault = cause === Cause.HardFault;
+    if (isFault && this.clientWritesBreakpoints && isGdbBreakpoint(instruction.opcode)) {
+      this.#stop(Signal.TRAP);
+    } else if (!isFault || (instruction.opcode & 0xff00) !== Thumb.Breakpoint) {
       this.#stopWithMessage(
         explainFault(cause, instruction, this.#chip, this.#space, this.#message),
       );
@@ -255,6 +269,9 @@ export class Program implements SingleThreadTarget {
     if (served === Served.Exited) {
       this.reset();
       this.run.exited(this.#semihosting.exitCode);
+    } else if (served === Served.Aborted) {
+      this.#abortedAt = this.#chip.register(Reg.Pc);
+      this.#stop(Signal.ABRT);
     } else if (served === Served.Done) {
       const pc = this.#chip.register(Reg.Pc);
       this.#chip.setRegister(Reg.Pc, pc + 2);

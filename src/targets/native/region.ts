@@ -7,4 +7,9 @@ export interface Region {
   readonly kind: "program" | "device" | "flash" | "runtime" | "rom" | "runtime-device";
   readonly start: number;
   readonly size: number;
+  /**
+   * For spinlocks, one to a word, which a read would claim: the register with a bit for each that is
+   * claimed. gdb's reads are answered from that.
+   */
+  readonly spinlockState?: number;
 }

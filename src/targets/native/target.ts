@@ -1,10 +1,12 @@
 import type { Architecture } from "../../arch/architecture.js";
 import { cortexM } from "../../arch/arm.js";
+import type { ByteView } from "../../bytes/byte-view.js";
 import { BAD_ADDRESS, Errno, Failure } from "../../stub/failure.js";
 import type { Target } from "../../stub/target.js";
 import type { AddressSpace } from "./address-space.js";
 import type { Chip } from "./chip.js";
-import type { Traps } from "./traps.js";
+import { isGdbBreakpoint } from "./instruction.js";
+import type { Program } from "./program.js";
 
 const READ_ONLY = new Failure(
   Errno.EROFS,
@@ -22,8 +24,18 @@ function withSystemRegisters(core: Architecture): Architecture {
   return { ...core, features: [...core.features, system] };
 }
 
+/** Gives what reading the spinlocks would, from byte `offset` of them on: a free one's bit, or 0. */
+function peekSpinlocks(claimed: number, offset: number, into: ByteView, count: number): number {
+  for (let index = 0; index < count; index++) {
+    const at = offset + index;
+    const word = ~claimed & (1 << (at >> 2));
+    into.bytes[into.start + index] = word >> ((at & 3) * 8);
+  }
+  return count;
+}
+
 /** The program's registers and the board's memory. */
-export function chipTarget(chip: Chip, space: AddressSpace, traps: Traps): Target {
+export function chipTarget(chip: Chip, space: AddressSpace, program: Program): Target {
   const { ramStart, ramEnd } = space;
   return {
     readRegister(index, value) {
@@ -33,15 +45,24 @@ export function chipTarget(chip: Chip, space: AddressSpace, traps: Traps): Targe
     readMemory(address, into) {
       const low = address.low;
       const start = into.start;
-      const room = low >= ramStart && low < ramEnd ? ramEnd - low : space.roomAt(low);
-      if (traps.count > 0) traps.lift();
-      return chip.read(low, into.bytes, start, into.end - start < room ? into.end : start + room);
+      const wanted = into.end - start;
+      if (low >= ramStart && low + wanted <= ramEnd) {
+        return chip.read(low, into.bytes, start, into.end);
+      }
+      const region = space.regionAt(low);
+      if (!region) return 0;
+      const offset = low - region.start;
+      const count = Math.min(wanted, region.size - offset);
+      if (!region.spinlockState) return chip.read(low, into.bytes, start, start + count);
+      return peekSpinlocks(chip.load(region.spinlockState, 4), offset, into, count);
     },
 
     writeMemory({ low }, { bytes, start, end }) {
       if (!space.canWrite(low, end - start)) return space.regionAt(low) ? READ_ONLY : BAD_ADDRESS;
-      traps.lift();
       if (chip.write(low, bytes, start, end) < end - start) return BAD_ADDRESS;
+      if (end - start <= 4 && isGdbBreakpoint(bytes[start] | (bytes[start + 1] << 8))) {
+        program.clientWritesBreakpoints = true;
+      }
     },
 
     architecture: withSystemRegisters(cortexM()),

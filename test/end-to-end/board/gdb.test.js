@@ -5,6 +5,7 @@ import { clientTests } from "./sessions/clients.js";
 import { debuggingTests } from "./sessions/debugging.js";
 import { faultTests } from "./sessions/faults.js";
 import { interruptTests } from "./sessions/interrupts.js";
+import { restartTests } from "./sessions/restarts.js";
 
 // `device` is a register that keeps 16 bits or more of what is written, and `led` reads the LED.
 const PICO = { name: "pico", device: 0x4005_0010, led: "*(int *)0xd0000010 >> 25 & 1" };
@@ -25,6 +26,7 @@ for (const [title, facts] of Object.entries(BOARDS)) {
     let server;
     const board = {
       ...facts,
+      stderr: () => server.stderr,
       /** Runs gdb, attached, on these commands. */
       gdb: (...commands) => runGdb(commands, board.options),
       /** The command that makes `main` call this function. gdb leaves out the Thumb bit. */
@@ -52,5 +54,6 @@ for (const [title, facts] of Object.entries(BOARDS)) {
     faultTests(board);
     interruptTests(board);
     clientTests(board);
+    restartTests(board);
   });
 }

@@ -6,36 +6,10 @@ import { Chip } from "../../../host-sim/platforms/pico/chip.ts";
 import { HostPort } from "../../../host-sim/platforms/pico/link.ts";
 import { Memory } from "../../../host-sim/platforms/pico/memory.ts";
 import { VirtualPico } from "../../../host-sim/platforms/pico/virtual-pico.ts";
-import { decodeBody, frame } from "../../support/rsp-client.js";
+import { SECOND } from "../../support/pico.js";
+import { exchange, hex, request } from "../../support/pico-client.js";
+import { frame } from "../../support/rsp-client.js";
 import { bootPico, BUILD_TIMEOUT, EXAMPLES } from "../../support/firmware-images.js";
-
-const SECOND = 1e9;
-const hex = (text) => Buffer.from(text).toString("hex");
-
-/** Sends bytes, acks each packet that comes, and returns the final reply with any text before it. */
-function exchange(pico, bytes) {
-  const { port } = pico;
-  port.open = true;
-  port.toBoard.push(...Buffer.from(bytes, "latin1"));
-  let [received, text, reply] = ["", "", undefined];
-  const answered = pico.run(5 * SECOND, () => {
-    if (port.fromBoard.length === 0) return false;
-    received += Buffer.from(port.fromBoard.splice(0)).toString("latin1");
-    const packet = /\$([^#]*)#..$/.exec(received);
-    if (!packet) return received === "-";
-    received = "";
-    port.toBoard.push("+".charCodeAt(0));
-    pico.link.poll();
-    const data = decodeBody(packet[1]);
-    if (/^O([\da-f]{2})+$/.test(data)) text += Buffer.from(data.slice(1), "hex");
-    else reply = data;
-    return reply !== undefined;
-  });
-  assert.ok(answered, `no answer to ${bytes}`);
-  return text + (reply ?? received);
-}
-
-const request = (pico, data) => exchange(pico, frame(data));
 
 // adds r0, #1; str r0, [r1]; b .-4; then udf; and bkpt 0xab, twice.
 const PROGRAM = "01300860fce700deabbeabbe";
@@ -72,6 +46,10 @@ const ROUND = [
   ["P0=18000000", /^OK$/],
   ["c", /^W01$/],
   ["?", /^[TW]/],
+  ["!", /^OK$/],
+  ["vRun;;61", /^T05/],
+  [`qRcmd,${hex("watchdog on")}`, /OK$/],
+  ["md0000100,8", /^0100000002000000$/],
   ["qCRC:20000000,40", /^C\w{8}$/],
   ["qSearch:memory:20000000;40;\xfc\xe7", /^1,20000004$/],
   ["qHostInfo", /^triple/],
@@ -88,18 +66,16 @@ describe("a Pico's firmware, in simulated time", () => {
     blink = await buildFirmware({ board: "pico", app: join(EXAMPLES, "blink.ts") });
   });
 
-  it("does not move its heap over 10,000 mixed requests", function () {
-    this.timeout(BUILD_TIMEOUT);
+  it("does not move its heap, whatever the request", () => {
     const pico = bootPico(plain.image, "usb");
     const heap = () => request(pico, `qRcmd,${hex("heap")}`);
     const first = heap();
     assert.match(first, /XS heap: \d+ slots/);
-    for (let sent = 0; sent < 10_000; sent += ROUND.length) {
+    // The figures are exact, so one round shows any allocation. Ten wrap each ring and buffer.
+    for (let round = 0; round < 10; round++) {
       for (const [bytes, reply] of ROUND) assert.match(exchange(pico, bytes), reply, bytes);
-      // Often enough that a collection could not bring the figures back unseen.
-      if (sent % (10 * ROUND.length) === 0) assert.equal(heap(), first);
+      assert.equal(heap(), first);
     }
-    assert.equal(heap(), first);
   });
 
   it("shows in those figures what an app allocates", () => {

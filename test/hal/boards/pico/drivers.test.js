@@ -12,6 +12,7 @@ import {
 
 describe("the Pico's second-stage boot", () => {
   const SSI = 0x18000000;
+  const READ_ID = Array(13).fill(0x4b);
 
   /** Boots with a flash whose second status register is `status`. */
   async function boot(status) {
@@ -33,12 +34,13 @@ describe("the Pico's second-stage boot", () => {
   }
 
   it("puts a flash that has quad mode enabled into continuous quad reads", async () => {
-    const sent = [0x35, 0x35, 0xeb, 0xa0];
+    const sent = [...READ_ID, 0x35, 0x35, 0xeb, 0xa0];
     assert.deepEqual(await boot(2), { sent, control: 0x5f0300, divider: 2, spi: 0xa0002022 });
   });
 
   it("reads any other flash with command 03h", async () => {
-    const expected = { sent: [0x35, 0x35], control: 0x1f0300, divider: 4, spi: 0x03000218 };
+    const sent = [...READ_ID, 0x35, 0x35];
+    const expected = { sent, control: 0x1f0300, divider: 4, spi: 0x03000218 };
     for (const status of [0, 0xff]) assert.deepEqual(await boot(status), expected);
   });
 });
@@ -57,6 +59,18 @@ describe("the Pico's clocks, timer and pins", () => {
       assert.ok(pll.fbdiv * 12 >= 750 && pll.fbdiv * 12 <= 1600);
       assert.equal(pll.readUint32(4) & 0x29, 0, "powered");
     }
+  });
+
+  it("leaves the digital inputs of the ADC's pins off", async () => {
+    const pico = new EchoPico(await echoFlash(), "usb");
+    const pads = pico.chip.rp2040.gpio.slice(25);
+    // As a reset of the pads leaves them on silicon.
+    for (const pad of pads) pad.padValue |= 1 << 6;
+    pico.run(50 * MILLISECOND);
+    assert.deepEqual(
+      pads.map((pad) => pad.inputEnable),
+      [true, false, false, false, false],
+    );
   });
 
   it("keeps time in its sleep, and drives the LED", async () => {
@@ -113,7 +127,7 @@ describe("the Pico's UART", () => {
     pico.run(SECOND);
     pico.paused = false;
     assert.ok(pico.overruns > 0);
-    assert.deepEqual(pico.collect(bytes.length), bytes.slice(0, 2 * PACKET_SIZE));
+    assert.deepEqual(pico.collect(bytes.length), bytes.slice(0, PACKET_SIZE));
   });
 
   it("counts what the FIFO loses while its interrupt is off", async () => {

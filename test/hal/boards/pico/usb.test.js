@@ -4,8 +4,8 @@ import {
   echoFlash,
   EchoPico,
   MILLISECOND,
-  PACKET_SIZE,
   pattern,
+  recordingBootrom,
   SECOND,
 } from "../../../support/pico.js";
 
@@ -14,6 +14,7 @@ const PULLUP_EN = 1 << 16;
 const USB_INTE = 0x50110090;
 const DATA_IN_CONTROL = 0x90;
 const AVAILABLE = 1 << 10;
+const RECEIVE_RING_SIZE = 1024;
 
 describe("the Pico's USB device", () => {
   let pico;
@@ -48,6 +49,7 @@ describe("the Pico's USB device", () => {
       assert.deepEqual(descriptor(3, 0, 255), [4, 3, 0x09, 0x04]);
       assert.equal(string(device[14]), "xs-gdbstub");
       assert.equal(string(device[15]), "xs-gdbstub on Raspberry Pi Pico");
+      assert.equal(string(device[16]), "E660123456789ABC", "the flash's unique ID");
     });
 
     it("has a configuration whose counts and links agree", () => {
@@ -119,15 +121,33 @@ describe("the Pico's USB device", () => {
       assert.deepEqual(control([0x80, 8, 0, 0, 1]), [1]);
       assert.deepEqual(control([0x81, 10, 0, 0, 1]), [0]);
     });
+  });
 
-    it("keeps the line coding, and does not restart at 1,200 baud", () => {
-      const { chip } = pico;
-      const coding = [0xb0, 0x04, 0, 0, 0, 0, 8];
+  describe("the restart at 1,200 baud", () => {
+    const CALLED = 0x20001000;
+    const setBaud = (baud) => {
+      const coding = [baud & 0xff, (baud >> 8) & 0xff, baud >> 16, 0, 0, 0, 8];
       assert.deepEqual(control([0x21, 0x20, 0, 0, 7], coding), []);
       assert.deepEqual(control([0xa1, 0x21, 0, 0, 7]), coding);
+    };
+    const romCall = () => {
+      pico.run(50 * MILLISECOND);
+      return [0, 4, 8].map((at) => pico.chip.rp2040.readUint32(CALLED + at));
+    };
+
+    it("calls the ROM's reset_usb_boot when the port closes, and at no other rate", async () => {
+      pico = new EchoPico(await echoFlash(), "usb", await recordingBootrom());
+      pico.port.open = true;
+      const untouched = romCall();
+      setBaud(115200 + 1200);
       pico.port.close();
-      pico.run(SECOND);
-      assert.equal(pico.chip, chip);
+      assert.deepEqual(romCall(), untouched);
+      pico.port.open = true;
+      setBaud(1200);
+      assert.deepEqual(romCall(), untouched);
+      pico.port.close();
+      assert.deepEqual(romCall(), [0, 0, CALLED]);
+      assert.equal(pico.chip.usb.failure, undefined);
     });
   });
 
@@ -183,7 +203,7 @@ describe("the Pico's USB device", () => {
       pico.paused = true;
       pico.port.toBoard.push(...bytes);
       pico.run(SECOND);
-      assert.equal(pico.port.toBoard.length, bytes.length - PACKET_SIZE);
+      assert.equal(pico.port.toBoard.length, bytes.length - RECEIVE_RING_SIZE);
       pico.paused = false;
       assert.deepEqual(pico.collect(bytes.length), bytes);
     });

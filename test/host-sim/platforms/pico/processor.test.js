@@ -99,6 +99,22 @@ describe("the virtual Pico's core", () => {
     assert.equal(lockedUpAt, core.registers[7]);
   });
 
+  it("locks up at a return through a main stack that it cannot read", async () => {
+    const { core, lockedUpAt } = await run(
+      "svc 0",
+      `ldr r0, =0x30000000; mov sp, r0; ${at("bx lr")}`,
+    );
+    assert.equal(lockedUpAt, core.registers[7]);
+  });
+
+  it("faults at a return from an exception that is not active", async () => {
+    // The interrupt's handler returns into itself as SVCall, by a frame of its own, and then again.
+    const handler = `mrs r0, ipsr; cmp r0, #3; beq 1f; mov r4, lr; ldr r1, =0x0100000b; ldr r0, =2f;
+      push {r0, r1}; sub sp, #24; ldr r0, =0xfffffff1; adr r7, 2f; bx r0; .align 2; 2: bx r4`;
+    const { core, pc } = await run(PEND_IRQ_26, handler);
+    assert.deepEqual([core.IPSR, pc], [HARD_FAULT, core.registers[7]]);
+  });
+
   it("wakes from WFI under PRIMASK, and takes the interrupt only once that is cleared", async () => {
     const { core, pc } = await run(
       `cpsid i; ${PEND_IRQ_26} wfi; adr r7, 2f; .align 2; nop; cpsie i; 2: nop`,
