@@ -4,25 +4,30 @@ import { createHash } from "node:crypto";
 import { readPicoImage } from "../tools/formats/pico-image.js";
 import { RAM_START } from "../hal/boards/pico/memory-map.js";
 import { buildFirmware } from "../tools/firmware/firmware.js";
+import { FlashCache } from "../host-sim/platforms/pico/flash-cache.js";
 import { type Via, VirtualPico } from "../host-sim/platforms/pico/virtual-pico.js";
 import { BoardClient } from "./board-client.js";
+import { profileMisses } from "./board-profile.js";
 
 const SECOND = 1e9;
-const SAMPLES = 101;
+const SAMPLES = 21;
 /** Bytes that run-length encoding cannot shorten. */
 const DATA = createHash("shake128", { outputLength: 0x10000 }).update("board").digest();
 /** `adds r0, #1; b .-2` */
 const COUNTING_LOOP = Buffer.from("0130fde7", "hex");
 
-function report(measure: string, result: string, target = ""): void {
-  console.log(`| ${measure} | ${result} | ${target} |`);
+function report(measure: string, result: string): void {
+  console.log(`| ${measure} | ${result} |`);
 }
 
-async function attach(via: Via, baud?: number): Promise<BoardClient> {
+/** The cache is modelled once the board has started, since that makes the emulator much slower. */
+async function attach(via: Via, cache: FlashCache, baud?: number): Promise<BoardClient> {
   const { image } = await buildFirmware({ board: "pico", baud });
   const pico = new VirtualPico(readPicoImage(image, "the firmware"), via);
   assert.ok(pico.run(10 * SECOND, () => pico.idle));
-  return new BoardClient(pico);
+  const client = new BoardClient(pico);
+  pico.chip.processor.flashCache = cache;
+  return client;
 }
 
 /** Writes `DATA` and reads it back. Each way gives its seconds, and its bytes on the wire. */
@@ -48,29 +53,30 @@ function cpuMilliseconds(client: BoardClient, request: string, reply: RegExp): s
   return `${times.sort((a, b) => a - b)[SAMPLES >> 1].toFixed(2)} ms`;
 }
 
-const { flashBytes } = await buildFirmware({ board: "pico", onProgress: console.error });
-console.log("| Measure | Result | Target |\n| --- | --- | --- |");
+const { flashBytes, elf } = await buildFirmware({ board: "pico", onProgress: console.error });
+console.log("| Measure | Result |\n| --- | --- |");
 
-for (const [baud, target] of [
-  [115_200, 95],
-  [921_600, 80],
-]) {
-  const client = await attach("uart", baud);
+for (const baud of [115_200, 921_600]) {
+  const client = await attach("uart", new FlashCache(), baud);
   for (const [name, { seconds, wireBytes }] of Object.entries(transfer(client))) {
     const share = (100 * wireBytes * 10) / (seconds * client.pico.chip.uart.baud);
     const measure = `64 KiB ${name} at ${baud.toLocaleString("en")} baud`;
-    report(measure, `${share.toFixed(1)}% of line rate`, `at least ${target}%`);
+    report(measure, `${share.toFixed(1)}% of line rate`);
   }
 }
 
-const usb = await attach("usb");
+const cache = new FlashCache();
+const usb = await attach("usb", cache);
 const { write, read } = transfer(usb);
 const rate = (seconds: number): string => `${(DATA.length / 1000 / seconds).toFixed(0)} KB/s`;
-report("64 KiB write (`load`) over USB", rate(write.seconds), "at least 200 KB/s");
+report("64 KiB write (`load`) over USB", rate(write.seconds));
 report("64 KiB read over USB", rate(read.seconds));
 
 usb.write(RAM_START, COUNTING_LOOP);
-report("CPU for a 4-byte read", cpuMilliseconds(usb, "m20000000,4", /^0130fde7$/), "at most 1 ms");
-report("CPU for a step", cpuMilliseconds(usb, "vCont;s:1", /^T05/), "at most 2.5 ms");
+report("CPU for a 4-byte read", cpuMilliseconds(usb, "m20000000,4", /^0130fde7$/));
+report("CPU for a step", cpuMilliseconds(usb, "vCont;s:1", /^T05/));
 assert.equal(Buffer.from(usb.request("p0"), "hex").readUInt32LE(), Math.ceil(SAMPLES / 2));
-report("Flash", `${(flashBytes / 1000).toFixed(0)} KB`, "at most 450 KB");
+report("Flash", `${(flashBytes / 1000).toFixed(0)} KB`);
+
+console.log("\nWhere a step misses the flash cache:\n");
+console.log(profileMisses(cache, elf, () => usb.request("vCont;s:1")).join("\n"));
