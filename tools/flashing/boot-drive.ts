@@ -7,7 +7,7 @@ import { InputError } from "../../hal/node/input-error.js";
 
 const PICO_BOARD_ID = "RPI-RP2";
 const LINUX_DEVICE = `/dev/disk/by-label/${PICO_BOARD_ID}`;
-const HOLD_BOOTSEL = "Hold its BOOTSEL button while you plug it in";
+export const HOLD_BOOTSEL = "Hold its BOOTSEL button while you plug it in";
 
 /** Where to look. `root` stands in front of every path, and is empty but in tests. */
 export interface Host {
@@ -33,6 +33,23 @@ async function boardIdOf(drive: string): Promise<string | undefined> {
   return /^Board-ID: *(\S+)/m.exec(info)?.[1];
 }
 
+export async function isPicoDrive(drive: string): Promise<boolean> {
+  return (await boardIdOf(drive)) === PICO_BOARD_ID;
+}
+
+/** The drives of the Picos that are in BOOTSEL mode. */
+export async function listPicoDrives(host: Host): Promise<string[]> {
+  const drives = (await mountedDrives(host)).map((drive) => host.root + drive);
+  const arePicos = await Promise.all(drives.map(isPicoDrive));
+  return drives.filter((_, index) => arePicos[index]);
+}
+
+/** What to say if Linux sees a Pico's drive, which a system with no desktop does not mount. */
+export function mountAdvice({ platform, root }: Host): string | undefined {
+  if (platform !== "linux" || !existsSync(root + LINUX_DEVICE)) return undefined;
+  return `the Pico's drive is not mounted. Run: udisksctl mount -b ${LINUX_DEVICE}`;
+}
+
 /** Refuses a folder that is not a Pico's drive. */
 export async function checkDrive(drive: string): Promise<void> {
   const id = await boardIdOf(drive);
@@ -45,23 +62,17 @@ export async function checkDrive(drive: string): Promise<void> {
 }
 
 /** The drive of the one Pico that is in BOOTSEL mode. */
-export async function findDrive(
-  host: Host = { platform: process.platform, root: "" },
-): Promise<string> {
-  const drives = (await mountedDrives(host)).map((drive) => host.root + drive);
-  const ids = await Promise.all(drives.map(boardIdOf));
-  const picos = drives.filter((_, index) => ids[index] === PICO_BOARD_ID);
+export async function findDrive(host: Host): Promise<string> {
+  const picos = await listPicoDrives(host);
   if (picos.length === 1) return picos[0];
   if (picos.length > 1) {
     throw new InputError(`found several Picos: ${picos.join(", ")}. Choose one with --drive.`);
   }
-  if (host.platform === "linux" && existsSync(host.root + LINUX_DEVICE)) {
-    throw new InputError(
-      `the Pico's drive is not mounted. Run: udisksctl mount -b ${LINUX_DEVICE}`,
-    );
+  const advice = mountAdvice(host);
+  if (advice) throw new InputError(advice);
+  for (const drive of await mountedDrives(host)) {
+    if ((await boardIdOf(host.root + drive)) !== undefined) await checkDrive(host.root + drive);
   }
-  const other = ids.findIndex((id) => id !== undefined);
-  if (other >= 0) await checkDrive(drives[other]);
   throw new InputError(`found no Pico in BOOTSEL mode. ${HOLD_BOOTSEL}, or give --drive.`);
 }
 

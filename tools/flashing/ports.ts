@@ -7,11 +7,12 @@ export interface PortInfo {
   readonly vendorId?: string;
   readonly productId?: string;
   readonly manufacturer?: string;
+  readonly serialNumber?: string;
 }
 
 // As in usb-descriptors.c.
 const OUR_IDS = "2e8a:000a";
-const OUR_NAME = "xs-gdbstub";
+export const OUR_NAME = "xs-gdbstub";
 
 function attribute(folder: string, name: string): Promise<string | undefined> {
   return readFile(join(folder, name), "utf8").then(
@@ -27,10 +28,10 @@ async function describeLinuxPort(ttys: string, name: string): Promise<PortInfo[]
   const path = `/dev/${name}`;
   // A CDC port's device is a USB interface. An adapter's lies one level below that.
   for (const usb of [join(device, ".."), join(device, "../..")]) {
-    const [vendorId, productId, manufacturer] = await Promise.all(
-      ["idVendor", "idProduct", "manufacturer"].map((key) => attribute(usb, key)),
+    const [vendorId, productId, manufacturer, serialNumber] = await Promise.all(
+      ["idVendor", "idProduct", "manufacturer", "serial"].map((key) => attribute(usb, key)),
     );
-    if (vendorId !== undefined) return [{ path, vendorId, productId, manufacturer }];
+    if (vendorId !== undefined) return [{ path, vendorId, productId, manufacturer, serialNumber }];
   }
   return [{ path }];
 }
@@ -51,16 +52,36 @@ export async function listPorts(): Promise<PortInfo[]> {
   }));
 }
 
+/** The listed port that `device` names, perhaps through a link such as those in /dev/serial/by-id. */
+export async function findPort(
+  device: string,
+  ports: readonly PortInfo[],
+): Promise<PortInfo | undefined> {
+  const target = await realpath(device).catch(() => device);
+  return ports.find(({ path }) => path === target);
+}
+
+function usbIds({ vendorId, productId }: PortInfo): string {
+  return vendorId ? `${vendorId}:${productId}`.toLowerCase() : "";
+}
+
+/** Whether the port is our firmware's. Windows gives the maker of the driver, so it cannot tell. */
+export function hasOurFirmware(port: PortInfo): "yes" | "maybe" | "no" {
+  const { manufacturer = "" } = port;
+  if (usbIds(port) !== OUR_IDS) return "no";
+  if (manufacturer === OUR_NAME) return "yes";
+  return manufacturer === "" || manufacturer === "Microsoft" ? "maybe" : "no";
+}
+
+const MARKS = { yes: "*", maybe: "?", no: " " };
+
 /** One line for each port, in order. `*` marks our firmware, and `?` a Pico that may have it. */
 export function formatPorts(ports: readonly PortInfo[]): string[] {
   const width = Math.max(...ports.map(({ path }) => path.length));
   const sorted = ports.toSorted((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
-  return sorted.map(({ path, vendorId, productId, manufacturer = "" }) => {
-    const ids = vendorId ? `${vendorId}:${productId}`.toLowerCase() : "";
-    // Windows gives the maker of the driver in place of the device's.
-    const unknown = manufacturer === "" || manufacturer === "Microsoft";
-    const mark = ids !== OUR_IDS ? " " : manufacturer === OUR_NAME ? "*" : unknown ? "?" : " ";
-    const maker = manufacturer.replace(/\p{Cc}/gu, " ");
-    return `${mark} ${path.padEnd(width)}  ${ids}  ${maker}`.trimEnd();
+  return sorted.map((port) => {
+    const { path, manufacturer = "", serialNumber = "" } = port;
+    const names = `${manufacturer}  ${serialNumber}`.replace(/\p{Cc}/gu, " ");
+    return `${MARKS[hasOurFirmware(port)]} ${path.padEnd(width)}  ${usbIds(port)}  ${names}`.trimEnd();
   });
 }

@@ -1,11 +1,22 @@
 import assert from "node:assert/strict";
-import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
+import { openPty } from "../../../hal/node/index.ts";
+import { writePicoImage } from "../../../tools/formats/pico-image.ts";
 import { findDrive } from "../../../tools/flashing/boot-drive.ts";
+import { flashPico } from "../../../tools/flashing/flash.ts";
 import { formatPorts, listLinuxPorts } from "../../../tools/flashing/ports.ts";
-import { tempFolder } from "../../support/cleanup.js";
-import { assertRefused, runCli } from "../../support/cli.js";
+import { onCleanup, tempFolder } from "../../support/cleanup.js";
+import { assertRefused, runCli, spawnCli } from "../../support/cli.js";
 import { echoImageFile, tempFile } from "../../support/pico.js";
+import { runOrThrow } from "../../support/process.js";
 
 const info = (id) => `UF2 Bootloader v3.0\r\nModel: Raspberry Pi RP2\r\nBoard-ID: ${id}\r\n`;
 const PICO = info("RPI-RP2");
@@ -49,9 +60,84 @@ describe("finding a Pico's drive", () => {
   });
 });
 
+describe("flashing a running Pico", () => {
+  const ours = (path, manufacturer = "xs-gdbstub") => ({
+    path,
+    vendorId: "2e8a",
+    productId: "000a",
+    manufacturer,
+  });
+
+  /** A computer on which a restarted board becomes drive E:, and a flashed one port COM9. */
+  function computer(ports, { files = {}, restarts = true } = {}) {
+    const root = `${folderWith(files)}/`;
+    const restarted = [];
+    return {
+      ...{ platform: "win32", root, timeoutMs: 300, restarted },
+      async requestBootLoader(device) {
+        restarted.push(device);
+        if (!restarts) return;
+        mkdirSync(join(root, "E:"));
+        setTimeout(() => writeFileSync(join(root, "E:/INFO_UF2.TXT"), PICO), 20);
+      },
+      async listPorts() {
+        const isFlashed = ["E:", "F:"].some((drive) =>
+          existsSync(join(root, drive, "firmware.uf2")),
+        );
+        const running = ports.filter(({ path }) => !restarted.includes(path));
+        return isFlashed ? [...running, ours("COM9")] : running;
+      },
+    };
+  }
+
+  async function flash(host, flags = {}) {
+    const bytes = readFileSync(await echoImageFile());
+    return flashPico({ bytes, name: "a.uf2" }, { ...flags, onProgress() {} }, host);
+  }
+
+  it("restarts the only one, and waits for its drive and then for its port", async () => {
+    const host = computer([ours("COM3"), ours("COM4", "Raspberry Pi")]);
+    assert.deepEqual([await flash(host), host.restarted], ["COM9", ["COM3"]]);
+  });
+
+  it("asks for --serial if it cannot tell which, and then touches no other board", async () => {
+    await assert.rejects(flash(computer([ours("COM3", "Microsoft")])), /other firmware.*--serial/);
+    const ports = [ours("COM3"), ours("COM4")];
+    await assert.rejects(flash(computer(ports)), /several boards: COM3, COM4\..*--serial/);
+    const host = computer(ports, { files: { "D:/INFO_UF2.TXT": PICO } });
+    assert.deepEqual([await flash(host, { serial: "COM4" }), host.restarted], ["COM9", ["COM4"]]);
+    assert.deepEqual(readdirSync(join(host.root, "D:")), ["INFO_UF2.TXT"]);
+  });
+
+  it("prefers one that is in BOOTSEL mode already", async () => {
+    const host = computer([ours("COM3")], { files: { "F:/INFO_UF2.TXT": PICO } });
+    assert.deepEqual([await flash(host), host.restarted], ["COM9", []]);
+  });
+
+  it("says what to do if no drive comes", () =>
+    assert.rejects(
+      flash(computer([ours("COM3")], { restarts: false })),
+      /COM3 did not .* BOOTSEL/,
+    ));
+});
+
 describe("xs-gdbstub flash", () => {
+  /** An image with no serial port to wait for. */
+  const plainImage = () => tempFile("plain.uf2", writePicoImage(Buffer.alloc(512)));
+
+  it("sets the port to 1,200 baud, and waits for the drive", async () => {
+    const [line, drive] = [await openPty(), tempFolder()];
+    onCleanup(() => line.close());
+    const flash = spawnCli(["flash", plainImage(), "--serial", line.address, "--drive", drive]);
+    await flash.waitFor(/Restarting/);
+    assert.equal((await runOrThrow("stty", ["-F", line.address, "speed"])).stdout, "1200\n");
+    writeFileSync(join(drive, "INFO_UF2.TXT"), PICO);
+    assert.equal((await flash.finish()).code, 0);
+    assert.ok(existsSync(join(drive, "firmware.uf2")));
+  });
+
   it("copies the image to the drive", async () => {
-    const [image, drive] = [await echoImageFile(), folderWith({ "INFO_UF2.TXT": PICO })];
+    const [image, drive] = [plainImage(), folderWith({ "INFO_UF2.TXT": PICO })];
     const { code, stderr } = await runCli(["flash", image, "--drive", drive]);
     assert.equal(code, 0, stderr);
     assert.deepEqual(readFileSync(join(drive, "firmware.uf2")), readFileSync(image));
@@ -80,6 +166,7 @@ describe("xs-gdbstub ports", () => {
       ...Object.fromEntries(usb("1-1", "2e8a", "000a", "xs-gdbstub")),
       ...Object.fromEntries(usb("1-2", "2e8a", "000a", "Raspberry Pi")),
       ...Object.fromEntries(usb("1-3", "0403", "6001", "FTDI")),
+      "1-1/serial": "E660123456789ABC\n",
       "platform/serial/uevent": "",
       "tty/console/dev": "",
       "tty/ttyS0/type": "4\n",
@@ -98,7 +185,7 @@ describe("xs-gdbstub ports", () => {
     }
     assert.deepEqual(formatPorts(await listLinuxPorts(join(root, "tty"))), [
       "  /dev/ttyACM2   2e8a:000a  Raspberry Pi",
-      "* /dev/ttyACM10  2e8a:000a  xs-gdbstub",
+      "* /dev/ttyACM10  2e8a:000a  xs-gdbstub  E660123456789ABC",
       "  /dev/ttyS0",
       "  /dev/ttyUSB0   0403:6001  FTDI",
     ]);
