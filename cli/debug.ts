@@ -1,9 +1,12 @@
 import { type Command, Option } from "commander";
+import { MEMORY } from "../hal/boards/pico/memory-map.js";
 import { InputError } from "../hal/node/input-error.js";
 import { readInputFile } from "../hal/node/input-file.js";
 import { DEFAULT_BAUD, usableDevice } from "../hal/node/serial-line.js";
 import { openTcp } from "../hal/node/socket-line.js";
 import { ProcessTerminal } from "../host-sim/host/process-terminal.js";
+import { checkProgramFits } from "../tools/board/program-fit.js";
+import { type AddressRange, BoardError, StubClient } from "../tools/board/stub-client.js";
 import { defineCommand } from "./command.js";
 import { parseBaud } from "./line-flags.js";
 import { addHistoryFlag, addMachineFlags, buildComputer, loadServer } from "./machine-flags.js";
@@ -34,16 +37,35 @@ async function debugSimulated(path: string, flags: DebugFlags, gdb: GdbStarter):
   return (await Promise.all([ended, served]))[0];
 }
 
+/** What gdb can write to on the board. A silent one is left for gdb to report, and taken for ours. */
+async function writableRanges(device: string, baud: number): Promise<AddressRange[]> {
+  const client = new StubClient(device, baud);
+  try {
+    await client.open();
+    await client.attach();
+    return await client.writableRanges();
+  } catch (error) {
+    if (!(error instanceof BoardError || error instanceof InputError)) throw error;
+    return MEMORY.filter(({ kind }) => kind === "program");
+  } finally {
+    await client.close();
+  }
+}
+
 async function debugBoard(path: string, flags: DebugFlags, gdb: GdbStarter): Promise<number> {
   const { readElf } = await import("../tools/formats/elf.js");
-  const { cpu } = readElf(readInputFile(path), path);
+  const elf = readElf(readInputFile(path), path);
+  const { cpu } = elf;
   if (cpu && !cpu.cortexM) {
     throw new InputError(
       `${path} is built for ${cpu.architecture}, and a board has a Cortex-M. Compile it with -mcpu=cortex-m0plus.`,
     );
   }
-  const target = `target remote ${usableDevice(flags.serial as string)}`;
-  return gdb([`set serial baud ${flags.baud ?? DEFAULT_BAUD}`, target, "load"], path);
+  const device = flags.serial as string;
+  const baud = flags.baud ?? DEFAULT_BAUD;
+  const target = `target remote ${usableDevice(device)}`;
+  checkProgramFits(elf, path, await writableRanges(device, baud));
+  return gdb([`set serial baud ${baud}`, target, "load"], path);
 }
 
 async function debug(path: string, gdbArgs: string[], flags: DebugFlags): Promise<void> {

@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../hal/node/input-error.js";
 import { boardCommand } from "./board.js";
+import { checkCommand } from "./check.js";
 import { decodeCommand } from "./decode.js";
 import { firmwareCommand } from "./firmware.js";
 import { flashCommand } from "./flash.js";
@@ -12,6 +13,8 @@ import { runCommand } from "./run.js";
 import { serveCommand } from "./serve.js";
 
 const UNUSABLE_INPUT = 2;
+/** As a shell reports a program that SIGPIPE ended. */
+const BROKEN_PIPE = 141;
 
 // Each command imports what is heavy only when it runs, so that all of them start quickly.
 const commands: Command[] = [
@@ -22,6 +25,7 @@ const commands: Command[] = [
   boardCommand,
   flashCommand,
   portsCommand,
+  checkCommand,
   decodeCommand,
 ];
 
@@ -60,10 +64,13 @@ function reportUsage(error: CommanderError): void {
 }
 
 // A reader such as `head` may leave early.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") refuse(`cannot write the output: ${error.message}.`);
-  process.exit();
-});
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code === "EPIPE") process.exit(BROKEN_PIPE);
+    if (stream === process.stderr) process.exit(UNUSABLE_INPUT);
+    refuse(`cannot write the output: ${error.message}.`);
+  });
+}
 
 try {
   await createProgram().parseAsync();
