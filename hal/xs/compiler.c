@@ -5,7 +5,7 @@
 #define PARSER_BUFFER_BYTES (1024 * 1024)
 #define PARSER_SYMBOL_BUCKETS 1993
 // An ID is 15 bits, and some must be left for the names that are made at run time.
-#define MOST_KEYS 32000
+#define MAX_KEYS 32000
 
 static int next_character(void *file) { return fgetc(file); }
 
@@ -70,8 +70,8 @@ static txID *print_keys(txScript *script) {
   txByte *at = script->symbolsBuffer;
   txID count;
   mxDecodeID(at, count);
-  if (count > MOST_KEYS - XS_ID_COUNT) {
-    fprintf(stderr, "it has %d distinct names, and %d fit\n", count, MOST_KEYS - XS_ID_COUNT);
+  if (count > MAX_KEYS - XS_ID_COUNT) {
+    fprintf(stderr, "it has %d distinct names, and %d fit\n", count, MAX_KEYS - XS_ID_COUNT);
     exit(1);
   }
   txID *ids = calloc(count, sizeof *ids);

@@ -17,7 +17,7 @@ export function exchange(pico, bytes) {
     for (const [whole, body] of received.matchAll(/[^$]*\$([^#]*)#../g)) {
       received = received.slice(whole.length);
       port.toBoard.push("+".charCodeAt(0));
-      pico.link.poll();
+      pico.cable.poll();
       const data = decodeBody(body);
       if (/^O([\da-f]{2})+$/.test(data)) text += Buffer.from(data.slice(1), "hex");
       else reply = data;

@@ -1,6 +1,6 @@
 // The main loop, and the native side of runtime.ts and of the app's API.
 #include "board.h"
-#include "frugal.h"
+#include "footprint.h"
 #include "lookup.h"
 #include "natives.h"
 #include "port.h"
@@ -27,7 +27,7 @@ static void keep(txMachine *the, txSlot *root, int index) {
 void xs_runtime_listen(txMachine *the) {
   keep(the, &on_events, 0);
   keep(the, &on_uncaught, 1);
-  engine_is_frugal = false;
+  omits_function_properties = false;
 }
 
 // The handler's result takes the argument's place.
@@ -62,7 +62,7 @@ static uint32_t alarm_events(uint32_t now) {
 }
 
 static void schedule_wake(uint32_t now) {
-  int32_t wait = serial_patience(now), to_alarm = alarm_time - now;
+  int32_t wait = serial_time_to_quiet(now), to_alarm = alarm_time - now;
   if (alarm_is_set && to_alarm < wait) wait = to_alarm;
   board_wake_after(wait < 1 ? 1 : wait);
   wake_time = now + wait;
@@ -72,7 +72,7 @@ static bool has_work(void) {
   if (machine->hasPromiseJobs) return true;
   if (!was_interrupted) return false;
   uint32_t now = board_milliseconds();
-  if ((int32_t)(now - wake_time) >= 0 || serial_has_news()) return true;
+  if ((int32_t)(now - wake_time) >= 0 || serial_has_events()) return true;
   // The board's timer may have been a little early.
   board_wake_after(wake_time - now);
   return was_interrupted = false;

@@ -6,7 +6,7 @@
 
 #define QUIET_MILLISECONDS 1000
 // No client opens with a longer packet.
-#define LONGEST_GREETING 400
+#define MAX_FIRST_PACKET 400
 
 static Line *line;
 static uint32_t seen_overruns, seen_hangups, seen_traffic, quiet_since;
@@ -39,7 +39,7 @@ static bool find_packet(Ring *ring) {
     for (; end < count && peek(ring, end) != '#' && peek(ring, end) != '$'; end++) {
       sum += peek(ring, end);
     }
-    if (end > LONGEST_GREETING || (end < count && peek(ring, end) == '$')) continue;
+    if (end > MAX_FIRST_PACKET || (end < count && peek(ring, end) == '$')) continue;
     if (end + 2 >= count) return false;
     char digits[] = {peek(ring, end + 1), peek(ring, end + 2), 0}, *rest;
     if (strtol(digits, &rest, 16) == sum && rest == digits + 2) return true;
@@ -76,7 +76,7 @@ static bool is_ready(void) {
   return ring_count(&line->received) > 0;
 }
 
-bool serial_has_news(void) {
+bool serial_has_events(void) {
   for (Line *const *other = board_lines; *other; other++) {
     if (*other != line && ring_count(&(*other)->received) > 0) return true;
   }
@@ -100,7 +100,7 @@ uint32_t serial_events(uint32_t now) {
   return is_quiet ? events | EVENT_QUIET : events;
 }
 
-uint32_t serial_patience(uint32_t now) { return QUIET_MILLISECONDS - (now - quiet_since); }
+uint32_t serial_time_to_quiet(uint32_t now) { return QUIET_MILLISECONDS - (now - quiet_since); }
 
 void xs_serial_is_reliable(txMachine *the) { return_boolean(the, line->reliable); }
 

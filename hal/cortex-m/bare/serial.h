@@ -16,9 +16,9 @@ Line *serial_line(void);
 uint32_t serial_events(uint32_t now);
 
 // Whether serial_events may have something to tell, the passing of time aside. It changes nothing.
-bool serial_has_news(void);
+bool serial_has_events(void);
 
 // The milliseconds until serial_events is next due, if no interrupt comes.
-uint32_t serial_patience(uint32_t now);
+uint32_t serial_time_to_quiet(uint32_t now);
 
 #endif

@@ -1,6 +1,6 @@
 import type { RP2040 } from "rp2040js";
 import { RAM_SIZE } from "../../../hal/boards/pico/memory-map.js";
-import { locate, locateRam, type Memory } from "./memory.js";
+import { locate, locateRam, type PicoMemory } from "./memory.js";
 import { FAULT, type Processor } from "./processor.js";
 
 const USB_RAM_START = 0x50100000;
@@ -59,7 +59,7 @@ function unmodelledPartAt(address: number): string | undefined {
  */
 export function connectBus(
   chip: RP2040,
-  memory: Memory,
+  memory: PicoMemory,
   processor: Processor,
   onUnmodelled: (part: string) => void,
 ): void {

@@ -3,8 +3,8 @@ import { BOOT2_SIZE } from "../../../tools/formats/pico-image.js";
 import { RAM_SIZE, RAM_START } from "../../../hal/boards/pico/memory-map.js";
 import { connectBus } from "./bus.js";
 import { connectFlashCommands } from "./flash-commands.js";
-import type { HostPort } from "./link.js";
-import type { Memory } from "./memory.js";
+import type { HostPort } from "./host-port.js";
+import type { PicoMemory } from "./memory.js";
 import { Mpu } from "./mpu.js";
 import { Processor } from "./processor.js";
 import { PacedUart } from "./uart.js";
@@ -34,7 +34,7 @@ function loopBack(pin: RP2040["gpio"][number]): void {
 }
 
 /** An RP2040 and its two cables, from one reset to the next. */
-export class Chip {
+export class PicoChip {
   readonly rp2040 = new RP2040();
   readonly clock = this.rp2040.clock as Simulator["clock"];
   readonly processor: Processor;
@@ -49,7 +49,7 @@ export class Chip {
   readonly unmodelledParts = new Set<string>();
 
   /** `resetReason` is what the watchdog's REASON register reads. */
-  constructor(memory: Memory, uartPort: HostPort, usbPort: HostPort, resetReason = 0) {
+  constructor(memory: PicoMemory, uartPort: HostPort, usbPort: HostPort, resetReason = 0) {
     const { rp2040 } = this;
     const { core, peripherals, ppb } = rp2040;
     this.processor = new Processor(rp2040, memory);

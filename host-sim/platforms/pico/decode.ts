@@ -1,11 +1,11 @@
 // The common ARMv6-M instructions, reduced to a few operations on two operands: register `n`, and
 // register `m` plus an immediate. A form that lacks a register names one that is always zero.
 
-import { Field, Op, Register } from "./fast-path.js";
+import { Field, Op, RegisterIndex } from "./fast-path.js";
 
-const Sp = Register.Sp;
-const Zero = Register.Zero;
-const Discard = Register.Discard;
+const Sp = RegisterIndex.Sp;
+const Zero = RegisterIndex.Zero;
+const Discard = RegisterIndex.Discard;
 
 function pack(op: Op, d: number, n: number, m: number, immediate = 0): number {
   return op | (d << Field.D) | (n << Field.N) | (m << Field.M) | (immediate << Field.Immediate);
@@ -28,10 +28,10 @@ function decodeHighRegisters(opcode: number): number {
   const d = ((opcode >> 4) & 8) | (opcode & 7);
   const m = (opcode >> 3) & 15;
   const operation = (opcode >> 8) & 3;
-  if (m === Register.Pc) return Op.Other;
+  if (m === RegisterIndex.Pc) return Op.Other;
   if (operation === 3)
-    return opcode & 7 ? Op.Other : pack(Op.Exchange, d ? Register.Lr : Discard, Zero, m);
-  if (d === Register.Pc) return operation === 2 ? pack(Op.Jump, Discard, Zero, m) : Op.Other;
+    return opcode & 7 ? Op.Other : pack(Op.Exchange, d ? RegisterIndex.Lr : Discard, Zero, m);
+  if (d === RegisterIndex.Pc) return operation === 2 ? pack(Op.Jump, Discard, Zero, m) : Op.Other;
   if (operation === 1) return pack(Op.Subtract, Discard, d, m);
   return pack(d === Sp ? Op.AddToSp : Op.AddQuietly, d, operation === 0 ? d : Zero, m);
 }
@@ -96,7 +96,7 @@ function decode(opcode: number): number {
       return condition > 13 ? Op.Other : pack(Op.BranchIf, condition, Zero, Zero, (byte << 24) >> 24);
     }
     case 28: return pack(Op.Branch, Discard, Zero, Zero, opcode & 0x7ff);
-    case 30: return pack(Op.Call, Register.Lr, Zero, Zero, opcode & 0x7ff);
+    case 30: return pack(Op.Call, RegisterIndex.Lr, Zero, Zero, opcode & 0x7ff);
     default: return Op.Other;
   }
 }

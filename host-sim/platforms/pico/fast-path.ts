@@ -1,5 +1,5 @@
 import type { RP2040 } from "rp2040js";
-import { locate, locateRam, type Memory } from "./memory.js";
+import { locate, locateRam, type PicoMemory } from "./memory.js";
 
 // These live here because a compiler that sees one file at a time folds only its own enums, and
 // the switch below is a jump table only if its cases are constants.
@@ -16,7 +16,7 @@ export const enum Op {
   BranchIf, Branch, Call, Jump, Exchange,
 }
 
-export const enum Register {
+export const enum RegisterIndex {
   Sp = 13,
   Lr = 14,
   Pc = 15,
@@ -57,14 +57,14 @@ export function runFast(
   decoded: Int32Array,
   core: RP2040["core"],
   r: Int32Array,
-  { bytes, halves, words }: Memory,
+  { bytes, halves, words }: PicoMemory,
   freeRam: number,
   budget: number,
 ): number {
   // The pc is `at * 2 + bias`. N and V are the signs of their variables, and Z is `nonzero === 0`.
-  let at = locate(r[Register.Pc]) >> 1;
+  let at = locate(r[RegisterIndex.Pc]) >> 1;
   if (at < 0) return 0;
-  let bias = (r[Register.Pc] - at * 2) | 0;
+  let bias = (r[RegisterIndex.Pc] - at * 2) | 0;
   let negative = core.N ? -1 : 0;
   let nonzero = core.Z ? 0 : 1;
   let carry = core.C ? 1 : 0;
@@ -177,7 +177,7 @@ export function runFast(
         for (let list = b & 0xff; list !== 0; list &= list - 1, place = (place + 4) | 0) {
           words[place >> 2] = r[31 - Math.clz32(list & -list)];
         }
-        if (b > 0xff) words[place >> 2] = r[Register.Lr];
+        if (b > 0xff) words[place >> 2] = r[RegisterIndex.Lr];
         r[d] = pushes ? start : (start + size) | 0;
         cycles = (cycles + LIST_LENGTHS[b & 0xff]) | 0;
         continue;
@@ -233,7 +233,7 @@ export function runFast(
     cycles = (cycles + 1) | 0;
   }
 
-  r[Register.Pc] = (at << 1) + bias;
+  r[RegisterIndex.Pc] = (at << 1) + bias;
   core.N = negative < 0;
   core.Z = nonzero === 0;
   core.C = carry !== 0;

@@ -33,7 +33,7 @@ export function locate(address: number): number {
 }
 
 /** The memories of a Pico. They keep their contents through a reset. */
-export class Memory {
+export class PicoMemory {
   readonly bytes = new Uint8Array(ROM_AT + ROM_SIZE + GAP).fill(UNDEFINED_INSTRUCTION);
   readonly halves = new Uint16Array(this.bytes.buffer);
   readonly words = new Int32Array(this.bytes.buffer);

@@ -1,9 +1,9 @@
 import type { RP2040 } from "rp2040js";
 import { DECODED } from "./decode.js";
-import { Register, runFast } from "./fast-path.js";
+import { RegisterIndex, runFast } from "./fast-path.js";
 import type { FlashCache } from "./flash-cache.js";
 import { Exception, Interrupts } from "./interrupts.js";
-import { locate, type Memory } from "./memory.js";
+import { locate, type PicoMemory } from "./memory.js";
 import { Mpu } from "./mpu.js";
 
 /** Thrown by an access or instruction for which silicon takes a HardFault. */
@@ -29,14 +29,14 @@ export class Processor {
   /** Set this to charge for misses. Every access then takes the slow way, over the bus. */
   flashCache: FlashCache | undefined;
   readonly #core: RP2040["core"];
-  readonly #memory: Memory;
-  readonly #registers = new Int32Array(Register.Count);
-  readonly #saved = new Int32Array(Register.Count);
+  readonly #memory: PicoMemory;
+  readonly #registers = new Int32Array(RegisterIndex.Count);
+  readonly #saved = new Int32Array(RegisterIndex.Count);
   #thumb = true;
   #awaitsEvent = false;
   #extraCycles = 0;
 
-  constructor(chip: RP2040, memory: Memory) {
+  constructor(chip: RP2040, memory: PicoMemory) {
     const { core } = chip;
     this.#core = core;
     this.#memory = memory;
@@ -57,7 +57,7 @@ export class Processor {
     core.BXWritePC = (address) => this.#exchange(address >>> 0);
     core.blTaken = (_core, exchanges) => {
       if (!exchanges) return;
-      const opcode = this.#opcodeAt(this.#saved[Register.Pc]);
+      const opcode = this.#opcodeAt(this.#saved[RegisterIndex.Pc]);
       this.#thumb = (this.#saved[(opcode >> 3) & 15] & 1) === 1;
     };
   }
@@ -183,7 +183,7 @@ export class Processor {
       // A frame that cannot be read locks the core up if it is on the main stack. Otherwise
       // the HardFault handler is entered.
       if (!usesProcessStack) {
-        this.lockedUpAt = this.#saved[Register.Pc] >>> 0;
+        this.lockedUpAt = this.#saved[RegisterIndex.Pc] >>> 0;
         return;
       }
       this.interrupts.activate(Exception.HardFault);

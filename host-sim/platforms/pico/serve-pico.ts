@@ -1,6 +1,6 @@
 import type { Line } from "../../../hal/node/line.js";
 import { BoardFailure } from "../board-failure.js";
-import { HostPort } from "./link.js";
+import { HostPort } from "./host-port.js";
 import { explainLockup } from "./lockup.js";
 import type { VirtualPico } from "./virtual-pico.js";
 
@@ -64,7 +64,7 @@ export function servePico(
     const bytes = Uint8Array.from(port.fromBoard);
     const written = bytes.length && line.write(bytes, 0, bytes.length);
     port.fromBoard.splice(0, written);
-    if (count > 0 || written > 0) pico.link.poll();
+    if (count > 0 || written > 0) pico.cable.poll();
   }
 
   return new Promise((resolve, reject) => {

@@ -1,5 +1,5 @@
 import { BasePeripheral, type RP2040 } from "rp2040js";
-import { HostPort, type Link } from "./link.js";
+import { HostPort, type Cable } from "./host-port.js";
 
 // prettier-ignore
 const enum Reg {
@@ -32,7 +32,7 @@ type Alarm = ReturnType<RP2040["clock"]["createAlarm"]>;
  * UART0 with an 8N1 adapter on GP0 and GP1. Unlike the one in rp2040js it has both FIFOs, their
  * trigger levels, the receive timeout and overruns, and a byte takes ten bit times.
  */
-export class PacedUart extends BasePeripheral implements Link {
+export class PacedUart extends BasePeripheral implements Cable {
   readonly #port: HostPort;
   readonly #registers = new Map<number, number>([
     [Reg.Control, 0x300],

@@ -1,9 +1,9 @@
 import type { RP2040 } from "rp2040js";
-import { HostPort, type Link } from "./link.js";
+import { HostPort, type Cable } from "./host-port.js";
 import { FRAME_NANOS, type Refusal, type UsbController } from "./usb-controller.js";
 
 /** The eight bytes that open a control transfer, in the USB specification's names. */
-export type Request = [
+export type SetupPacket = [
   bmRequestType: number,
   bRequest: number,
   wValue: number,
@@ -37,7 +37,7 @@ const enum Descriptor {
 export class UsbError extends Error {}
 
 /** A full-speed host with a CDC-ACM driver. It sends no faster than the bus or the device allows. */
-export class UsbHost implements Link {
+export class UsbHost implements Cable {
   /** True once the device is enumerated and its serial port is found. */
   configured = false;
   /** Why the host gave up on the device. */
@@ -77,7 +77,7 @@ export class UsbHost implements Link {
 
   /** Queues a control transfer of the caller's own. */
   request(
-    request: Request,
+    request: SetupPacket,
     data: Uint8Array | undefined,
     done: (reply: Uint8Array | UsbError) => void,
   ): void {
@@ -216,7 +216,7 @@ export class UsbHost implements Link {
     return answer.data;
   }
 
-  *#control(request: Request, data?: Uint8Array): Steps<Uint8Array> {
+  *#control(request: SetupPacket, data?: Uint8Array): Steps<Uint8Array> {
     const [type, code, value, index, length] = request;
     const setup = Uint8Array.of(
       type,

@@ -1,7 +1,7 @@
 import { InputError } from "../../../hal/node/input-error.js";
-import { Chip } from "./chip.js";
-import { HostPort, type Link } from "./link.js";
-import { Memory, ROM_SIZE } from "./memory.js";
+import { PicoChip } from "./chip.js";
+import { HostPort, type Cable } from "./host-port.js";
+import { PicoMemory, ROM_SIZE } from "./memory.js";
 
 /** Which of a Pico's two lines the port is plugged into. */
 export type Via = "usb" | "uart";
@@ -23,8 +23,8 @@ export class VirtualPico {
   /** The simulated time since power came on. */
   nanos = 0;
   readonly hasBootrom: boolean;
-  chip: Chip;
-  readonly #memory = new Memory();
+  chip: PicoChip;
+  readonly #memory = new PicoMemory();
   readonly #via: Via;
 
   /** `flash` is the contents of flash from its start. Without `bootrom`, the ROM reads as zeros. */
@@ -37,19 +37,19 @@ export class VirtualPico {
     this.chip = this.#reset();
   }
 
-  get link(): Link {
+  get cable(): Cable {
     return this.chip[this.#via];
   }
 
   /** True if nothing will happen before a timer fires or the client sends something. */
   get idle(): boolean {
-    return this.chip.processor.asleep && !this.link.busy;
+    return this.chip.processor.asleep && !this.cable.busy;
   }
 
   /** Runs for `nanos`, or until `done`. Returns whether it was done. */
   run(nanos: number, done: () => boolean = () => false): boolean {
     const end = this.nanos + nanos;
-    this.link.poll();
+    this.cable.poll();
     while (!done()) {
       if (end - this.nanos < 1) return false;
       this.nanos += this.chip.step(end - this.nanos);
@@ -58,9 +58,9 @@ export class VirtualPico {
     return true;
   }
 
-  #reset(reason = 0): Chip {
+  #reset(reason = 0): PicoChip {
     const unused = new HostPort();
     const [uart, usb] = this.#via === "uart" ? [this.port, unused] : [unused, this.port];
-    return new Chip(this.#memory, uart, usb, reason);
+    return new PicoChip(this.#memory, uart, usb, reason);
   }
 }

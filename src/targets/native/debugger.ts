@@ -15,11 +15,11 @@ import type { Uart } from "../../wire/uart.js";
 import { probeCommands } from "../probe-commands.js";
 import { AddressSpace, isWritable } from "./address-space.js";
 import type { Chip } from "./chip.js";
-import { Mode, Program } from "./program.js";
+import { Mode, NativeProgram } from "./program.js";
 import type { Region } from "./region.js";
 import { chipTarget } from "./target.js";
-import { BREAKPOINT_CAPACITY, BreakpointKind, breakpointTarget } from "./traps.js";
-import { WATCHPOINT_CAPACITY } from "./watches.js";
+import { BREAKPOINT_CAPACITY, BreakpointKind, breakpointTarget } from "./breakpoints.js";
+import { WATCHPOINT_CAPACITY } from "./watchpoints.js";
 
 export interface ChipDebuggerOptions {
   uart: Uart;
@@ -60,8 +60,8 @@ export function createChipDebugger({ uart, chip, regions }: ChipDebuggerOptions)
     capacity: 16,
     bytecodeCapacity: 1024,
   });
-  const program = new Program(chip, space, console, agent);
-  const { watches, run } = program;
+  const program = new NativeProgram(chip, space, console, agent);
+  const { run } = program;
 
   function reset(): void {
     program.reset();
@@ -99,7 +99,7 @@ export function createChipDebugger({ uart, chip, regions }: ChipDebuggerOptions)
     extensions: [
       softwareBreakpoints(breakpointTarget(chip, space, BreakpointKind.Software), breakpoints),
       hardwareBreakpoints(breakpointTarget(chip, space, BreakpointKind.Hardware), breakpoints),
-      watchpoints(watches, { capacity: WATCHPOINT_CAPACITY }),
+      watchpoints(program.watchpoints, { capacity: WATCHPOINT_CAPACITY }),
       rangeStepping(program),
       agent,
       launcher,

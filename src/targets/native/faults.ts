@@ -2,7 +2,7 @@ import type { TextWriter } from "../../bytes/text-buffer.js";
 import { Signal } from "../../stub/signal.js";
 import type { AddressSpace } from "./address-space.js";
 import { Cause, Reg, type Chip } from "./chip.js";
-import { Thumb, type Instruction } from "./instruction.js";
+import { Thumb, type ThumbInstruction } from "./instruction.js";
 
 const XPSR_THUMB = 1 << 24;
 const FIRST_IRQ = 16;
@@ -29,7 +29,7 @@ function explainException(cause: Cause, chip: Chip, text: TextWriter): number {
 }
 
 /** gdb gives no backtrace from a null pointer, so the fault is put on the `blx` that went there. */
-function rewindCall(target: number, instruction: Instruction, chip: Chip): void {
+function rewindCall(target: number, instruction: ThumbInstruction, chip: Chip): void {
   const call = chip.register(Reg.Lr) - 3;
   const isCall = (instruction.fetch(call).opcode & 0xff87) === 0x4780;
   if (isCall && (instruction.next() & ~Thumb.Bit) === target) chip.setRegister(Reg.Pc, call);
@@ -41,7 +41,7 @@ function rewindCall(target: number, instruction: Instruction, chip: Chip): void 
  */
 export function explainFault(
   cause: Cause,
-  instruction: Instruction,
+  instruction: ThumbInstruction,
   chip: Chip,
   space: AddressSpace,
   text: TextWriter,

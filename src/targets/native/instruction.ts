@@ -44,7 +44,7 @@ function bytesOf(registerList: number): number {
 }
 
 /** What the ARMv6-M instruction at the pc is about to do. One object serves for all of them. */
-export class Instruction {
+export class ThumbInstruction {
   pc = 0;
   opcode = 0;
   /** Set by `next`: where a call returns to, with the Thumb bit, or else 0. */

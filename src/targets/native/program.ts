@@ -8,10 +8,10 @@ import { Signal } from "../../stub/signal.js";
 import type { AddressSpace } from "./address-space.js";
 import { Cause, Code, Reg, type Chip } from "./chip.js";
 import { explainFault } from "./faults.js";
-import { Instruction, isGdbBreakpoint, Thumb } from "./instruction.js";
-import { Semihosting, Served } from "./semihosting.js";
-import { BreakpointKind } from "./traps.js";
-import { Watches } from "./watches.js";
+import { ThumbInstruction, isGdbBreakpoint, Thumb } from "./instruction.js";
+import { BoardSemihosting, Served } from "./semihosting.js";
+import { BreakpointKind } from "./breakpoints.js";
+import { SteppedWatchpoints } from "./watchpoints.js";
 
 export const enum Mode {
   Halted,
@@ -30,7 +30,7 @@ const enum Limit {
  * Runs the native program. ARMv6-M gives it no debug hardware, so a step is a trap at the computed
  * next pc, and a watchpoint makes it run step by step.
  */
-export class Program implements SingleThreadTarget {
+export class NativeProgram implements SingleThreadTarget {
   // XS finds a property by walking them in order, so the busiest come first.
   mode = Mode.Halted;
   readonly #chip: Chip;
@@ -42,8 +42,8 @@ export class Program implements SingleThreadTarget {
   /** Whether a semihosting call waits for room in the console. */
   #blocked = false;
   #rangeEnd = 0;
-  readonly watches = new Watches();
-  readonly #instruction: Instruction;
+  readonly watchpoints = new SteppedWatchpoints();
+  readonly #instruction: ThumbInstruction;
   readonly #space: AddressSpace;
   #rangeStart = 0;
   /** Where the program has stopped at a `BKPT` of its own. */
@@ -56,7 +56,7 @@ export class Program implements SingleThreadTarget {
   readonly #agent: AgentExpressions;
   readonly #address = new Address();
   readonly #console: ConsoleOutput;
-  readonly #semihosting: Semihosting;
+  readonly #semihosting: BoardSemihosting;
   readonly #message = new TextBuffer(Limit.LongestMessage);
 
   constructor(chip: Chip, space: AddressSpace, console: ConsoleOutput, agent: AgentExpressions) {
@@ -64,8 +64,8 @@ export class Program implements SingleThreadTarget {
     this.#space = space;
     this.#console = console;
     this.#agent = agent;
-    this.#instruction = new Instruction(chip);
-    this.#semihosting = new Semihosting(chip, space, console);
+    this.#instruction = new ThumbInstruction(chip);
+    this.#semihosting = new BoardSemihosting(chip, space, console);
   }
 
   /** Gives the CPU to the program for a while. Returns whether it wants another turn. */
@@ -171,7 +171,7 @@ export class Program implements SingleThreadTarget {
       const mustStep =
         this.mode === Mode.Stepping ||
         this.#passing ||
-        (this.watches.count > 0 && chip.breakpointAt(chip.register(Reg.Pc)) === 0);
+        (this.watchpoints.count > 0 && chip.breakpointAt(chip.register(Reg.Pc)) === 0);
       if (mustStep && !this.#planStep()) return true;
     }
     const from = this.#stepFrom;
@@ -197,10 +197,10 @@ export class Program implements SingleThreadTarget {
     const pc = this.#chip.register(Reg.Pc);
     const space = this.#space;
     const instruction = this.#instruction.fetch(pc);
-    const watch = this.watches.count > 0 && this.watches.hitBy(instruction);
+    const watch = this.watchpoints.count > 0 && this.watchpoints.hitBy(instruction);
     if (watch) {
       this.#halt();
-      this.run.hitWatchpoint(watch, this.watches.address);
+      this.run.hitWatchpoint(watch, this.watchpoints.address);
       return false;
     }
     if (instruction.isBeyondArmV6M()) {

@@ -59,7 +59,7 @@ const FEATURES_LENGTH = 5;
 const CLOSED = -1;
 
 /** The semihosting that `printf` and `exit` need. There are no files, and stdin is empty. */
-export class Semihosting {
+export class BoardSemihosting {
   exitCode = 0;
   /** How much of a blocked call's text is out. */
   #printed = 0;

@@ -6,7 +6,7 @@ import type { Target } from "../../stub/target.js";
 import type { AddressSpace } from "./address-space.js";
 import type { Chip } from "./chip.js";
 import { isGdbBreakpoint } from "./instruction.js";
-import type { Program } from "./program.js";
+import type { NativeProgram } from "./program.js";
 
 const READ_ONLY = new Failure(
   Errno.EROFS,
@@ -35,7 +35,7 @@ function peekSpinlocks(claimed: number, offset: number, into: ByteView, count: n
 }
 
 /** The program's registers and the board's memory. */
-export function chipTarget(chip: Chip, space: AddressSpace, program: Program): Target {
+export function chipTarget(chip: Chip, space: AddressSpace, program: NativeProgram): Target {
   const { ramStart, ramEnd } = space;
   return {
     readRegister(index, value) {

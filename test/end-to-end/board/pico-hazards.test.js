@@ -110,7 +110,7 @@ describe("a Pico's firmware, against its chip", () => {
       pico.run(cycles * 8);
       // The core stands still while the host's request crosses the bus.
       pico.port.close();
-      pico.link.poll();
+      pico.cable.poll();
       pico.chip.clock.tick(MILLISECOND / 2);
       pico.run(20 * MILLISECOND);
       pico.port.open = true;

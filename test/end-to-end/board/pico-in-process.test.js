@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { readPicoImage } from "../../../tools/formats/pico-image.ts";
 import { buildFirmware } from "../../../tools/firmware/firmware.ts";
-import { Chip } from "../../../host-sim/platforms/pico/chip.ts";
-import { HostPort } from "../../../host-sim/platforms/pico/link.ts";
-import { Memory } from "../../../host-sim/platforms/pico/memory.ts";
+import { PicoChip } from "../../../host-sim/platforms/pico/chip.ts";
+import { HostPort } from "../../../host-sim/platforms/pico/host-port.ts";
+import { PicoMemory } from "../../../host-sim/platforms/pico/memory.ts";
 import { VirtualPico } from "../../../host-sim/platforms/pico/virtual-pico.ts";
 import { SECOND } from "../../support/pico.js";
 import { exchange, hex, request } from "../../support/pico-client.js";
@@ -86,14 +86,14 @@ describe("a Pico's firmware, in simulated time", () => {
   });
 
   it("goes to the line that brings a good packet, and not to one that brings noise", () => {
-    const [memory, cable] = [new Memory(), new HostPort()];
+    const [memory, cable] = [new PicoMemory(), new HostPort()];
     memory.flash.set(readPicoImage(plain.image, "the firmware"));
     const pico = new VirtualPico(memory.flash, "usb");
-    pico.chip = new Chip(memory, cable, pico.port);
+    pico.chip = new PicoChip(memory, cable, pico.port);
     const uart = {
       port: cable,
-      link: pico.chip.uart,
-      run: (...args) => (uart.link.poll(), pico.run(...args)),
+      cable: pico.chip.uart,
+      run: (...args) => (uart.cable.poll(), pico.run(...args)),
     };
 
     assert.equal(request(pico, "Z0,20000002,2"), "OK");

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { RP2040 } from "rp2040js";
 import { DECODED } from "../../../../host-sim/platforms/pico/decode.ts";
 import { runFast } from "../../../../host-sim/platforms/pico/fast-path.ts";
-import { Memory } from "../../../../host-sim/platforms/pico/memory.ts";
+import { PicoMemory } from "../../../../host-sim/platforms/pico/memory.ts";
 import { pattern } from "../../../support/pico.js";
 
 const RAM = 0x20000000;
@@ -23,7 +23,7 @@ describe("the virtual Pico's fast path", () => {
   it("agrees with rp2040js on every instruction that it takes", () => {
     const reference = new RP2040();
     const { core } = reference;
-    const memory = new Memory();
+    const memory = new PicoMemory();
     memory.ram.fill(0);
     const registers = new Int32Array(18);
     const data = Buffer.from(pattern(WINDOW));

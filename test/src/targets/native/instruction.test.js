@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { RP2040 } from "rp2040js";
-import { Instruction } from "../../../../src/targets/native/instruction.ts";
+import { ThumbInstruction } from "../../../../src/targets/native/instruction.ts";
 
 const PC = 0x2000_1000;
 /** rp2040js writes lr before it reads it. */
@@ -67,7 +67,7 @@ describe("the on-chip instruction decoder", () => {
     const property = fc.property(state, (each) => {
       accesses = undefined;
       const chip = cpuWith(rp2040, each);
-      const instruction = new Instruction(chip).fetch(chip.pc);
+      const instruction = new ThumbInstruction(chip).fetch(chip.pc);
       const next = instruction.next() & ~1;
       const foreseen = instruction.findAccess() && instruction.length > 0;
       assert.equal(instruction.isBeyondArmV6M(), false);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Errno } from "../../../../src/stub/failure.ts";
 import { AddressSpace } from "../../../../src/targets/native/address-space.ts";
-import { Semihosting } from "../../../../src/targets/native/semihosting.ts";
+import { BoardSemihosting } from "../../../../src/targets/native/semihosting.ts";
 
 const [OPEN, CLOSE, WRITE, READ, ISERROR, ISTTY, SEEK, FLEN] = [1, 2, 5, 6, 8, 9, 10, 12];
 const [ERRNO, GET_CMDLINE] = [19, 21];
@@ -26,7 +26,7 @@ describe("semihosting on a board", () => {
       write: ({ bytes, end }) => (printed += Buffer.from(bytes.subarray(0, end))),
     };
     const space = new AddressSpace([{ kind: "program", start: 0, size: ram.length }]);
-    const semihosting = new Semihosting(chip, space, console);
+    const semihosting = new BoardSemihosting(chip, space, console);
     call = (number, ...words) => {
       words.forEach((word, index) => ram.writeInt32LE(word, BLOCK + 4 * index));
       registers.splice(0, 2, number, BLOCK);

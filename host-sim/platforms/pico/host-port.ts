@@ -25,7 +25,7 @@ export class HostPort {
 }
 
 /** A cable between the port and the chip. */
-export interface Link {
+export interface Cable {
   /** True while something is on its way. Simulated time need not wait for the wall clock then. */
   readonly busy: boolean;
   /** Call this after a change to the port. */

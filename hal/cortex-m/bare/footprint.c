@@ -1,10 +1,10 @@
 // Makes XS fit a small chip. The Moddable SDK keeps the built-in objects in flash, but here they
 // and the stub's functions fill the heap. The linker sends calls of each `X` to `__wrap_X`.
-#include "frugal.h"
+#include "footprint.h"
 
 #include "port.h"
 
-bool engine_is_frugal = true;
+bool omits_function_properties = true;
 
 txSlot *__real_fxNewFunctionLength(txMachine *the, txSlot *function, txNumber length);
 txSlot *__real_fxNewFunctionName(txMachine *the, txSlot *function, txID id, txIndex index,
@@ -12,18 +12,18 @@ txSlot *__real_fxNewFunctionName(txMachine *the, txSlot *function, txID id, txIn
 void __real_fxDefaultFunctionPrototype(txMachine *the);
 
 txSlot *__wrap_fxNewFunctionLength(txMachine *the, txSlot *function, txNumber length) {
-  return engine_is_frugal ? NULL : __real_fxNewFunctionLength(the, function, length);
+  return omits_function_properties ? NULL : __real_fxNewFunctionLength(the, function, length);
 }
 
 txSlot *__wrap_fxNewFunctionName(txMachine *the, txSlot *function, txID id, txIndex index,
                                  txID former, txString prefix) {
-  if (engine_is_frugal) return NULL;
+  if (omits_function_properties) return NULL;
   return __real_fxNewFunctionName(the, function, id, index, former, prefix);
 }
 
 // A class gets its prototype in another way.
 void __wrap_fxDefaultFunctionPrototype(txMachine *the) {
-  if (!engine_is_frugal) __real_fxDefaultFunctionPrototype(the);
+  if (!omits_function_properties) __real_fxDefaultFunctionPrototype(the);
 }
 
 // A built-in method takes one slot as a primitive, and six as an object.
