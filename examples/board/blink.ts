@@ -6,7 +6,10 @@ let blinking: number | undefined;
 
 function blink(): void {
   let lit = false;
-  blinking = setInterval(() => led.write((lit = !lit)), 500);
+  blinking = setInterval(() => {
+    lit = !lit;
+    led.write(lit);
+  }, 500);
 }
 
 addMonitorCommand("led", "Set the LED: on, off or blink", (state) => {

@@ -139,7 +139,9 @@ static void reset_system(void) {
   SCB_ICSR = ICSR_PENDSTCLR | ICSR_PENDSVCLR;
   NVIC_ICPR = ~runtime_irqs;
   if (current_exception()) return_to_thread_mode();
-  program_irqs = deferred_icsr = deferred_tick = 0;
+  program_irqs = 0;
+  deferred_icsr = 0;
+  deferred_tick = 0;
   for (uint32_t number = 0; number < VECTOR_COUNT; number++) {
     vectors[number] = leave_program;
     // Below the line's priority, a handler that never ends can still be interrupted.
@@ -148,7 +150,8 @@ static void reset_system(void) {
     if (is_programs) lower_priority(number);
   }
   frame.xpsr = XPSR_THUMB;
-  program_context.control = program_context.primask = 0;
+  program_context.control = 0;
+  program_context.primask = 0;
   program_context.vtor = (uint32_t)vectors;
   program_context.mpu_control = confine_writes() ? MPU_ON_OVER_DEFAULT_MAP : 0;
   unmask_interrupts();
@@ -246,7 +249,8 @@ static int run_masked(uint32_t step_from, uint32_t step_to, bool is_awaited) {
   NVIC_ISER = program_irqs;
   if (deferred_tick) SYST_CSR |= SYST_CSR_TICKINT;
   if (deferred_icsr) SCB_ICSR = deferred_icsr;
-  deferred_icsr = deferred_tick = 0;
+  deferred_icsr = 0;
+  deferred_tick = 0;
 
   breakpoints_insert(step_from, step_to);
   runtime_before_switch(is_awaited);

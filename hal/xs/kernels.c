@@ -138,7 +138,8 @@ void xs_gdb_encode_runs(txMachine *the) {
   Range range = range_argument(the, 0);
   uint8_t *out = range.start;
   for (const uint8_t *at = range.start; at != range.end;) {
-    uint8_t byte = *out++ = *at++;
+    uint8_t byte = *at++;
+    *out++ = byte;
     if (at == range.end) break;
     if (byte == ESCAPE) {
       *out++ = *at++;

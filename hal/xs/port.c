@@ -12,7 +12,9 @@ static char *low, *high;
 
 void *port_take_permanent(size_t size) {
   size = (size + _Alignof(txSlot) - 1) & -_Alignof(txSlot);
-  return size > (size_t)(high - low) ? NULL : (high -= size);
+  if (size > (size_t)(high - low)) return NULL;
+  high -= size;
+  return high;
 }
 
 txSlot *fxAllocateSlots(txMachine *the, txSize count) {
@@ -39,7 +41,8 @@ void fxDeleteMachinePlatform(txMachine *the) {}
 // The compiler has made the keys and put their IDs in the code, so both can stay in flash.
 void fxBuildKeys(txMachine *the) {
   the->keyArrayHost = (txSlot **)script_keys;
-  the->keyOffset = the->keyIndex = script_key_count;
+  the->keyOffset = script_key_count;
+  the->keyIndex = script_key_count;
   the->keyCount += script_key_count;
   memcpy(the->nameTable, script_name_buckets, sizeof script_name_buckets);
 }

@@ -64,7 +64,9 @@ void board_start(void) {
 uint32_t board_milliseconds(void) { return FPGA_COUNTER; }
 
 void board_wake_after(uint32_t milliseconds) {
-  TIMER->value = TIMER->reload = milliseconds * (CLOCK_HZ / 1000);
+  uint32_t ticks = milliseconds * (CLOCK_HZ / 1000);
+  TIMER->reload = ticks;
+  TIMER->value = ticks;
   TIMER->control = TIMER_ENABLE_WITH_INTERRUPT;
 }
 

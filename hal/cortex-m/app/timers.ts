@@ -52,7 +52,8 @@ function fire(): void {
 function addTimer(callback: () => void, delay: number, repeats: boolean): number {
   if (typeof callback !== "function") throw new TypeError("A timer needs a function");
   const wait = Math.min(Math.max(Math.ceil(delay) || 0, repeats ? 1 : 0), LONGEST_DELAY);
-  timers.push({ id: ++lastId, callback, period: repeats ? wait : 0, due: (clock() + wait) | 0 });
+  lastId++;
+  timers.push({ id: lastId, callback, period: repeats ? wait : 0, due: (clock() + wait) | 0 });
   runtime.onAlarm = fire;
   rearm();
   return lastId;

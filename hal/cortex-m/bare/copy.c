@@ -35,7 +35,9 @@ void *memmove(void *to, const void *from, size_t count) {
   const uint8_t *in = (const uint8_t *)from + count;
   if (((uintptr_t)out | (uintptr_t)in) % 4 == 0 && out - in >= (int)sizeof(Block)) {
     for (; count >= sizeof(Block); count -= sizeof(Block)) {
-      *(Block *)(out -= sizeof(Block)) = *(const Block *)(in -= sizeof(Block));
+      out -= sizeof(Block);
+      in -= sizeof(Block);
+      *(Block *)out = *(const Block *)in;
     }
   }
   while (count-- > 0) *--out = *--in;

@@ -31,7 +31,8 @@ txSlot *__wrap_fxNextHostFunctionProperty(txMachine *the, txSlot *last, txCallba
                                           txInteger length, txID id, txFlag flag) {
   txHostFunctionBuilder *builder = port_take_permanent(sizeof *builder);
   *builder = (txHostFunctionBuilder){call, length, id};
-  txSlot *property = last->next = fxNewSlot(the);
+  txSlot *property = fxNewSlot(the);
+  last->next = property;
   property->ID = id;
   property->flag = flag;
   property->kind = XS_HOST_FUNCTION_KIND;

@@ -75,14 +75,16 @@ static bool has_work(void) {
   if ((int32_t)(now - wake_time) >= 0 || serial_has_events()) return true;
   // The board's timer may have been a little early.
   board_wake_after(wake_time - now);
-  return was_interrupted = false;
+  was_interrupted = false;
+  return false;
 }
 
 void runtime_main(void) {
   program_install((uint32_t)program_ram_start, program_ram_end - program_ram_start);
   shorten_lookups();
   runtime_has_work = has_work;
-  txMachine *the = machine = port_create(xs_heap_start, xs_heap_end - xs_heap_start, STACK_SLOTS);
+  txMachine *the = port_create(xs_heap_start, xs_heap_end - xs_heap_start, STACK_SLOTS);
+  machine = the;
   the->stackLimit = runtime_stack_bottom + STACK_MARGIN;
   uint32_t first_events = serial_events(board_milliseconds());
   port_enter(the, port_run_script);
@@ -102,7 +104,8 @@ void xs_runtime_set_alarm(txMachine *the) {
   alarm_time = integer_argument(the, 0);
   // Back to the main loop, which schedules it.
   wake_time = board_milliseconds();
-  alarm_is_set = was_interrupted = true;
+  alarm_is_set = true;
+  was_interrupted = true;
 }
 
 void xs_runtime_milliseconds(txMachine *the) { return_integer(the, board_milliseconds()); }

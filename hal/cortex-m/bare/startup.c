@@ -59,7 +59,8 @@ void on_reset(void) {
   memset(bss_start, 0, bss_end - bss_start);
   for (int number = 0; number < VECTOR_COUNT; number++) vectors[number] = runtime_crash;
   // A boot loader may have left interrupts on.
-  NVIC_ICER = NVIC_ICPR = ~0u;
+  NVIC_ICER = ~0u;
+  NVIC_ICPR = ~0u;
   SCB_VTOR = (uint32_t)vectors;
   board_start();
   unmask_interrupts();

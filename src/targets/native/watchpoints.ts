@@ -23,7 +23,8 @@ export class SteppedWatchpoints implements WatchpointTarget {
   }));
 
   add({ low }: Address, length: number, kind: WatchKind): void {
-    const watch = this.#watchpoints[this.count++];
+    const watch = this.#watchpoints[this.count];
+    this.count++;
     watch.start = low;
     watch.length = length;
     watch.kind = kind;
@@ -34,7 +35,8 @@ export class SteppedWatchpoints implements WatchpointTarget {
     for (let index = 0; index < this.count; index++) {
       const watch = watchpoints[index];
       if (watch.start !== low || watch.length !== length || watch.kind !== kind) continue;
-      watchpoints[index] = watchpoints[--this.count];
+      this.count--;
+      watchpoints[index] = watchpoints[this.count];
       watchpoints[this.count] = watch;
     }
   }
