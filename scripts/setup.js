@@ -56,6 +56,7 @@ const TOOLS = {
     command("gdb-multiarch", "gdb-multiarch"),
     command("avr-gdb", "gdb-avr"),
     command("cc", "gcc", "libc6-dev"),
+    command("chromium", "chromium"),
     command("git", "git"),
     command("lldb", "lldb"),
     command("qemu-system-arm", "qemu-system-arm"),
@@ -74,10 +75,11 @@ function fail(message) {
 
 /**
  * @param {string[]} words
+ * @param {string} [cwd]
  * @returns {boolean} Whether it succeeded.
  */
-function run([program, ...args]) {
-  return spawnSync(program, args, { stdio: "inherit", shell: isWindows }).status === 0;
+function run([program, ...args], cwd) {
+  return spawnSync(program, args, { cwd, stdio: "inherit", shell: isWindows }).status === 0;
 }
 
 /** @returns {string[] | undefined} The words that run a command as root, if that is possible. */
@@ -117,18 +119,21 @@ function lockedPackages(path) {
   return existsSync(path) ? Object.entries(JSON.parse(readFileSync(path, "utf8")).packages) : [];
 }
 
-function installNpmPackages() {
-  const installed = new Map(lockedPackages("node_modules/.package-lock.json"));
-  const upToDate = lockedPackages("package-lock.json").every(
+/** @param {string} folder */
+function installNpmPackages(folder) {
+  const installed = new Map(lockedPackages(join(folder, "node_modules/.package-lock.json")));
+  const upToDate = lockedPackages(join(folder, "package-lock.json")).every(
     ([path, { version, optional }]) =>
       !path || optional || installed.get(path)?.version === version,
   );
   if (upToDate) return;
-  console.error("Installing the npm packages.");
+  console.error(`Installing the npm packages of ${join(folder, "package.json")}.`);
   // The native addons come built, and our own build is not due yet.
   const flags = ["--ignore-scripts", "--include=dev", "--no-audit", "--no-fund"];
-  if (!run(["npm", "ci", ...flags])) fail("The npm packages could not be installed.");
+  if (!run(["npm", "ci", ...flags], folder)) fail("The npm packages could not be installed.");
 }
 
-installTools(TOOLS[process.argv[2]] ?? fail("Usage: node scripts/setup.js start|test"));
-installNpmPackages();
+const purpose = process.argv[2];
+installTools(TOOLS[purpose] ?? fail("Usage: node scripts/setup.js start|test"));
+installNpmPackages(".");
+if (purpose === "test") installNpmPackages("test/support/dap");
