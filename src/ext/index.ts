@@ -14,6 +14,7 @@ export {
   type AgentOptions,
 } from "./agent/agent-expressions.js";
 export { binaryReads } from "./binary-reads.js";
+export { customPacket, type CustomPacket } from "./custom-packet.js";
 export { descriptionOverride, type DescriptionFiles } from "./description-override.js";
 export type { DocumentOptions } from "./document.js";
 export { errorText } from "./error-text.js";

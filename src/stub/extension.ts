@@ -1,6 +1,9 @@
 import type { Session } from "./session.js";
 
-/** One optional part of the protocol, for a stub's `extensions`. It serves a single stub. */
+/**
+ * One optional part of the protocol, for a stub's `extensions`. It serves a single stub. Only this
+ * package's functions make one: to answer a packet of your own, use `customPacket`.
+ */
 export interface Extension {
   /** Tells extensions from run control, which has its own place in the stub's options. */
   readonly role: "extension";

@@ -48,7 +48,14 @@ export class GdbStub {
     installDescription(session);
     installNoAckMode(session);
     run?.install(session);
-    for (const extension of extensions) extension.install(session);
+    extensions.forEach((extension, index) => {
+      if (typeof extension?.install !== "function") {
+        throw new TypeError(
+          `extensions[${index}] is not an extension. Pass the result of a call such as monitor(...), or of customPacket(...) for a packet of your own`,
+        );
+      }
+      extension.install(session);
+    });
 
     const { link, poller } = session;
     this.#poller = poller;

@@ -200,6 +200,15 @@ export class Session implements RequestServer, PollerOwner {
     this.#handlers[first] = { name, takesArguments, handler, next: this.#handlers[first] };
   }
 
+  /** Whether some handler has this name, with or without a separator and more after it. */
+  handles(name: string): boolean {
+    for (let entry = this.#handlers[name.charCodeAt(0)]; entry; entry = entry.next) {
+      const next = entry.name.charAt(name.length);
+      if (entry.name.startsWith(name) && (next === "" || ":;,".includes(next))) return true;
+    }
+    return false;
+  }
+
   /** `handler` reads a new client's list of features, and adds `;feature` to the reply. */
   onQSupported(handler: PacketHandler): void {
     this.#qSupportedHandlers.push(handler);

@@ -24,8 +24,8 @@ export interface RunControl {
   /** It has stopped with the pc at a breakpoint. */
   hitBreakpoint(kind: "software" | "hardware", thread?: number): void;
   /**
-   * It has stopped for a watchpoint of this kind, at an address inside the watched range. On ARM,
-   * gdb expects the stop before the access.
+   * It has stopped for a watchpoint of this kind, at an address inside the watched range. gdb
+   * expects the stop after the access on x86, AVR and MSP430, and before it on our other CPUs.
    */
   hitWatchpoint(kind: WatchKind, address: Address, thread?: number): void;
   /** The program has ended with this exit code. */

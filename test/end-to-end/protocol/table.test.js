@@ -15,6 +15,7 @@ const anyTarget = new Proxy({}, { get: () => () => {} });
 const ARGUMENTS = {
   agentExpressions: [{ print() {} }],
   consoleOutput: [],
+  customPacket: [{ name: "qacme.cycles" }],
   descriptionOverride: [{ "target.xml": "" }],
   flashMemoryMap: [[], anyTarget],
   lldbInfo: [],

@@ -227,6 +227,12 @@ export function everyExtension(core, machine, holdings, setup) {
     files: files(core, machine, holdings),
     monitor: monitor(core, machine),
     console: core.consoleOutput({ capacity: 64, onDrain: () => machine.note("drained") }),
+    custom: core.customPacket({
+      name: "qrig.echo",
+      feature: "qrig.echo+",
+      answer: (args, reply) =>
+        machine.takeTrouble() ?? void reply.text(machine.checkView(args)).text(args),
+    }),
     binaryReads: core.binaryReads(),
     errorText: core.errorText(),
     crc: core.memoryCrc(),
