@@ -9,6 +9,7 @@ export default {
   input: {
     index: "src/index.ts",
     node: "hal/node/index.ts",
+    browser: "hal/browser/index.ts",
     sim: "host-sim/index.ts",
     cli: "cli/main.ts",
   },

@@ -34,5 +34,6 @@ export function traced(line: Line): Line {
       });
     },
     close: () => line.close(),
+    dropClient: () => line.dropClient?.(),
   };
 }

@@ -8,4 +8,6 @@ export interface Line extends Uart {
   readonly closed: Promise<void>;
   /** Sends what is still queued, as far as the client takes it, and frees the port or device. */
   close(): Promise<void>;
+  /** @internal Hangs up on the client. Only a reliable line can tell its client so. */
+  dropClient?(): void;
 }

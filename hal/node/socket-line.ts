@@ -66,18 +66,23 @@ function tcpError(error: unknown, host: string, port: number): unknown {
   return reason ? new InputError(`cannot ${action}: ${reason}.`) : fileError(error, action);
 }
 
+/** Has a server listen, and returns its `HOST:PORT`. Throws an `InputError` if it cannot. */
+export async function listenTcp(server: Server, port: number, host: string): Promise<string> {
+  await once(server.listen(port, host), "listening").catch((error) => {
+    throw tcpError(error, host, port);
+  });
+  const bound = server.address() as AddressInfo;
+  const shown = bound.family === "IPv6" ? `[${bound.address}]` : bound.address;
+  return `${shown}:${bound.port}`;
+}
+
 /**
  * Listens on a TCP port, or on a free one for port 0. A second client is turned away while the
  * first is there. The protocol has no authentication, so think twice before changing `host`.
  */
 export async function openTcp(port = 1234, host = "127.0.0.1"): Promise<Line> {
   const server = createSocketServer();
-  await once(server.listen(port, host), "listening").catch((error) => {
-    throw tcpError(error, host, port);
-  });
-  const bound = server.address() as AddressInfo;
-  const shown = bound.family === "IPv6" ? `[${bound.address}]` : bound.address;
-  return serveOneAtATime(server, `${shown}:${bound.port}`);
+  return serveOneAtATime(server, await listenTcp(server, port, host));
 }
 
 /** Removes a socket that a killed server left behind, and refuses to touch anything else. */

@@ -11,6 +11,7 @@ const NOTHING = Buffer.alloc(0);
 interface Client {
   readonly input: Readable;
   readonly output: Writable;
+  readonly hangUp: () => void;
 }
 
 /** What all of Node's lines share: a `Uart` over the streams of one client after another. */
@@ -51,20 +52,24 @@ export class StreamLine implements Line {
 
   /** Serves a client until its input ends or a stream fails, and then calls `onGone`. */
   attach(input: Readable, output: Writable, onGone: () => void): void {
-    const client = { input, output };
-    this.#client = client;
     const hangUp = (): void => {
       if (this.#client !== client) return;
       this.#flush();
-      this.#dropClient();
+      this.#forgetClient();
       this.#listener?.onHangup();
       onGone();
     };
+    const client: Client = { input, output, hangUp };
+    this.#client = client;
     input.on("data", (bytes: Buffer) => {
       if (this.#client === client) this.#receive(bytes);
     });
     input.on("end", hangUp).on("close", hangUp).on("error", hangUp);
     if ((output as unknown) !== input) output.on("error", hangUp);
+  }
+
+  dropClient(): void {
+    this.#client?.hangUp();
   }
 
   listen(listener: UartListener): void {
@@ -105,7 +110,7 @@ export class StreamLine implements Line {
     clearInterval(this.#quietTimer);
     this.#flush();
     const output = this.#client?.output;
-    this.#dropClient();
+    this.#forgetClient();
     if (output?.writableLength) {
       await new Promise((resolve) => {
         setTimeout(resolve, LINGER_MS).unref();
@@ -161,7 +166,7 @@ export class StreamLine implements Line {
     });
   }
 
-  #dropClient(): void {
+  #forgetClient(): void {
     this.#client = undefined;
     this.#unread = NOTHING;
     this.#readAt = 0;

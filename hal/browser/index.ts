@@ -1,0 +1,6 @@
+export {
+  openWebSocket,
+  type WebSocketLine,
+  type WebSocketOptions,
+  type WebSocketState,
+} from "./web-socket-line.js";
