@@ -37,5 +37,3 @@ export class TextFileDecoder {
 export function decodeTextFile(bytes: Uint8Array): string {
   return new TextFileDecoder().decode(bytes, true);
 }
-
-export { decodeTextFile as decodeText };
