@@ -1,1 +1,0 @@
-export type { Uart, UartListener } from "../wire/uart.js";
