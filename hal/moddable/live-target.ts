@@ -6,6 +6,7 @@ import { monitor, type MonitorCommand } from "../../src/ext/monitor.js";
 import { BAD_ADDRESS, REFUSED } from "../../src/stub/failure.js";
 import { GdbStub } from "../../src/stub/gdb-stub.js";
 import type { Target } from "../../src/stub/target.js";
+import { probeCommands } from "../../src/targets/probe-commands.js";
 import type { Uart } from "../../src/wire/uart.js";
 import { guardCommand } from "./guard-command.js";
 
@@ -54,6 +55,18 @@ function liveTarget(chip: LiveChip): Target {
   };
 }
 
+/** What IDEs send to any target. They get a notice, because an error would abort their scripts. */
+function ideCommands(): MonitorCommand[] {
+  const decline: MonitorCommand["run"] = (_args, output) => {
+    output.line("gdb cannot halt or reset this chip. The app runs on.");
+  };
+  return [
+    { name: "reset", run: decline },
+    { name: "halt", run: decline },
+    ...probeCommands(decline, decline),
+  ];
+}
+
 /** Lets gdb read a running chip's memory, and run `monitor` commands. */
 export function serveLiveChip(
   uart: Uart,
@@ -65,7 +78,8 @@ export function serveLiveChip(
       throw new RangeError(`Memory at ${start} of size ${size} is not a range of whole words`);
     }
   }
-  const extensions = [monitor(commands.map(guardCommand))];
+  // Of two commands with one name the first wins, which is the app's.
+  const extensions = [monitor([...commands.map(guardCommand), ...ideCommands()])];
   if (chip.cpu === "xtensa") extensions.push(descriptionOverride({ "target.xml": XTENSA_XML }));
   new GdbStub({ uart, target: liveTarget(chip), extensions, packetSize: 1024 });
 }

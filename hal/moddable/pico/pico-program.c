@@ -17,6 +17,9 @@ __asm__(".include \"switch.S\"\n.ltorg");
 // The SDK's linker script puts this section first in RAM, and our objects before its own.
 __attribute__((section(".ram_vector_table"), aligned(256))) static uint8_t program_ram[64 * 1024];
 
+// SIO's CPUID. With it, switch.S parks core 1 if the program starts that and it faults.
+const volatile uint32_t *const board_core_number = (const volatile uint32_t *)SIO_BASE;
+
 static bool end_slice(repeating_timer_t *timer) {
   (void)timer;
   return true;

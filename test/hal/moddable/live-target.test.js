@@ -80,6 +80,16 @@ describe("a running board under the Moddable SDK", () => {
     );
   });
 
+  it("takes an IDE's monitor commands, unless the app has one of the same name", async () => {
+    const line = await openTcp(0);
+    onCleanup(() => line.close());
+    const stop = { name: "stop", run: (_args, output) => void output.line("Motor off") };
+    serveLiveChip(line, { cpu: "arm", ranges: [] }, [stop]);
+    const commands = ["monitor arm semihosting enable", "monitor reset halt", "monitor stop"];
+    const output = await runGdb(commands, { target: line.address });
+    assert.match(output, /cannot halt or reset this chip\. The app runs on\.\nMotor off\n/);
+  });
+
   // Debian's gdb is built without Xtensa.
   it("tells a gdb for Xtensa no more than the architecture", async () => {
     const line = await openTcp(0);
