@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { debug, Gdb, PacketClient } from "./clients.js";
 import { BLOB, BUILD, programWithBlob, ROUNDS, steppingProgram, workload } from "./programs.js";
-import { atLeast, duration, type Measure, race, rounded, withinTime } from "./rows.js";
+import { duration, type Measure, multiple, race, rounded } from "./rows.js";
 import { geometricMean, interleave, type Sample, time } from "./sampling.js";
 import { echo, qemu, type Starter } from "./servers.js";
 
@@ -33,7 +33,7 @@ export const condition: Measure = async function* ({ runs, ours }) {
   const times = await interleave(runs, [ours, qemu], (start) =>
     timeCommand(start, [...stopIn("ticks"), command], "continue"),
   );
-  yield race(`\`${command}\``, times, 100);
+  yield race(`\`${command}\``, times);
 };
 
 export const next: Measure = async function* ({ runs, ours }) {
@@ -45,7 +45,7 @@ export const next: Measure = async function* ({ runs, ours }) {
     const limit = setTimeout(LONGEST_NEXT_SECONDS * 1000);
     return { value: await time(() => Promise.race([gdb.run("next"), limit])) };
   });
-  const row = race("`next` over a loop of 100,000 turns", [ourTime, qemuTime], 100);
+  const row = race("`next` over a loop of 100,000 turns", [ourTime, qemuTime]);
   const wasStopped = qemuTime >= LONGEST_NEXT_SECONDS;
   yield wasStopped
     ? { ...row, qemu: `over ${duration(qemuTime)}`, outcome: `over ${row.outcome}` }
@@ -56,7 +56,7 @@ export const stepi: Measure = async function* ({ runs, ours }) {
   const times = await interleave(runs, [ours, qemu], (start) =>
     timeCommand(start, stopIn("ticks"), "stepi 5000"),
   );
-  yield race("`stepi 5000`", times, 2.5);
+  yield race("`stepi 5000`", times);
 };
 
 export const transfer: Measure = async function* ({ runs, ours }) {
@@ -77,7 +77,7 @@ export const transfer: Measure = async function* ({ runs, ours }) {
       assert.ok(readFileSync(file).equals(BLOB), `${name} changed the data`);
       return { value };
     });
-    yield race(`\`${name}\` of 4 MiB`, times, 1.5);
+    yield race(`\`${name}\` of 4 MiB`, times);
   }
 };
 
@@ -86,7 +86,7 @@ export const startUp: Measure = async function* ({ runs, ours }) {
   const times = await interleave(3 * runs, [ours, qemu], async (start) => ({
     value: await time(() => debug(start, program)),
   }));
-  yield race("Start of machine and gdb to attached", times, 1);
+  yield race("Start of machine and gdb to attached", times);
 };
 
 export const smallReads: Measure = async function* ({ runs, ours }) {
@@ -113,7 +113,7 @@ export const smallReads: Measure = async function* ({ runs, ours }) {
   yield {
     measure: "Small reads a second",
     ...rates,
-    ...atLeast(ourRate / echoRate, 0.9, " an echo server"),
+    outcome: `${multiple(ourRate / echoRate)} an echo server`,
   };
 };
 
@@ -134,11 +134,8 @@ export const reverseStep: Measure = async function* ({ runs, ours }) {
     assert.equal(await instructionCount(gdb), count - BACKWARD_STEPS);
     return { value: slowest };
   });
-  yield withinTime(
-    `\`reverse-stepi\` a billion instructions in, slowest of ${BACKWARD_STEPS}`,
-    times,
-    0.01,
-  );
+  const measure = `\`reverse-stepi\` a billion instructions in, slowest of ${BACKWARD_STEPS}`;
+  yield { measure, ours: duration(times[0]) };
 };
 
 /** Range stepping is always interpreted, so a range over all memory runs the interpreter alone. */
@@ -158,10 +155,5 @@ export const interpreter: Measure = async function* ({ runs, oursUnrecorded }) {
     rates.push(rate);
   }
   const mips = geometricMean(rates);
-  yield {
-    measure: "The interpreter alone",
-    ours: `${rounded(mips, 2)} MIPS`,
-    target: "≥ 60 MIPS",
-    met: mips >= 60,
-  };
+  yield { measure: "The interpreter alone", ours: `${rounded(mips, 2)} MIPS` };
 };

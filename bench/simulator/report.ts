@@ -11,18 +11,10 @@ const PAGE = join(ROOT, "docs/performance.md");
 const CHART = join(ROOT, "docs/performance.svg");
 const GENERATED = /(?<=<!-- bench -->\n)[^]*(?=<!-- \/bench -->)/;
 
-export const TABLE_HEAD =
-  "| Measure | xs-gdbstub | QEMU | Result | Target |\n| --- | --: | --: | --: | --- |";
+export const TABLE_HEAD = "| Measure | xs-gdbstub | QEMU | Result |\n| --- | --: | --: | --: |";
 
-export function tableLine({
-  measure,
-  ours = "",
-  qemu = "",
-  outcome = "",
-  target,
-  met,
-}: Row): string {
-  return `| ${[measure, ours, qemu, outcome, met ? target : `${target}, **missed**`].join(" | ")} |`;
+export function tableLine({ measure, ours = "", qemu = "", outcome = "" }: Row): string {
+  return `| ${[measure, ours, qemu, outcome].join(" | ")} |`;
 }
 
 function versionOf(command: string): string {

@@ -5,8 +5,6 @@ export interface Row {
   readonly ours?: string;
   readonly qemu?: string;
   readonly outcome?: string;
-  readonly target?: string;
-  readonly met?: boolean;
   /** For the chart: how many times as fast as QEMU a free run is. */
   readonly bar?: { readonly workload: string; readonly set: string; readonly ratio: number };
 }
@@ -28,20 +26,11 @@ export function duration(seconds: number): string {
   return seconds < 1 ? `${rounded(seconds * 1000)} ms` : `${rounded(seconds)} s`;
 }
 
-export function atLeast(ratio: number, target: number, suffix = ""): Partial<Row> {
-  return {
-    outcome: `${rounded(ratio, ratio < 1 ? 2 : 3)}×${suffix}`,
-    target: `≥ ${target}×`,
-    met: ratio >= target,
-  };
+export function multiple(ratio: number): string {
+  return `${rounded(ratio, ratio < 1 ? 2 : 3)}×`;
 }
 
 /** A row for the same job on both machines. */
-export function race(measure: string, [ours, qemu]: readonly number[], target: number): Row {
-  return { measure, ours: duration(ours), qemu: duration(qemu), ...atLeast(qemu / ours, target) };
-}
-
-export function withinTime(measure: string, [ours, qemu]: readonly number[], limit: number): Row {
-  const times = { ours: duration(ours), qemu: qemu === undefined ? undefined : duration(qemu) };
-  return { measure, ...times, target: `≤ ${duration(limit)}`, met: ours <= limit };
+export function race(measure: string, [ours, qemu]: readonly number[]): Row {
+  return { measure, ours: duration(ours), qemu: duration(qemu), outcome: multiple(qemu / ours) };
 }

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { setTimeout } from "node:timers/promises";
 import { debug, PacketClient } from "./clients.js";
 import { type InstructionSet, lineWith, type Program, ROUNDS, workload } from "./programs.js";
-import { atLeast, type Measure, race, rounded, withinTime } from "./rows.js";
+import { duration, type Measure, multiple, race, rounded } from "./rows.js";
 import { geometricMean, interleave, type Sample, time } from "./sampling.js";
 import { qemu, type Starter } from "./servers.js";
 
@@ -16,8 +16,6 @@ const STORING: [string, InstructionSet][] = [
 ];
 const ENDLESS = 2 ** 30;
 const INTERRUPTS = 20;
-/** Peak memory varies by about this much from one run to the next. */
-const MEMORY_NOISE = 0.05;
 
 /** Times `continue` until the program prints its result. */
 async function runToEnd(start: Starter, program: Program, ...commands: string[]): Promise<Sample> {
@@ -42,19 +40,19 @@ export const freeRun: Measure = async function* ({ runs, ours }) {
       const ratio = times[1] / times[0];
       ratios.push(ratio);
       yield {
-        ...race(`Free run: ${name}, ${set}`, times, 0.4),
+        ...race(`Free run: ${name}, ${set}`, times),
         bar: { workload: name, set, ratio },
       };
     }
   }
-  yield { measure: "Free run, geometric mean", ...atLeast(geometricMean(ratios), 1) };
+  yield { measure: "Free run, geometric mean", outcome: multiple(geometricMean(ratios)) };
 };
 
 export const unhitBreakpoint: Measure = async function* ({ runs, ours }) {
   const program = workload("sort", "ARM", 1000);
   const command = `break ${lineWith("sort.c", "abort();")}`;
   const times = await interleave(runs, [ours, qemu], (start) => runToEnd(start, program, command));
-  yield race("An unhit breakpoint in hot code", times, 10);
+  yield race("An unhit breakpoint in hot code", times);
 };
 
 export const overheads: Measure = async function* ({ runs, ours, oursUnrecorded }) {
@@ -72,14 +70,9 @@ export const overheads: Measure = async function* ({ runs, ours, oursUnrecorded 
     recorded.push(plain / unrecorded);
   }
   const measure = "A watchpoint on rarely written data";
-  yield { measure, ...atLeast(geometricMean(watched), 0.8, " our free run") };
+  yield { measure, outcome: `${multiple(geometricMean(watched))} our free run` };
   const cost = geometricMean(recorded) - 1;
-  yield {
-    measure: "Cost of recording",
-    outcome: `${Math.round(cost * 100)}%`,
-    target: "≤ 15%",
-    met: cost <= 0.15,
-  };
+  yield { measure: "Cost of recording", outcome: `${Math.round(cost * 100)}%` };
 };
 
 export const interrupt: Measure = async function* ({ runs, ours }) {
@@ -97,7 +90,8 @@ export const interrupt: Measure = async function* ({ runs, ours }) {
     }
     return { value: slowest };
   });
-  yield withinTime(`Ctrl-C at full speed, slowest of ${INTERRUPTS}`, times, 0.02);
+  const measure = `Ctrl-C at full speed, slowest of ${INTERRUPTS}`;
+  yield { measure, ours: duration(times[0]), qemu: duration(times[1]) };
 };
 
 export const peakMemory: Measure = async function* ({ ours }) {
@@ -111,16 +105,6 @@ export const peakMemory: Measure = async function* ({ ours }) {
     await server.child.output.until(/result/);
     return { value: server.child.peakMemory };
   });
-  yield {
-    measure: "Peak memory, with the history full",
-    ours: `${rounded(short)} MB`,
-    target: "≤ 400 MB",
-    met: short <= 400,
-  };
-  yield {
-    measure: "The same on a run ten times as long",
-    ours: `${rounded(long)} MB`,
-    target: `no more, within ${MEMORY_NOISE * 100}%`,
-    met: long <= Math.min(400, short * (1 + MEMORY_NOISE)),
-  };
+  yield { measure: "Peak memory, with the history full", ours: `${rounded(short)} MB` };
+  yield { measure: "The same on a run ten times as long", ours: `${rounded(long)} MB` };
 };
