@@ -27,6 +27,7 @@ export class SimulationError extends Error {
 
 const DEFAULT_BOUND = 100_000_000;
 const CONDITION_INTERVAL = 1000;
+const CHARACTERS_PER_INSTRUCTION = 32;
 
 /** Runs a machine to a goal without giving the event loop a turn. */
 export class Driver {
@@ -68,16 +69,27 @@ export class Driver {
     this.#run(goal, () => this.#history.now === end, { maxInstructions: count });
   }
 
-  runUntil(condition: () => boolean, options?: RunOptions): void {
-    const holds = (): boolean => synchronous("the condition", condition());
-    if (!holds()) this.#run("the condition", holds, options, CONDITION_INTERVAL);
+  /**
+   * `charactersRead` is a running count of the output that conditions have read. One that reads
+   * long and growing output is asked less often, or the time would grow with its square.
+   */
+  runUntil(condition: () => boolean, charactersRead: () => number, options?: RunOptions): void {
+    let interval = CONDITION_INTERVAL;
+    const holds = (): boolean => {
+      const before = charactersRead();
+      const result = synchronous("the condition", condition());
+      const cost = Math.floor((charactersRead() - before) / CHARACTERS_PER_INSTRUCTION);
+      interval = Math.max(CONDITION_INTERVAL, cost);
+      return result;
+    };
+    if (!holds()) this.#run("the condition", holds, options, () => interval);
   }
 
   #run(
     goal: string,
     reached: (stop: MachineStop) => boolean,
     options?: RunOptions,
-    slice = Infinity,
+    nextSlice = () => Infinity,
   ): void {
     const history = this.#history;
     const computer = this.#computer;
@@ -87,15 +99,14 @@ export class Driver {
     }
     const actions = computer.machine.cores.map(() => "run" as const);
     for (const end = history.now + bound; ;) {
-      const stop = history.run(actions, Math.min(slice, end - history.now));
+      const stop = history.run(actions, Math.min(nextSlice(), end - history.now));
       const crash = crashOf(computer, stop);
       if (crash) throw new SimulationError("crash", describeCrash(computer, crash));
       if (reached(stop)) return;
       if (stop.reason === "exit") {
         this.#miss(goal, "exit", `exited with code ${computer.semihosting.exitCode}`);
       }
-      if (stop.reason === "blocked" || stop.reason === "asleep")
-        this.#miss(goal, "input", "waits for input");
+      if (stop.reason === "blocked") this.#miss(goal, "input", "waits for input");
       if (history.now >= end) this.#miss(goal, "limit", `ran ${bound} instructions`);
     }
   }

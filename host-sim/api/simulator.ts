@@ -109,9 +109,12 @@ export class Simulator {
     this.#driver.runFor(instructions);
   }
 
-  /** Runs until `condition` holds, which is asked every thousand instructions. */
+  /**
+   * Runs until `condition` holds, which is asked every thousand instructions, or less often while it
+   * reads growing output of over 32,000 characters.
+   */
   runUntil(condition: () => boolean, options?: RunOptions): void {
-    this.#driver.runUntil(condition, options);
+    this.#driver.runUntil(condition, () => this.#terminal.charactersGiven, options);
   }
 
   /**

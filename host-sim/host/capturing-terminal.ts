@@ -9,8 +9,12 @@ class Capture {
   #decodedChunks = 0;
   #text = "";
 
+  get hasGrown(): boolean {
+    return this.#decodedChunks < this.chunks.length;
+  }
+
   get text(): string {
-    for (; this.#decodedChunks < this.chunks.length; this.#decodedChunks++) {
+    for (; this.hasGrown; this.#decodedChunks++) {
       this.#text += this.#decoder.write(this.chunks[this.#decodedChunks]);
     }
     return this.#text;
@@ -20,6 +24,8 @@ class Capture {
 /** Keeps the program's output for a test to read. Input comes only when the test sends it. */
 export class CapturingTerminal implements Terminal {
   inputEnded = false;
+  /** The total length of the new strings that `text` has given. To look into one, V8 copies it. */
+  charactersGiven = 0;
   readonly #captures = new Map<Channel, Capture>();
 
   write(channel: Channel, bytes: Uint8Array): void {
@@ -37,7 +43,9 @@ export class CapturingTerminal implements Terminal {
   }
 
   text(channel: Channel): string {
-    return this.#captures.get(channel)?.text ?? "";
+    const capture = this.#captures.get(channel);
+    if (capture?.hasGrown) this.charactersGiven += capture.text.length;
+    return capture?.text ?? "";
   }
 
   take(channel: Channel): Buffer {

@@ -239,7 +239,7 @@ export class Machine {
     const core = this.#running as Core;
     const { pc } = core;
     if (hit.watchpoint.findViolation) {
-      const cause = hit.watchpoint.findViolation(hit, pc, stored);
+      const cause = hit.watchpoint.findViolation(hit, { pc, sp: core.readRegister("sp"), stored });
       if (cause) throw new Halt({ reason: "fault", fault: { signal: "SIGSEGV", cause, pc } });
     } else if (this.hooks.watchpoint(core, hit)) {
       if (!this.stopsAfterAccess) throw new Halt({ reason: "watchpoint", hit });

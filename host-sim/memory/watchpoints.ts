@@ -2,11 +2,16 @@ export interface Watchpoint {
   readonly kind: "write" | "read" | "access";
   readonly start: number;
   readonly length: number;
-  /**
-   * Makes it a protection, which no debugger sees. It says what is wrong with an access by the
-   * instruction at `pc`, if anything is. `stored` is the first value that a write stores.
-   */
-  readonly findViolation?: (hit: WatchpointHit, pc: number, stored: number) => string | undefined;
+  /** Makes it a protection, which no debugger sees. It says what is wrong with an access, if anything. */
+  readonly findViolation?: (hit: WatchpointHit, by: AccessOrigin) => string | undefined;
+}
+
+/** The instruction that makes an access. */
+export interface AccessOrigin {
+  readonly pc: number;
+  readonly sp: number;
+  /** The first value that a write stores. */
+  readonly stored: number;
 }
 
 export interface WatchpointHit {

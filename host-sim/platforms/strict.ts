@@ -9,6 +9,9 @@ import { spansOf } from "./memory-map.js";
 
 /** An access below this is taken for a null pointer plus a field's offset. */
 const NULL_PAGE_END = 0x1000;
+/** Many programs keep a stack in that page. Below this, sp has not been set or has overflowed. */
+const LOWEST_STACK = 0x100;
+const LARGEST_PUSH = 64;
 
 function runSpanOf({ runAddress, runSize }: Segment): Span {
   return { start: runAddress, size: runSize };
@@ -29,7 +32,8 @@ function nullSpans(segments: readonly Segment[], vectorsEnd: number): Span[] {
 
 export function strictProtections(segments: readonly Segment[], cpu: CpuDescription): Watchpoint[] {
   const code = segments.filter(({ executable }) => executable).map(runSpanOf);
-  const findNullAccess: Watchpoint["findViolation"] = ({ address, write }, pc, stored) => {
+  const findNullAccess: Watchpoint["findViolation"] = ({ address, write }, { pc, sp, stored }) => {
+    if (sp >= LOWEST_STACK && address >= sp - LARGEST_PUSH) return undefined;
     const storesCodeAddress = code.some((span) => contains(span, stored));
     const access = { pc, address, stored: write ? stored : undefined, storesCodeAddress };
     if (cpu.isVectorAccess(access)) return undefined;

@@ -107,6 +107,18 @@ describe("Simulator", () => {
     }
   });
 
+  it("shows a condition text in proportion to the length of the run", async () => {
+    const sim = new Simulator(await build("shell"), { args: ["flood"] });
+    let [shown, last] = [0, 0];
+    sim.runUntil(() => {
+      const { length } = sim.stdout;
+      shown += length > last ? length : 0;
+      last = length;
+      return length > 300_000;
+    });
+    assert.ok(shown < 33 * sim.instructions, `${shown} in ${sim.instructions} instructions`);
+  });
+
   it("says why a run missed its goal, and can go on afterwards", async () => {
     const args = ["stdin", "warn", "late", "poke", `${DEVICE}`, "exit", "4"];
     const sim = new Simulator(await build("shell"), { args });

@@ -68,6 +68,13 @@ describe("the report of a run that goes wrong", () => {
       assert.equal(outcome("hang interrupt poke 0x1000", { strict: true }), 0);
     });
 
+    it("lets it keep a stack in the first page", () => {
+      const sim = new Simulator(program, { strict: true });
+      sim.setRegister("sp", 0x800);
+      assert.equal(sim.call("peek", [sim.addressOf("constant")]), 1);
+      assert.throws(() => sim.call("peek", [0x100]), /null pointer, at 0x00000100/);
+    });
+
     it("stops in translated code too", () => {
       const sim = new Simulator(program, { strict: true });
       assert.throws(
