@@ -1,12 +1,8 @@
 import { decodeText } from "../../src/bytes/text.js";
 import type { MonitorCommand } from "../../src/ext/monitor.js";
+import { probeCommands } from "../../src/targets/probe-commands.js";
 import { hex } from "../../tools/formats/hex.js";
 import type { Debuggee } from "./debuggee.js";
-
-/** What IDEs send to the servers that they know. They are not listed in `monitor help`. */
-const ALIASES = { system_reset: "reset", stop: "halt" } as const;
-/** These prepare a probe, and there is none. */
-const IGNORED = ["swdp_scan", "arm semihosting enable", "semihosting enable"];
 
 function mebibytes(bytes: number): string {
   return (bytes / 2 ** 20).toFixed(1);
@@ -18,7 +14,7 @@ export function monitorCommands(debuggee: Debuggee): MonitorCommand[] {
     debuggee.reset();
     output.line(`Reset, and halted at ${hex(computer.machine.cores[0].pc)}.`);
   };
-  const actions = { reset, halt: () => debuggee.haltAll() };
+  const halt = (): void => debuggee.haltAll();
   return [
     {
       name: "reset",
@@ -26,7 +22,7 @@ export function monitorCommands(debuggee: Debuggee): MonitorCommand[] {
       run: reset,
     },
     { name: "reset halt", help: "The same", run: reset },
-    { name: "halt", help: "Halt every core", run: actions.halt },
+    { name: "halt", help: "Halt every core", run: halt },
     {
       name: "history",
       help: "Show the time in instructions, and how far back you can go",
@@ -53,7 +49,6 @@ export function monitorCommands(debuggee: Debuggee): MonitorCommand[] {
         else output.line(`Give a UART's number, 0 to ${last}, and then the text.`);
       },
     },
-    ...Object.entries(ALIASES).map(([name, action]) => ({ name, run: actions[action] })),
-    ...IGNORED.map((name) => ({ name, run: () => {} })),
+    ...probeCommands(reset, halt),
   ];
 }

@@ -36,8 +36,8 @@ describe("xs-gdbstub run", () => {
   it("reads stdin from a file, and ends as by SIGPIPE when its reader leaves", async () => {
     const file = join(tempFolder(), "input");
     writeFileSync(file, "from a file\n");
-    const { output } = await inPipeline(`"$@" stdin flood < ${file} | head -n 2`);
-    assert.equal(output, "from a file\na line of the flood\n");
+    const { code, output } = await inPipeline(`"$@" stdin flood < ${file} | head -n 2`);
+    assert.deepEqual([code, output], [141, "from a file\na line of the flood\n"]);
   });
 
   it("exits with 124 at a limit, even while it waits for input", async () => {
