@@ -82,6 +82,7 @@ export function serve(url?: string): WebSocketLine {
       remove: ({ low: start }, length, kind) =>
         void watchpoints.delete(`${start} ${length} ${kind}`),
     }),
+    gdb.lldbInfo(),
   ];
   new gdb.GdbStub({ uart, target, run, extensions });
   return uart;
