@@ -31,8 +31,11 @@ describe("xs-gdbstub check", function () {
   it("fails a board whose breakpoints do nothing, and shows the last packets", async () => {
     const image = Buffer.from((await testFirmware("mps2")).image);
     const { symbols, segments } = readElf(image, "mps2.elf");
-    const flash = segments.find(({ address }) => address === 0).bytes;
-    flash.set(BX_LR, symbols.find("xs_chip_set_breakpoint").address);
+    const victim = symbols.find("xs_chip_set_breakpoint").address;
+    const text = segments.find(
+      ({ address, bytes }) => victim >= address && victim < address + bytes.length,
+    );
+    text.bytes.set(BX_LR, victim - text.address);
     const args = ["board", "mps2", "--pty", "--image", tempFile("broken.elf", image)];
     const { stdout, code } = await check(await startServer(args));
     assert.deepEqual(outcomes(stdout), ["ok attach", "ok load", "FAIL break"]);

@@ -21,7 +21,7 @@ describe("our UF2 on unmodified rp2040js", function () {
     const { rp2040, clock } = simulator;
     const deadline = clock.nanos + 3e9;
     while (!done()) {
-      assert.ok(clock.nanos < deadline, `no answer, after "${received}"`);
+      if (clock.nanos > deadline) assert.fail(`no answer, after "${received}"`);
       if (rp2040.core.waiting) clock.tick(clock.nanosToNextAlarm || 1e6);
       else clock.tick(rp2040.core.executeInstruction() * CYCLE_NANOS);
     }
