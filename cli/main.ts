@@ -9,6 +9,7 @@ import { firmwareCommand } from "./firmware.js";
 import { flashCommand } from "./flash.js";
 import { portsCommand } from "./ports.js";
 import { debugCommand } from "./debug.js";
+import { relayCommand } from "./relay.js";
 import { runCommand } from "./run.js";
 import { serveCommand } from "./serve.js";
 
@@ -26,6 +27,7 @@ const commands: Command[] = [
   flashCommand,
   portsCommand,
   checkCommand,
+  relayCommand,
   decodeCommand,
 ];
 
