@@ -12,7 +12,7 @@ import { profileMisses } from "./board-profile.js";
 const SECOND = 1e9;
 const SAMPLES = 21;
 /** Bytes that run-length encoding cannot shorten. */
-const DATA = createHash("shake128", { outputLength: 0x10000 }).update("board").digest();
+const DATA = createHash("shake128", { outputLength: 0x4000 }).update("board").digest();
 /** `adds r0, #1; b .-2` */
 const COUNTING_LOOP = Buffer.from("0130fde7", "hex");
 
@@ -60,7 +60,7 @@ for (const baud of [115_200, 921_600]) {
   const client = await attach("uart", new FlashCache(), baud);
   for (const [name, { seconds, wireBytes }] of Object.entries(transfer(client))) {
     const share = (100 * wireBytes * 10) / (seconds * client.pico.chip.uart.baud);
-    const measure = `64 KiB ${name} at ${baud.toLocaleString("en")} baud`;
+    const measure = `16 KiB ${name} at ${baud.toLocaleString("en")} baud`;
     report(measure, `${share.toFixed(1)}% of line rate`);
   }
 }
@@ -69,8 +69,8 @@ const cache = new FlashCache();
 const usb = await attach("usb", cache);
 const { write, read } = transfer(usb);
 const rate = (seconds: number): string => `${(DATA.length / 1000 / seconds).toFixed(0)} KB/s`;
-report("64 KiB write (`load`) over USB", rate(write.seconds));
-report("64 KiB read over USB", rate(read.seconds));
+report("16 KiB write (`load`) over USB", rate(write.seconds));
+report("16 KiB read over USB", rate(read.seconds));
 
 usb.write(RAM_START, COUNTING_LOOP);
 report("CPU for a 4-byte read", cpuMilliseconds(usb, "m20000000,4", /^0130fde7$/));
