@@ -37,15 +37,22 @@ function garblesChecksum(bytes) {
   return /#(?![\da-f]{2})/i.test(`${String.fromCharCode(...bytes)}00`);
 }
 
+const PACKET_START = "$".charCodeAt(0);
+const UNHARMED = { sum: 0, length: 0 };
+const isInvisible = ({ sum, length }) => sum % 256 === 0 && length === 0;
+
 /**
- * Harms one byte in `oneIn`, with faults of the `kinds` in turn, and counts them. With `forGdb` it
- * spares what gdb 13 cannot take from any stub: it abandons its command at a checksum that is not hex.
+ * Harms one byte in `oneIn`, with faults of the `kinds` in turn, and counts them. It spares a fault
+ * that would restore a harmed packet's sum and length, which leaves nothing to tell it by. With `forGdb`
+ * it spares what gdb 13 cannot take from any stub: it abandons its command at a checksum that is not hex.
  */
 export class FaultInjector {
   bytes = 0;
   spared = 0;
   #lastTwo = [];
   #faults = 0;
+  /** How far the current packet's sum and length have been changed. */
+  #change = UNHARMED;
   #random;
 
   constructor({ seed, oneIn, kinds, forGdb }) {
@@ -59,11 +66,18 @@ export class FaultInjector {
     const before = this.#lastTwo;
     this.#lastTwo = [...before.slice(-1), byte];
     this.bytes++;
+    if (byte === PACKET_START) this.#change = UNHARMED;
     if (this.#random() * this.oneIn >= 1) return undefined;
     const kind = this.kinds[this.#faults++ % this.kinds.length];
     const fault = FAULTS[kind](byte, this.#random, this.counts[kind]);
     if (this.forGdb && garblesChecksum([...before, ...fault.bytes, ...nextTwo]))
       return void this.spared++;
+    const change = {
+      sum: fault.bytes.reduce((sum, each) => sum + each, this.#change.sum - byte),
+      length: this.#change.length + fault.bytes.length - 1,
+    };
+    if (isInvisible(change) && !isInvisible(this.#change)) return void this.spared++;
+    this.#change = change;
     this.counts[kind]++;
     return fault;
   }
