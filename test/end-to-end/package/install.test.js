@@ -146,10 +146,20 @@ for (const [name, makeSource] of Object.entries(SOURCES)) {
       assert.equal(user.stdout, "function object 00\n");
     });
 
-    it("has a core that loads in a realm with nothing of Node, and no other package", async () => {
-      const entry = pathToFileURL(join(cwd, "node_modules/xs-gdbstub/dist/index.js")).href;
-      const args = ["--experimental-vm-modules", fixture("package/bare-realm.js"), entry];
-      assert.match((await runOrThrow(process.execPath, args)).stdout, /\bGdbStub\b/);
+    it("has a core and a browser line that load in a realm with nothing of Node", async () => {
+      for (const [file, name] of [
+        ["index.js", /\bGdbStub\b/],
+        ["browser.js", /\bopenWebSocket\b/],
+      ]) {
+        const entry = pathToFileURL(join(cwd, "node_modules/xs-gdbstub/dist", file)).href;
+        const args = ["--experimental-vm-modules", fixture("package/bare-realm.js"), entry];
+        assert.match((await runOrThrow(process.execPath, args)).stdout, name);
+      }
+    });
+
+    it("relays, with the packages that it depends on", async () => {
+      const relay = await start("relay", "--listen", "0", "--websocket", "0");
+      assert.match(relay.stderr, /ws:\/\/127\.0\.0\.1:\d+\n/);
     });
   });
 }
