@@ -48,6 +48,8 @@ export class BreakpointExpressionsSlot {
 }
 
 const DEFAULT_CAPACITY = 64;
+/** The `Z` of a request to insert, where one to remove has `z`. */
+const INSERT_LETTER = 0x5a;
 
 const enum PointType {
   Software,
@@ -125,7 +127,9 @@ function installTable(
     return failure;
   }
 
-  function serve(type: PointType, adding: boolean): Outcome {
+  function serve(): Outcome {
+    const adding = request.bytes[0] === INSERT_LETTER;
+    const type: PointType = request.bytes[1] - Char.Zero;
     const size = takeRange(session);
     const watches = type > PointType.Hardware;
     const takesExpressions = adding && !watches && expressions.table !== undefined;
@@ -146,8 +150,8 @@ function installTable(
   }
 
   for (const type of types) {
-    session.on(`Z${type},`, () => serve(type, true));
-    session.on(`z${type},`, () => serve(type, false));
+    session.on(`Z${type},`, serve);
+    session.on(`z${type},`, serve);
   }
 
   runner.onCleanUp((process) => {

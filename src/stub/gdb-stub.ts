@@ -1,7 +1,7 @@
 import type { PacketTrace } from "../wire/link.js";
 import { installDescription } from "./description.js";
 import type { Extension } from "./extension.js";
-import { installHandshake } from "./handshake.js";
+import { installHandshake, installStoppedTarget } from "./handshake.js";
 import { installMemory } from "./memory.js";
 import { installNoAckMode } from "./no-ack-mode.js";
 import type { Poller } from "./poller.js";
@@ -47,7 +47,8 @@ export class GdbStub {
     installMemory(session);
     installDescription(session);
     installNoAckMode(session);
-    run?.install(session);
+    if (run) run.install(session);
+    else installStoppedTarget(session);
     extensions.forEach((extension, index) => {
       if (typeof extension?.install !== "function") {
         throw new TypeError(

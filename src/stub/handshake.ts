@@ -5,7 +5,7 @@ import type { Session } from "./session.js";
 /** gdb gives up on a packet after three or four tries, so on a noisy line they must stay short. */
 const NOISY_LINE_PACKET_SIZE = 1024;
 
-/** The packets that open and close a conversation. */
+/** `qSupported`, which opens a conversation. */
 export function installHandshake(session: Session): void {
   const { request, reply } = session;
   const answer = (): void => {
@@ -19,8 +19,11 @@ export function installHandshake(session: Session): void {
   };
   session.on("qSupported", answer);
   session.on("qSupported:", answer);
+}
 
-  // What a target that is always halted says. Run control replaces these.
+/** What a stub without run control answers, for a target that is always stopped. */
+export function installStoppedTarget(session: Session): void {
+  const reply = session.reply;
   session.on("?", () => void reply.text("S05"));
   session.on("qAttached", () => void reply.text("1"));
   for (const name of "HD") session.on(name, () => {});

@@ -57,7 +57,8 @@ export class Session implements RequestServer, PollerOwner {
   readonly architecture: Architecture;
   readonly uart: Uart;
   readonly poller: Poller;
-  readonly #qSupportedHandlers: PacketHandler[] = [];
+  /** Features that are always offered, and handlers that decide on theirs. */
+  readonly #qSupportedEntries: (string | PacketHandler)[] = [];
   readonly #disconnectHandlers: (() => void)[] = [];
   readonly #parts: object[] = [];
   #errorWriter: ((failure: Failure) => void) | undefined;
@@ -175,8 +176,12 @@ export class Session implements RequestServer, PollerOwner {
 
   /** Has every part of the stub read the client's `qSupported` list, and add to the reply. */
   negotiate(): void {
-    const handlers = this.#qSupportedHandlers;
-    for (let index = 0; index < handlers.length; index++) handlers[index](this.request, this.reply);
+    const entries = this.#qSupportedEntries;
+    for (let index = 0; index < entries.length; index++) {
+      const entry = entries[index];
+      if (typeof entry === "string") this.reply.text(";").text(entry);
+      else entry(this.request, this.reply);
+    }
   }
 
   /** Has every part of the stub forget what the last client set up. */
@@ -211,12 +216,12 @@ export class Session implements RequestServer, PollerOwner {
 
   /** `handler` reads a new client's list of features, and adds `;feature` to the reply. */
   onQSupported(handler: PacketHandler): void {
-    this.#qSupportedHandlers.push(handler);
+    this.#qSupportedEntries.push(handler);
   }
 
   /** Adds features to the `qSupported` reply. */
   advertise(features: string): void {
-    this.onQSupported((_request, reply) => void reply.text(";").text(features));
+    this.#qSupportedEntries.push(features);
   }
 
   /** `handler` runs when the client has left, or another has taken its place. */

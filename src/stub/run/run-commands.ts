@@ -2,6 +2,7 @@ import { Char } from "../../bytes/char.js";
 import { putAddressValue } from "../address.js";
 import { failureIn, MALFORMED, NO_REPLY, NO_THREAD, REFUSED, type Outcome } from "../failure.js";
 import { Execution } from "./inferior.js";
+import { ResumeAction } from "./resume-actions.js";
 import type { Runner } from "./runner.js";
 import { ALL, ANY } from "./thread-ids.js";
 
@@ -21,20 +22,22 @@ export function installResumeCommands(runner: Runner): void {
     return session.target.writeRegister(pc, value, thread);
   }
 
-  for (const name of "cCsS") {
-    const withSignal = name === "C" || name === "S";
-    const steps = name === "s" || name === "S";
-    session.on(name, () => {
-      const signal = withSignal ? request.number() : 0;
-      if (withSignal && request.length > 0) request.expect(Char.Semicolon);
-      if (request.malformed || signal > 0xff) return MALFORMED;
-      const failure = request.length > 0 ? failureIn(jump()) : undefined;
-      if (failure) return failure;
-      actions.fromSelection(steps, signal);
-      return runner.mode.resume(actions);
-    });
+  function resumeSelected(): Outcome {
+    // These packets have the letters of `vCont`'s actions.
+    const action: ResumeAction = request.bytes[0];
+    const steps = action === ResumeAction.Step || action === ResumeAction.StepWithSignal;
+    const withSignal =
+      action === ResumeAction.ContinueWithSignal || action === ResumeAction.StepWithSignal;
+    const signal = withSignal ? request.number() : 0;
+    if (withSignal && request.length > 0) request.expect(Char.Semicolon);
+    if (request.malformed || signal > 0xff) return MALFORMED;
+    const failure = request.length > 0 ? failureIn(jump()) : undefined;
+    if (failure) return failure;
+    actions.fromSelection(steps, signal);
+    return runner.mode.resume(actions);
   }
 
+  for (const name of "cCsS") session.on(name, resumeSelected);
   session.advertise("vContSupported+");
   session.on("vCont?", () => actions.putSupported());
   session.on("vCont;", () => (actions.fromList() ? runner.mode.resume(actions) : MALFORMED));

@@ -75,7 +75,9 @@ describe("the list of packets in docs/protocol.md", () => {
   it("lists the requests of the bare stub, and those that run control adds", () => {
     const bare = handledBy({});
     assert.deepEqual(requestsOf(listedFor("GdbStub")), sorted(bare));
-    assert.deepEqual(requestsOf(listedFor("multiThread")), sorted(withRun().slice(bare.length)));
+    const running = withRun();
+    const shared = bare.findIndex((name, index) => name !== running[index]);
+    assert.deepEqual(requestsOf(listedFor("multiThread")), sorted(running.slice(shared)));
   });
 
   it("names every extension, and no other", () => {
