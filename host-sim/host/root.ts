@@ -33,14 +33,16 @@ export function systemErrorCode(error: unknown): string {
  * for it works too. A path that would leave it, by `..` or by a link, fails with EACCES.
  */
 export class Root {
-  readonly #real: string;
+  readonly #real: string = "";
   /** The host's names for it: with links followed, and as the user gave it. */
-  readonly #names: readonly string[][];
+  readonly #names: readonly string[][] = [];
   #workingFolder: readonly string[] = [];
-  readonly #folder: string;
+  readonly #folder: string | null;
 
-  constructor(folder: string) {
+  /** With no folder, every path fails with EACCES. */
+  constructor(folder: string | null) {
     this.#folder = folder;
+    if (folder === null) return;
     if (!isFolder(folder)) {
       throw new InputError(`${folder} is not a folder; give --root one that exists`);
     }
@@ -50,6 +52,7 @@ export class Root {
 
   /** The same root, with relative paths starting in one of its folders. */
   from(folder: string): Root {
+    if (this.#folder === null) return this;
     const root = new Root(this.#folder);
     root.#workingFolder = this.#walk(folder, [], true);
     if (statSync(root.#locate(".")).isDirectory()) return root;
@@ -104,6 +107,7 @@ export class Root {
 
   /** Follows links itself, one part at a time, so that it never looks at anything outside. */
   #walk(path: string, from: readonly string[], follow: boolean): string[] {
+    if (this.#folder === null) throw systemError("EACCES");
     if (path.includes("\0")) throw systemError("EINVAL");
     let done = isAbsolute(path) ? [] : [...from];
     let ahead = this.#withinRoot(path) ?? split(path.slice(parse(path).root.length));

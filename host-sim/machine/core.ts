@@ -56,6 +56,8 @@ export interface Core extends TranslatedCore {
   readonly clock: Clock;
   /** `address`, as an unsigned number. */
   readonly pc: number;
+  /** The stack pointer in use, as a signed number. */
+  readonly stackPointer: number;
   /** Differs between a handler and the code that it interrupted. */
   readonly mode: number;
   /** The time of the instruction that put it to sleep. While it sleeps, time passes with no work. */

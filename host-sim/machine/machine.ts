@@ -7,6 +7,7 @@ import { Breakpoints, REACH } from "../memory/breakpoints.js";
 import { Clock, type ClockState } from "./clock.js";
 import type { Core, CpuModel, Semihost } from "./core.js";
 import { Halt, type HaltReason } from "./fault.js";
+import { NO_PROBE, type Probe } from "./probe.js";
 import type { MachineStop } from "./stop.js";
 
 const DEFAULT_QUANTUM = 1000;
@@ -65,6 +66,8 @@ export class Machine {
   readonly hooks: Hooks = { breakpoint: () => true, watchpoint: () => true, semihost: () => -1 };
   /** Whether a watchpoint stops a core after the instruction that sets it off, or before. */
   stopsAfterAccess = false;
+  /** Set it before any code runs. */
+  probe: Probe = NO_PROBE;
   readonly memory: Memory;
   readonly bus: Bus;
   readonly cores: readonly Core[];
@@ -95,6 +98,7 @@ export class Machine {
         this.breakpoints,
         translate === true ? {} : translate,
       );
+      this.translator.prepare = (instruction) => this.probe.prepare(instruction);
     }
   }
 
@@ -230,7 +234,7 @@ export class Machine {
       if (breakpoints.has(start)) this.#reachBreakpoint(core);
       count = 1;
     }
-    const end = core.interpret(count);
+    const end = this.probe.interpret(core, count);
     this.#workLimit -= (end - start) >> 1;
     return end;
   }

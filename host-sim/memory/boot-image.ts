@@ -31,6 +31,11 @@ export class BootImage {
     return this.#segments.length === 0;
   }
 
+  /** The pages that may hold anything but zeros. */
+  get writtenPages(): ReadonlySet<number> {
+    return this.#written;
+  }
+
   /** Its contents, as a debugger loads them: with nothing to say what is read-only. */
   get loadedSegments(): Segment[] {
     return this.#segments.map(({ address, bytes }) => plainSegment(address, bytes));

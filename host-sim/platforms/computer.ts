@@ -30,7 +30,8 @@ export interface ComputerOptions {
   readonly cores?: number;
   readonly memory?: readonly MemoryRegion[];
   readonly strict?: boolean;
-  readonly root?: string;
+  /** With null, the program and a debugger can reach no file. */
+  readonly root?: string | null;
   /** The bytes that history may take. */
   readonly history?: number;
   readonly terminal: Terminal;
@@ -61,7 +62,7 @@ export class Computer implements Recordable {
   readonly #atPowerOn: Snapshot;
 
   constructor(options: ComputerOptions) {
-    const { program, cores = 1 } = options;
+    const { program, cores = 1, root = "." } = options;
     if (!Number.isInteger(cores) || cores < 1 || cores > MAX_CORES) {
       throw new InputError(`a machine cannot have ${cores} cores; give 1 to ${MAX_CORES}`);
     }
@@ -72,7 +73,7 @@ export class Computer implements Recordable {
     this.cpu = chooseCpu(program, options.cpu);
     this.regions = options.memory ?? this.platform.defaultMemory(program);
     checkFlashBlocks(this.regions);
-    this.root = new Root(options.root ?? ".");
+    this.root = new Root(root);
     this.machine = new Machine({ cpu: this.cpu, regions: this.regions, cores });
     const { clock, memory, hooks } = this.machine;
     this.image = new BootImage(memory);

@@ -59,6 +59,13 @@ export class LiftedInstruction {
     this.mayExit = true;
   }
 
+  /** Adds an exit before all its statements. */
+  exitFirstIf(value: Expression): void {
+    this.statements.unshift({ kind: "exit", value, destination: 0, address: 0, offset: 0 });
+    this.reads |= readsOf(value);
+    this.mayExit = true;
+  }
+
   jump(key: Expression): void {
     if (this.flow !== "interpret") this.flow = "jump";
     this.target = typeof key === "number" ? key : this.set(TARGET, key);

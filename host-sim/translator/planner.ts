@@ -13,6 +13,8 @@ const MODULE_FACTOR = 2;
 
 export interface PlanningContext {
   readonly lift: (key: number) => LiftedInstruction;
+  /** May add to an instruction. False ends the function before it. */
+  readonly prepare: (instruction: LiftedInstruction) => boolean;
   readonly breakpoints: Breakpoints;
   readonly cache: CodeCache;
   readonly hotness: Hotness;
@@ -67,7 +69,10 @@ export class Planner implements ModulePlan {
         if (!hotness.hasRun(key) && ++cold > COLD_ALLOWANCE) return undefined;
       }
       size++;
-      return this.#read(key);
+      const instruction = this.#read(key);
+      if (this.#context.prepare(instruction)) return instruction;
+      instruction.leaveToInterpreter();
+      return key === entry ? instruction : undefined;
     });
   }
 

@@ -3,7 +3,7 @@ import type { Memory } from "../memory/memory.js";
 import { Addressing, fillFrameTable } from "./addressing.js";
 import { CodeCache } from "./code-cache.js";
 import { EXIT_KEY, MISSED } from "./variables.js";
-import { Planner } from "./planner.js";
+import { Planner, type PlanningContext } from "./planner.js";
 import type { TranslatedCore } from "./translated-core.js";
 import { Hotness } from "./hotness.js";
 
@@ -30,6 +30,7 @@ const NO_RETURN = 2;
 export class Translator {
   /** How many instructions have run as translated code. */
   executed = 0;
+  prepare: PlanningContext["prepare"] = () => true;
   readonly hotness: Hotness;
   readonly #functionSize: number;
   readonly #homes: Int32Array;
@@ -106,6 +107,7 @@ export class Translator {
     if (!hotness.enqueue(current)) return 0;
     const planner = new Planner({
       lift: (key) => core.lift(key, this.#addressing),
+      prepare: this.prepare,
       breakpoints: this.#breakpoints,
       functionSize: this.#functionSize,
       cache,

@@ -40,6 +40,8 @@ export const homeOf = (variable: number): number => variable * 4;
 export const EXIT_KEY = homeOf(VARIABLE_COUNT);
 /** Is set by an exit to a key that the dispatcher does not have. */
 export const MISSED = EXIT_KEY + 4;
+/** Two words: the lowest value that sp can fall to with no exit, and how far above it sp may be. */
+export const STACK_WINDOW = 0xf8;
 /** From here to the dispatch table, a core keeps other state, which its code loads and stores. */
 export const CORE_STATE = 0x100;
 

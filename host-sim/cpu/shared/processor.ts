@@ -3,7 +3,7 @@ import type { Bus } from "../../memory/bus.js";
 import type { AccessSize } from "../../memory/memory.js";
 import { loadFlags, storeFlags, canStoreFlags } from "../../translator/flags.js";
 import { CORE_STATE } from "../../translator/variables.js";
-import { PC } from "./operations.js";
+import { PC, SP } from "./operations.js";
 
 /** Where translated code keeps the Q flag. */
 export const SATURATED_HOME = CORE_STATE;
@@ -45,6 +45,10 @@ export abstract class ArmProcessor {
 
   get pc(): number {
     return this.address >>> 0;
+  }
+
+  get stackPointer(): number {
+    return this.r[SP];
   }
 
   /** The pc, with bit 0 set for Thumb. */
