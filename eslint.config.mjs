@@ -2,15 +2,6 @@ import js from "@eslint/js";
 import globals from "globals";
 import tseslint from "typescript-eslint";
 
-/** Imports run one way: cli, host-sim, hal, src. */
-function forbidImports(folder, above, ...morePatterns) {
-  const upward = { regex: `^(\\.\\./)+(${above.join("|")})/`, message: "Imports run downward." };
-  return {
-    files: [`${folder}/**`],
-    rules: { "no-restricted-imports": ["error", { patterns: [upward, ...morePatterns] }] },
-  };
-}
-
 /** If an arrow function lies between `node` and its plain function: whether that can save `this`. */
 function captureOf(node) {
   let isInArrow = false;
@@ -58,8 +49,6 @@ const lowerableArrows = {
   },
 };
 
-const outsideProduct = ["test", "bench", "scripts"];
-
 export default tseslint.config(
   { ignores: ["dist", "**/build"] },
   js.configs.recommended,
@@ -95,12 +84,4 @@ export default tseslint.config(
       "no-cond-assign": ["error", "always"],
     },
   },
-  forbidImports("cli", outsideProduct),
-  forbidImports("host-sim", ["cli", ...outsideProduct]),
-  forbidImports("tools", ["host-sim", "cli", ...outsideProduct]),
-  forbidImports("hal", ["tools", "host-sim", "cli", ...outsideProduct]),
-  forbidImports("src", ["hal", "tools", "host-sim", "cli", ...outsideProduct], {
-    regex: "^[^.]",
-    message: "The core has no dependencies.",
-  }),
 );

@@ -10,7 +10,18 @@ import { projectRoot } from "../support/process.js";
 import { frame, RspClient } from "../support/rsp-client.js";
 import { opened } from "../hal/node/memory-stub.js";
 
-const COMMANDS = ["run", "serve", "debug", "firmware", "board", "flash", "ports", "decode"];
+const COMMANDS = [
+  "run",
+  "serve",
+  "debug",
+  "firmware",
+  "board",
+  "flash",
+  "ports",
+  "check",
+  "relay",
+  "decode",
+];
 const NOBODY = 65534;
 
 /** Runs `action` with no more than an ordinary user's rights. */
