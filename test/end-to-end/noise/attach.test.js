@@ -142,15 +142,17 @@ describe("attaching after a mishap", function () {
   this.timeout(2 * subjects.BUILD_TIMEOUT);
   const { SIMULATOR_SERIAL, SIMULATOR_TCP, PICO_UART, PICO_USB } = subjects;
   const pairs = Object.keys(MISHAPS).length * Object.keys(CLIENTS).length;
-  const count = Number(process.env.ATTACHES) || pairs;
+  const countFor = (subject) =>
+    Number(process.env.ATTACHES) || (subject === SIMULATOR_SERIAL ? 100 : pairs);
 
   // Two at a time, because much of the time goes on waiting.
   for (const pair of [
     [SIMULATOR_SERIAL, PICO_USB],
     [SIMULATOR_TCP, PICO_UART],
   ]) {
-    it(`works ${count} times in a row on ${pair.map(({ name }) => name).join(" and ")}`, () =>
-      subjects.together(pair.map((subject) => attachAgainAndAgain(subject, count))));
+    const runs = pair.map((subject) => `${countFor(subject)} times in a row on ${subject.name}`);
+    it(`works ${runs.join(", and ")}`, () =>
+      subjects.together(pair.map((subject) => attachAgainAndAgain(subject, countFor(subject)))));
   }
 
   it("works after each byte of a session, on a line that never tells that a client has left", async () => {
