@@ -6,7 +6,11 @@ import { projectRoot } from "../../support/process.js";
 
 const FENCED = /^ *```(\w*)\n([^]*?)^ *```$/gm;
 
-const pages = ["README.md", ...readdirSync(join(projectRoot, "docs")).map((name) => `docs/${name}`)]
+const pages = [
+  "README.md",
+  "CONTRIBUTING.md",
+  ...readdirSync(join(projectRoot, "docs")).map((name) => `docs/${name}`),
+]
   .filter((name) => name.endsWith(".md"))
   .map((name) => join(projectRoot, name));
 
