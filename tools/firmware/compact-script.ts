@@ -6,6 +6,7 @@ import { transform, version as esbuildVersion } from "esbuild";
 import { cached } from "./cache.js";
 
 const PREFIX = "private$";
+const CONSTANT_NAME = /^[A-Z][A-Z\d_]+$/;
 const LOWERED_NAME = /^private\$/;
 
 function privateNameOf(node: AnyNode): PrivateIdentifier | undefined {
@@ -55,9 +56,37 @@ function lowerPrivateNames(script: string): string {
   return lowered + script.slice(copiedTo);
 }
 
+function isNumber(node: AnyNode): boolean {
+  if (node.type === "UnaryExpression") return node.operator === "-" && isNumber(node.argument);
+  return node.type === "Literal" && typeof node.value === "number";
+}
+
+/**
+ * Takes the top-level `NAME = number` constants out of a script, for esbuild to put their values in.
+ * In XS each takes two slots, and one more in every function that uses it.
+ */
+function extractConstants(script: string): { rest: string; define: Record<string, string> } {
+  const define: Record<string, string> = {};
+  let rest = "";
+  let copiedTo = 0;
+  for (const statement of parse(script, { ecmaVersion: 2022 }).body) {
+    if (statement.type !== "VariableDeclaration" || statement.declarations.length !== 1) continue;
+    const [{ id, init }] = statement.declarations;
+    // esbuild has turned `const` into `var`, so only the name shows that it never changes.
+    if (id.type !== "Identifier" || !CONSTANT_NAME.test(id.name) || !init || !isNumber(init))
+      continue;
+    define[id.name] = script.slice(init.start, init.end);
+    rest += script.slice(copiedTo, statement.start);
+    copiedTo = statement.end;
+  }
+  return { rest: rest + script.slice(copiedTo), define };
+}
+
 /** Wraps a bundle of ours in a function, and rewrites it to take less of XS's heap and of flash. */
 export async function compactScript(script: string): Promise<string> {
-  const { code } = await transform(lowerPrivateNames(script), {
+  const { rest, define } = extractConstants(lowerPrivateNames(script));
+  const { code } = await transform(rest, {
+    define,
     format: "iife",
     target: "es2022",
     // Each distinct name takes flash. The shorter syntax of a full minification runs slower.
