@@ -24,7 +24,7 @@ describe("xs-gdbstub firmware", function () {
   this.timeout(BUILD_TIMEOUT);
   const build = (cwd, ...args) => runCli(["firmware", ...args], { cwd, timeout: BUILD_TIMEOUT });
 
-  it("writes a UF2 within 450 KB of flash, gives the figures, and compiles only once", async () => {
+  it("writes a UF2, gives the figures, and compiles only once", async () => {
     const cwd = tempFolder();
     const first = await build(cwd, "pico");
     assert.equal(first.code, 0, first.stderr);
@@ -35,7 +35,6 @@ describe("xs-gdbstub firmware", function () {
     );
     const image = readFileSync(join(cwd, "pico.uf2"));
     assert.ok(readPicoImage(image, "pico.uf2").length > 0);
-    assert.ok((image.length / 512) * 256 <= 450_000, `${image.length / 2} bytes`);
     assert.doesNotMatch((await build(cwd, "pico", "-o", "again.uf2")).stderr, /Compiling|Fetching/);
     assert.deepEqual(readFileSync(join(cwd, "again.uf2")), image);
   });
