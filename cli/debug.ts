@@ -7,12 +7,13 @@ import { openTcp } from "../hal/node/socket-line.js";
 import { ProcessTerminal } from "../host-sim/host/process-terminal.js";
 import { checkProgramFits } from "../tools/board/program-fit.js";
 import { type AddressRange, BoardError, StubClient } from "../tools/board/stub-client.js";
+import { type AppFlags, checkFlagsFor, isApp, programRamOption } from "./app-flags.js";
 import { defineCommand } from "./command.js";
 import { parseBaud } from "./line-flags.js";
 import { addHistoryFlag, addMachineFlags, buildComputer, loadServer } from "./machine-flags.js";
 import type { MachineFlags } from "./machine-flags.js";
 
-interface DebugFlags extends MachineFlags {
+interface DebugFlags extends MachineFlags, AppFlags {
   readonly serial?: string;
   readonly baud?: number;
   readonly gdb?: string;
@@ -21,9 +22,6 @@ interface DebugFlags extends MachineFlags {
 type GdbStarter = (commands: string[], symbols?: string) => Promise<number>;
 
 async function debugSimulated(path: string, flags: DebugFlags, gdb: GdbStarter): Promise<number> {
-  if (flags.baud !== undefined) {
-    throw new InputError("--baud sets the speed of a serial port. Add --serial DEVICE.");
-  }
   const terminal = new ProcessTerminal({ stdin: false, stdout: true });
   const computer = await buildComputer(path, [], flags, terminal);
   const line = await openTcp(0);
@@ -69,6 +67,14 @@ async function debugBoard(path: string, flags: DebugFlags, gdb: GdbStarter): Pro
 }
 
 async function debug(path: string, gdbArgs: string[], flags: DebugFlags): Promise<void> {
+  checkFlagsFor(path, debugCommand, machineOptions);
+  if (flags.baud !== undefined && flags.serial === undefined) {
+    throw new InputError("--baud sets the speed of a serial port. Add --serial DEVICE.");
+  }
+  if (isApp(path)) {
+    process.exitCode = await (await import("./debug-app.js")).debugApp(path, gdbArgs, flags);
+    return;
+  }
   const { runGdb } = await import("./gdb-process.js");
   const gdb: GdbStarter = (commands, symbols) => {
     const file = symbols === undefined ? [] : [`--se=${symbols}`];
@@ -84,19 +90,24 @@ async function debug(path: string, gdbArgs: string[], flags: DebugFlags): Promis
 
 export const debugCommand: Command = defineCommand(
   "debug",
-  "Start gdb on a program, attached to the simulator or to a board.",
+  "Start gdb on a program or an app, attached to the simulator or to a board.",
   {
+    "Debug a TypeScript app on the virtual Pico": "app.ts",
+    "Flash it to a real Pico, and debug it there": "app.ts --serial /dev/ttyACM0",
     "Debug a program in the simulator": "hello.elf",
     "Go straight to main": "hello.elf -- -ex 'break main' -ex continue",
     "Load a program into a board and debug it there": "blink.elf --serial /dev/ttyACM0",
   },
 )
   .usage("<program> [options] [-- gdb args...]")
-  .argument("<program>", "an ELF file or, for the simulator, an Intel HEX, S-record or raw one")
+  .argument(
+    "<program>",
+    "a .ts or .js app, an ELF file or, for the simulator, an Intel HEX, S-record or raw one",
+  )
   .argument("[gdb args...]", "more arguments for gdb")
   .action(debug);
 
-const machineOptions = addHistoryFlag(addMachineFlags(debugCommand)).options;
+const machineOptions = [...addHistoryFlag(addMachineFlags(debugCommand)).options];
 debugCommand
   .addOption(
     new Option("--serial <device>", "load the program into the board on this port").conflicts(
@@ -104,4 +115,5 @@ debugCommand
     ),
   )
   .option("--baud <rate>", `the speed of --serial (default: ${DEFAULT_BAUD})`, parseBaud)
+  .addOption(programRamOption("0"))
   .option("--gdb <path>", "the gdb to start (default: gdb-multiarch, arm-none-eabi-gdb or gdb)");

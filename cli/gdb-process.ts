@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { constants } from "node:os";
 import { fileError } from "../hal/node/file-error.js";
@@ -29,4 +29,16 @@ export async function runGdb(args: readonly string[], chosen?: string): Promise<
   throw new InputError(
     "gdb is not on the PATH. Install gdb-multiarch or arm-none-eabi-gdb, or name yours with --gdb.",
   );
+}
+
+/** Whether the gdb that `runGdb` would start has a Python that works. */
+export async function hasPython(chosen?: string): Promise<boolean> {
+  for (const name of chosen === undefined ? GDB_NAMES : [chosen]) {
+    const error = await new Promise<{ code?: unknown } | null>((resolve) => {
+      const probe = ["-nx", "-batch", "-ex", "python import gdb.xmethod"];
+      execFile(name, probe, resolve).stdin?.end();
+    });
+    if (error?.code !== "ENOENT") return error === null;
+  }
+  return false;
 }

@@ -29,7 +29,7 @@ function parseAddress(text: string): number {
   throw new InvalidArgumentError("Give a 32-bit address, such as 0x8000.");
 }
 
-function parseSize(text: string): number {
+export function parseSize(text: string): number {
   if (Number.isSafeInteger(sizeOf(text))) return sizeOf(text);
   throw new InvalidArgumentError("Give a size in bytes, such as 64M, or 0.");
 }

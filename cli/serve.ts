@@ -1,5 +1,7 @@
 import type { Command } from "commander";
+import { InputError } from "../hal/node/input-error.js";
 import { ProcessTerminal } from "../host-sim/host/process-terminal.js";
+import { type AppFlags, checkFlagsFor, isApp, programRamOption } from "./app-flags.js";
 import { defineCommand } from "./command.js";
 import { addLineFlags, announce, type LineFlags, openLine } from "./line-flags.js";
 import { addHistoryFlag, addMachineFlags, buildComputer, loadServer } from "./machine-flags.js";
@@ -8,8 +10,13 @@ import type { MachineFlags } from "./machine-flags.js";
 async function serveMachine(
   path: string | undefined,
   args: string[],
-  flags: MachineFlags & LineFlags,
+  flags: MachineFlags & LineFlags & AppFlags,
 ): Promise<void> {
+  checkFlagsFor(path, serveCommand, machineOptions);
+  if (isApp(path)) {
+    if (args.length > 0) throw new InputError("an app takes no arguments. Leave them out.");
+    return (await import("./debug-app.js")).serveApp(path, flags);
+  }
   const terminal = new ProcessTerminal({ stdin: !flags.stdio, stdout: !flags.stdio });
   const computer = await buildComputer(path, args, flags, terminal);
   // Stdin may bring its packets, and its end, at once.
@@ -26,13 +33,15 @@ export const serveCommand: Command = defineCommand(
   "Simulate an ARM7TDMI or ARM926 machine, halted at the program's entry, for a debugger to attach to.",
   {
     "Wait for gdb on 127.0.0.1:1234": "hello.elf",
+    "Offer a TypeScript app on the virtual Pico to an IDE": "app.ts",
     "Two cores, on a free port, with arguments": "lock.elf --cores 2 --listen 0 -- one two",
     "An empty machine with flash, for gdb's `load`": "--flash 0:256K:4K --ram 0x20000000:64K",
   },
 )
   .usage("[program] [options] [-- args...]")
-  .argument("[program]", "an ELF, Intel HEX, S-record or raw file")
+  .argument("[program]", "a .ts or .js app, or an ELF, Intel HEX, S-record or raw file")
   .argument("[args...]", "the program's arguments")
   .action(serveMachine);
 
-addLineFlags(addHistoryFlag(addMachineFlags(serveCommand)));
+const machineOptions = [...addHistoryFlag(addMachineFlags(serveCommand)).options];
+addLineFlags(serveCommand).addOption(programRamOption("0"));

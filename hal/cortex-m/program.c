@@ -172,7 +172,7 @@ void program_install(uint32_t start, uint32_t size) {
   runtime_vectors[PENDSV] = defer_pendsv;
   runtime_vectors[SYSTICK] = defer_systick;
   bool holds_program = breakpoints_start();
-  if (!holds_program) *(uint32_t *)start = WAIT_FOR_EVER;
+  if (!holds_program && size > 0) *(uint32_t *)start = WAIT_FOR_EVER;
   program_reset();
 }
 

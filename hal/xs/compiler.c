@@ -1,4 +1,5 @@
 // A host tool: compiles the script on standard input and prints it as the C that port.h declares.
+#include "hooks.h"
 #include "port.h"
 #include "xsScript.h"
 
@@ -109,12 +110,26 @@ static uint32_t little_endian(const txU1 *bytes, int count) {
   return value;
 }
 
+// Set by --marks, for a script with the statement marks of hooks.h.
+static bool has_marks;
+
+static bool link_mark(txU1 *at) {
+  if (!has_marks || at[0] != XS_CODE_INTEGER_4 || at[MARK_SIZE - 1] != XS_CODE_POP) return false;
+  uint32_t number = little_endian(at + 1, 4) - MARK_BASE;
+  if (number > UINT16_MAX) return false;
+  txU1 mark[MARK_SIZE] = {XS_CODE_LINE, number, number >> 8, number >> 3, number >> 11, 1 << number % 8};
+  memcpy(at, mark, MARK_SIZE);
+  return true;
+}
+
 // In gxCodeSizes, 0 marks an instruction with an ID, and -N one whose data has an N-byte length.
 static void link_code(txU1 *at, txU1 *end, const txID *ids) {
   while (at < end) {
     int size = gxCodeSizes[*at];
     *at = in_place_form(*at);
-    if (size == 0) {
+    if (link_mark(at)) {
+      size = MARK_SIZE;
+    } else if (size == 0) {
       txID id = ids[little_endian(at + 1, sizeof id)];
       at[1] = id & 0xff;
       at[2] = id >> 8;
@@ -127,7 +142,10 @@ static void link_code(txU1 *at, txU1 *end, const txID *ids) {
 }
 
 int main(int count, char **args) {
-  copies_strings = count > 1 && strcmp(args[1], "--copy-strings") == 0;
+  for (int index = 1; index < count; index++) {
+    copies_strings |= strcmp(args[index], "--copy-strings") == 0;
+    has_marks |= strcmp(args[index], "--marks") == 0;
+  }
   txScript *script = parse();
   txU1 *code = (txU1 *)script->codeBuffer;
   link_code(code, code + script->codeSize, print_keys(script));

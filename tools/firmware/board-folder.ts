@@ -53,3 +53,29 @@ export function onlyRegion(board: Board, kind: Region["kind"]): Region {
   if (regions.length === 1) return regions[0];
   throw new InputError(`a board needs one '${kind}' region, and this one has ${regions.length}.`);
 }
+
+/** The board with this much RAM for the native program, and the rest of that region for the runtime. */
+export function withProgramRam(board: Board, size: number | undefined): Board {
+  const program = onlyRegion(board, "program");
+  const runtime = onlyRegion(board, "runtime");
+  if (size === undefined || size === program.size) return board;
+  // The MPU guards only such sizes.
+  if (size > program.size || (size !== 0 && (size < 1024 || (size & (size - 1)) !== 0))) {
+    throw new InputError(
+      `the native program cannot have ${size} bytes of RAM. Give 0, or a power of two from 1K to ${program.size / 1024}K.`,
+    );
+  }
+  if (runtime.start !== program.start + program.size) {
+    throw new InputError(
+      "the program's RAM can be resized only on a board whose 'runtime' region follows it.",
+    );
+  }
+  const resized = new Map([
+    [program, { ...program, size }],
+    [
+      runtime,
+      { ...runtime, start: program.start + size, size: runtime.size + program.size - size },
+    ],
+  ]);
+  return { ...board, memory: board.memory.map((region) => resized.get(region) ?? region) };
+}

@@ -23,6 +23,16 @@ export const nativeKernels: Plugin = {
   },
 };
 
+/** Gives the runtime the part that lets gdb debug the app. */
+const debugSupport: Plugin = {
+  name: "debug-support",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/app-support\.js$/ }, () => ({
+      path: join(packageRoot, "hal", "cortex-m", "debug", "app-support.ts"),
+    }));
+  },
+};
+
 /** Bundles one file and what it imports. A mistake in them is an `InputError`. */
 export async function bundle(entry: string, options: BuildOptions): Promise<string> {
   await access(entry).catch((error) => {
@@ -45,7 +55,7 @@ export async function bundle(entry: string, options: BuildOptions): Promise<stri
   }
 }
 
-function forXs({ memory, pins, ledPin }: Board): BuildOptions {
+function forXs({ memory, pins, ledPin }: Board, plugins: Plugin[]): BuildOptions {
   return {
     format: "iife",
     platform: "neutral",
@@ -56,15 +66,15 @@ function forXs({ memory, pins, ledPin }: Board): BuildOptions {
       "BOARD.pins": JSON.stringify(pins),
       "BOARD.ledPin": JSON.stringify(ledPin),
     },
-    plugins: [nativeKernels],
+    plugins: [nativeKernels, ...plugins],
   };
 }
 
 /** The script that serves gdb on a board. */
-export async function bundleRuntime(board: Board): Promise<string> {
+export async function bundleRuntime(board: Board, isForDebugging = false): Promise<string> {
   const entry = join(packageRoot, "hal", "cortex-m", "bare", "runtime.ts");
   const script = await bundle(entry, {
-    ...forXs(board),
+    ...forXs(board, isForDebugging ? [debugSupport] : []),
     // With no wrapper yet: esbuild cannot lower an arrow function that holds our classes.
     format: "esm",
     // The output names its files from here, so it is the same wherever the build is started.
@@ -75,9 +85,9 @@ export async function bundleRuntime(board: Board): Promise<string> {
 }
 
 /** The user's app, as a script that can follow the runtime's. */
-export function bundleApp(board: Board, app: string): Promise<string> {
+export function bundleApp(board: Board, app: string, plugins: Plugin[] = []): Promise<string> {
   return bundle(app, {
-    ...forXs(board),
+    ...forXs(board, plugins),
     inject: [join(APP_FOLDER, "globals.ts")],
     alias: {
       "xs-gdbstub/app": join(APP_FOLDER, "index.ts"),

@@ -3,7 +3,14 @@ import { join } from "node:path";
 import type { Board, LinkedFirmware } from "../../hal/cortex-m/board.js";
 import { InputError } from "../../hal/node/input-error.js";
 import { packageRoot } from "../../hal/node/package-root.js";
-import { findBoardFolder, imageWriterOf, loadBoard, onlyRegion } from "./board-folder.js";
+import type { DebugBuild, DebugOptions } from "./app/debug-build.js";
+import {
+  findBoardFolder,
+  imageWriterOf,
+  loadBoard,
+  onlyRegion,
+  withProgramRam,
+} from "./board-folder.js";
 import { bundleApp, bundleRuntime } from "./bundle.js";
 import { withScratchFolder } from "./cache.js";
 import { compileScript } from "./bytecode.js";
@@ -16,6 +23,10 @@ export interface FirmwareOptions {
   /** The path of a TypeScript or JavaScript file. */
   app?: string;
   baud?: number;
+  /** Lets gdb debug the app. */
+  debug?: DebugOptions;
+  /** The bytes of RAM for the native program, if fewer than the board's own figure. */
+  programRam?: number;
   onProgress?(line: string): void;
 }
 
@@ -23,6 +34,8 @@ export interface Firmware {
   readonly image: Uint8Array;
   readonly imageExtension: string;
   readonly elf: Uint8Array;
+  /** For a debug image: its .app.elf, and the id that ties the two together. */
+  readonly app?: Pick<DebugBuild, "symbols" | "buildId">;
   readonly flashBytes: number;
   /** The runtime's C stack and data. The rest of its RAM is the XS heap. */
   readonly ramBytes: number;
@@ -33,6 +46,7 @@ export interface Firmware {
 const DEFAULT_BAUD = 115_200;
 const CORTEX_M_FOLDER = join(packageRoot, "hal", "cortex-m");
 const BARE_FOLDER = join(CORTEX_M_FOLDER, "bare");
+const DEBUG_FOLDER = join(CORTEX_M_FOLDER, "debug");
 /** The linker gets this much flash, so that an image that is too large can be measured. */
 const UNLIMITED_FLASH = 0x0800_0000;
 
@@ -57,7 +71,12 @@ async function wrapFlags(objects: string[]): Promise<string[]> {
 }
 
 /** The objects of XS, of the runtime and of the board in `folder`, and the flags that they need. */
-async function linkerInputs(arm: Toolchain, folder: string, baud: number): Promise<string[]> {
+async function linkerInputs(
+  arm: Toolchain,
+  folder: string,
+  baud: number,
+  isForDebugging: boolean,
+): Promise<string[]> {
   const port = ["port.c", "natives.c", "kernels.c"].map((name) => join(PORT_FOLDER, name));
   const shared = [
     ...port,
@@ -67,17 +86,27 @@ async function linkerInputs(arm: Toolchain, folder: string, baud: number): Promi
   const boardFlags = [`-DLINE_BAUD=${baud}`];
   const engine = await arm.engineObjects();
   const runtime = await arm.objects("runtime", shared);
+  if (isForDebugging) {
+    const sources = await sourcesIn(DEBUG_FOLDER);
+    runtime.push(...(await arm.objects("debugger", sources, [], [CORTEX_M_FOLDER, BARE_FOLDER])));
+  }
   const drivers = await arm.objects("drivers", await sourcesIn(folder), boardFlags, [
     CORTEX_M_FOLDER,
   ]);
   return [...engine, ...runtime, ...drivers, ...(await wrapFlags(runtime))];
 }
 
-function compileScripts(host: Toolchain, scripts: string[], app?: string): Promise<string> {
-  return compileScript(host, scripts.join("\n")).catch((error: unknown) => {
-    if (!(error instanceof ToolError) || app === undefined) throw error;
-    throw new InputError(`XS cannot compile ${app}: ${error.message.replace(/^line \d+: /, "")}`);
-  });
+function compileScripts(
+  host: Toolchain,
+  scripts: string[],
+  { app, debug }: FirmwareOptions,
+): Promise<string> {
+  return compileScript(host, scripts.join("\n"), debug ? ["--marks"] : []).catch(
+    (error: unknown) => {
+      if (!(error instanceof ToolError) || app === undefined) throw error;
+      throw new InputError(`XS cannot compile ${app}: ${error.message.replace(/^line \d+: /, "")}`);
+    },
+  );
 }
 
 function link(
@@ -92,7 +121,7 @@ function link(
     );
     await writeFile(layout, await linkerScript(board));
     const flags = ["-nostartfiles", "--specs=nosys.specs", "-Wl,--gc-sections", "-T", layout];
-    await arm.link(elf, script, [...inputs, ...flags]);
+    await arm.link(elf, script, [...inputs, ...flags, `-I${DEBUG_FOLDER}`]);
     await runTool(binutil("objcopy"), ["-O", "binary", elf, flash]);
     const symbols = await runTool(binutil("nm"), ["--extern-only", elf]);
     const heapStart = parseInt(/^(\w+) \w xs_heap_start\b/m.exec(symbols)![1], 16);
@@ -100,21 +129,37 @@ function link(
   });
 }
 
+async function buildForDebugging(
+  board: Board,
+  { app, debug }: FirmwareOptions,
+): Promise<DebugBuild | undefined> {
+  if (!debug) return undefined;
+  if (app === undefined)
+    throw new InputError("a debug image is for debugging an app. Add --app FILE.");
+  // TypeScript's compiler is slow to load.
+  return (await import("./app/debug-build.js")).buildForDebugging(board, app, debug);
+}
+
 async function build(options: FirmwareOptions): Promise<Firmware> {
   const { app, baud = DEFAULT_BAUD, onProgress = () => {} } = options;
   const folder = findBoardFolder(options.board);
-  const board = await loadBoard(folder);
+  const board = withProgramRam(await loadBoard(folder), options.programRam);
   const writer = imageWriterOf(board);
   // Bundling comes first, because it finds the user's mistakes and takes no time.
+  const debug = await buildForDebugging(board, options);
   const scripts = [
-    await bundleRuntime(board),
-    app === undefined ? "" : await bundleApp(board, app),
+    await bundleRuntime(board, debug !== undefined),
+    debug?.script ?? (app === undefined ? "" : await bundleApp(board, app)),
   ];
   const arm = await Toolchain.open(armCompiler, onProgress);
-  const script = await compileScripts(await Toolchain.open(hostCompiler, onProgress), scripts, app);
-  const inputs = await linkerInputs(arm, folder, baud);
+  const script = await compileScripts(
+    await Toolchain.open(hostCompiler, onProgress),
+    scripts,
+    options,
+  );
+  const inputs = await linkerInputs(arm, folder, baud, debug !== undefined);
   onProgress("Linking");
-  const linked = await link(arm, board, script, inputs);
+  const linked = await link(arm, board, script + (debug?.tables ?? ""), inputs);
 
   const flashBytes = linked.flash.length;
   const flashSize = onlyRegion(board, "flash").size;
@@ -129,6 +174,7 @@ async function build(options: FirmwareOptions): Promise<Firmware> {
     image: writer.makeImage(linked),
     imageExtension: writer.imageExtension,
     elf: linked.elf,
+    app: debug,
     flashBytes,
     ramBytes,
     heapBytes: ram.size - ramBytes,

@@ -2,6 +2,7 @@ import { readdir, writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { packageRoot } from "../../hal/node/package-root.js";
+import { withHooks } from "./engine-hooks.js";
 import { engineSource } from "./engine-source.js";
 import { cachedObjects } from "./object-cache.js";
 import { runTool, type Tool } from "./run-tool.js";
@@ -16,6 +17,8 @@ export interface Compiler extends Tool {
   readonly engineOptimization: string;
   /** More flags for the interpreter's loop. */
   readonly interpreterFlags: readonly string[];
+  /** Whether the interpreter calls the hooks of hal/xs/hooks.h. */
+  readonly hasHooks: boolean;
   /** The flags that list every file that `object` is made from, in make rules named `*.d`. */
   dependencyFlags(object: string): string[];
 }
@@ -27,6 +30,7 @@ export const hostCompiler: Compiler = {
   flags: [],
   engineOptimization: "-O0",
   interpreterFlags: [],
+  hasHooks: false,
   dependencyFlags: () => ["-MD"],
 };
 
@@ -48,6 +52,7 @@ export const armCompiler: Compiler = {
     "-fno-ira-share-spill-slots",
     "-fira-algorithm=priority",
   ],
+  hasHooks: true,
   // Only the assembler knows what `.include` and `.incbin` read.
   dependencyFlags: (object) => ["-MD", "-Xassembler", "--MD", "-Xassembler", `${object}.d`],
 };
@@ -120,8 +125,9 @@ export class Toolchain {
     const sources = (await sourcesIn(join(this.#engine, "sources"))).filter(
       (source) => !UNUSED_ENGINE_FILES.includes(basename(source)),
     );
-    const { engineOptimization, interpreterFlags } = this.#compiler;
-    const jobs = sources.map((source) => [
+    const { engineOptimization, interpreterFlags, hasHooks } = this.#compiler;
+    const paths = hasHooks ? await Promise.all(sources.map(withHooks)) : sources;
+    const jobs = paths.map((source) => [
       source,
       "-w",
       ...(basename(source) === INTERPRETER ? ["-O2", ...interpreterFlags] : [engineOptimization]),

@@ -1,6 +1,9 @@
 // The main loop, and the native side of runtime.ts and of the app's API.
+#include "main.h"
+
 #include "board.h"
 #include "footprint.h"
+#include "hooks.h"
 #include "lookup.h"
 #include "natives.h"
 #include "port.h"
@@ -13,11 +16,39 @@
 #define STACK_MARGIN (COLLECTOR_STACK_RESERVE + 512)
 // The built-in prototypes and a script's top-level variables take up to two thirds of these.
 #define STACK_SLOTS 768
+// The stub never collects garbage, so below the app it may use the collector's part of the margin.
+#define STUB_STACK_MARGIN 512
+// gdb gives up on a reply after twice this.
+#define LONGEST_TURN_MILLISECONDS 1000
+// How long an endless app and the native program each keep the CPU.
+#define SLICE_MILLISECONDS 10
+
+const txByte *volatile port_poll_from = NO_POLL;
+const uint8_t *port_traps;
+bool port_traps_frames, runtime_is_serving;
 
 static txSlot on_events, on_uncaught;
 static txMachine *machine;
-static uint32_t events, alarm_time, wake_time;
-static bool alarm_is_set, is_busy;
+static const txByte *app_code = NO_POLL;
+static uint32_t undelivered_events, turn_start, alarm_time, wake_time;
+static uint32_t clock_offset, pause_start;
+static bool alarm_is_set, is_busy, clock_is_paused;
+
+uint32_t app_milliseconds(void) {
+  return (clock_is_paused ? pause_start : board_milliseconds()) - clock_offset;
+}
+
+void app_pause_clock(bool is_paused) {
+  uint32_t time = app_milliseconds();
+  pause_start = board_milliseconds();
+  clock_offset = pause_start - time;
+  clock_is_paused = is_paused;
+}
+
+void app_reset_clock(void) {
+  clock_offset += app_milliseconds();
+  alarm_is_set = false;
+}
 
 static void keep(txMachine *the, txSlot *root, int index) {
   *root = *argument(the, index);
@@ -28,6 +59,10 @@ void xs_runtime_listen(txMachine *the) {
   keep(the, &on_events, 0);
   keep(the, &on_uncaught, 1);
   omits_function_properties = false;
+  // This call is the last thing in the runtime's script, and the app's follows.
+  app_code = the->frame->value.frame.code;
+  turn_start = board_milliseconds();
+  board_wake_after(LONGEST_TURN_MILLISECONDS);
 }
 
 // The handler's result takes the argument's place.
@@ -42,7 +77,10 @@ static void call_with_top_of_stack(txMachine *the, txSlot *handler) {
 }
 
 void port_uncaught(txMachine *the) {
-  mxTry(the) { call_with_top_of_stack(the, &on_uncaught); }
+  mxTry(the) {
+    app_before_report(the);
+    call_with_top_of_stack(the, &on_uncaught);
+  }
   // There is nobody left to tell.
   mxCatch(the) {}
 }
@@ -50,26 +88,35 @@ void port_uncaught(txMachine *the) {
 static void deliver_events(txMachine *the) {
   // If the handler throws, it is called again to finish.
   is_busy = true;
-  mxPushInteger(events);
+  mxPushInteger(undelivered_events);
+  undelivered_events = 0;
   call_with_top_of_stack(the, &on_events);
   is_busy = fxToBoolean(the, the->stack);
 }
 
-static uint32_t alarm_events(uint32_t now) {
-  if (!alarm_is_set || (int32_t)(alarm_time - now) > 0) return 0;
+static uint32_t alarm_events(void) {
+  if (!alarm_is_set || (int32_t)(alarm_time - app_milliseconds()) > 0) return 0;
   alarm_is_set = false;
   return EVENT_ALARM;
 }
 
-static void schedule_wake(uint32_t now) {
-  int32_t wait = serial_time_to_quiet(now), to_alarm = alarm_time - now;
-  if (alarm_is_set && to_alarm < wait) wait = to_alarm;
+static void take_line_events(void) {
+  port_poll_from = NO_POLL;
+  was_interrupted = false;
+  undelivered_events |= serial_events(board_milliseconds());
+  if (undelivered_events & (EVENT_READY | EVENT_HANGUP)) restart_forget_client();
+}
+
+static void wake_within(int32_t milliseconds) {
+  uint32_t now = board_milliseconds();
+  int32_t wait = serial_time_to_quiet(now);
+  if (milliseconds < wait) wait = milliseconds;
   board_wake_after(wait < 1 ? 1 : wait);
   wake_time = now + wait;
 }
 
 static bool has_work(void) {
-  if (machine->hasPromiseJobs) return true;
+  if (machine->hasPromiseJobs && !runtime_is_serving) return true;
   if (!was_interrupted) return false;
   uint32_t now = board_milliseconds();
   if ((int32_t)(now - wake_time) >= 0 || serial_has_events()) return true;
@@ -79,26 +126,71 @@ static bool has_work(void) {
   return false;
 }
 
+void runtime_request_poll(void) { port_poll_from = app_code; }
+
+bool runtime_is_overdue(void) {
+  uint32_t taken = board_milliseconds() - turn_start;
+  bool is_overdue = taken >= LONGEST_TURN_MILLISECONDS;
+  board_wake_after(LONGEST_TURN_MILLISECONDS - (is_overdue ? 0 : taken));
+  return is_overdue;
+}
+
+void runtime_limit_stack(bool is_for_app) {
+  machine->stackLimit = runtime_stack_bottom + (is_for_app ? STACK_MARGIN : STUB_STACK_MARGIN);
+}
+
+static void deliver_below_app(txMachine *the) {
+  fxBeginHost(the);
+  // The app may be in the middle of a throw.
+  mxPush(mxException);
+  txSlot *exception = the->stack;
+  mxTry(the) { deliver_events(the); }
+  mxCatch(the) { fxAbort(the, XS_UNHANDLED_EXCEPTION_EXIT); }
+  mxException = *exception;
+  fxEndHost(the);
+}
+
+bool runtime_serve(uint32_t events) {
+  take_line_events();
+  undelivered_events |= events;
+  bool has_turn = undelivered_events || is_busy;
+  if (has_turn) {
+    wake_within(SLICE_MILLISECONDS);
+    runtime_is_serving = true;
+    machine->stackBottom -= app_hidden_slots;
+    runtime_limit_stack(false);
+    deliver_below_app(machine);
+    runtime_limit_stack(true);
+    machine->stackBottom += app_hidden_slots;
+    runtime_is_serving = false;
+  }
+  wake_within(is_busy ? SLICE_MILLISECONDS : INT32_MAX);
+  return has_turn;
+}
+
 void runtime_main(void) {
   program_install((uint32_t)program_ram_start, program_ram_end - program_ram_start);
   shorten_lookups();
   runtime_has_work = has_work;
-  txMachine *the = port_create(xs_heap_start, xs_heap_end - xs_heap_start, STACK_SLOTS);
-  machine = the;
-  the->stackLimit = runtime_stack_bottom + STACK_MARGIN;
-  uint32_t first_events = serial_events(board_milliseconds());
+  machine = port_create(xs_heap_start, xs_heap_end - xs_heap_start, STACK_SLOTS + app_hidden_slots);
+  txMachine *the = machine;
+  the->stackBottom += app_hidden_slots;
+  runtime_limit_stack(true);
+  take_line_events();
   port_enter(the, port_run_script);
   fxCollectGarbage(the);
-  for (events = first_events;; events = 0) {
-    was_interrupted = false;
-    uint32_t now = board_milliseconds();
-    events |= serial_events(now) | alarm_events(now);
-    if (events & (EVENT_READY | EVENT_HANGUP)) restart_forget_client();
-    schedule_wake(now);
-    if (events || is_busy || the->hasPromiseJobs) port_enter(the, deliver_events);
+  for (;;) {
+    turn_start = board_milliseconds();
+    app_between_turns(the);
+    take_line_events();
+    undelivered_events |= alarm_events();
+    wake_within(alarm_is_set ? (int32_t)(alarm_time - app_milliseconds()) : INT32_MAX);
+    if (undelivered_events || is_busy || the->hasPromiseJobs) port_enter(the, deliver_events);
     else wait_for_work();
   }
 }
+
+void xs_runtime_is_below_app(txMachine *the) { return_boolean(the, runtime_is_serving); }
 
 void xs_runtime_set_alarm(txMachine *the) {
   alarm_time = integer_argument(the, 0);
@@ -108,7 +200,7 @@ void xs_runtime_set_alarm(txMachine *the) {
   was_interrupted = true;
 }
 
-void xs_runtime_milliseconds(txMachine *the) { return_integer(the, board_milliseconds()); }
+void xs_runtime_milliseconds(txMachine *the) { return_integer(the, app_milliseconds()); }
 
 void xs_runtime_heap(txMachine *the) {
   int32_t figures[] = {the->currentHeapCount, the->currentChunksSize, port_free_bytes(the),

@@ -7,6 +7,7 @@ import type { Uart, UartListener } from "../../../src/wire/uart.js";
 import type { Runtime } from "../app/runtime.js";
 import { chip } from "../chip.js";
 import type { Board } from "../board.js";
+import { createAppSupport } from "./app-support.js";
 
 declare function native(name: string): never;
 declare const BOARD: Pick<Board, "memory">;
@@ -18,6 +19,7 @@ const enum Event {
   Hangup = 4,
   Quiet = 8,
   Alarm = 16,
+  AppStop = 32,
 }
 
 const enum Heap {
@@ -45,10 +47,13 @@ const uart = {
   },
 };
 
+const app = createAppSupport({ report, onRestart: forgetApp });
 const { runSlice, console, commands, addCommand, space } = createChipDebugger({
   uart,
   chip,
   regions: BOARD.memory,
+  app,
+  debuggee: app.debuggee,
 });
 
 function describeHeap(text: TextWriter): void {
@@ -58,23 +63,11 @@ function describeHeap(text: TextWriter): void {
 }
 
 // Kept apart from the console, which may be full. Reporting must work with no memory to spare.
-const lastError = new TextBuffer(320);
-
-function describeError(error: unknown): string {
-  try {
-    if (typeof error === "string") return error;
-    const lines = String((error as Error)?.stack ?? error).split("\n");
-    // The outer frames, which this call shares, are the runtime's.
-    const ours = new Error().stack!.split("\n");
-    while (lines.length > 1 && lines.at(-1) === ours.pop()) lines.pop();
-    return lines.filter((line) => line !== " at ()").join("\n");
-  } catch {
-    return "exception";
-  }
-}
+const lastError = new TextBuffer(app.longestReport);
 
 function report(error: unknown): void {
-  lastError.clear().text("Uncaught ").text(describeError(error));
+  if (app.isReported(error)) return;
+  app.describe(error, lastError.clear().text("Uncaught "));
   if (lastError.room === 0) lastError.end--;
   lastError.line();
   if (error === "out of memory") describeHeap(lastError);
@@ -98,10 +91,27 @@ commands.push(
   { name: "watchdog", help: "on|off: restart if the program shuts gdb out", run: setWatchdog },
 );
 
-const runtime: Runtime = { console, addCommand, space, report, onAlarm() {} };
+const ownCommandCount = commands.length;
+
+function doNothing(): void {}
+
+const runtime: Runtime = {
+  console,
+  addCommand: (command) => addCommand(app.guard(command)),
+  space,
+  report,
+  onAlarm: doNothing,
+};
 Object.assign(globalThis, { xsGdbstubRuntime: runtime });
 
+function forgetApp(): void {
+  runtime.onAlarm = doNothing;
+  commands.length = ownCommandCount;
+  lastError.clear();
+}
+
 function onRareEvents(events: number): void {
+  if (events & Event.AppStop) app.onStop();
   if (events & Event.Overrun) uart.overruns++;
   if (events & Event.Hangup) {
     uart.reliable = isReliable();
@@ -113,6 +123,7 @@ function onRareEvents(events: number): void {
 
 const restartCause = reportRestart();
 if (restartCause) console.write(restartCause);
+app.onStart();
 
 listen((events) => {
   if (events > Event.Ready) onRareEvents(events);

@@ -8,6 +8,8 @@
 // No client opens with a longer packet.
 #define MAX_FIRST_PACKET 400
 
+bool serial_is_paused;
+
 static Line *line;
 static uint32_t seen_overruns, seen_hangups, seen_traffic, quiet_since;
 static bool waits_for_room;
@@ -108,7 +110,7 @@ void xs_serial_is_reliable(txMachine *the) { return_boolean(the, line->reliable)
 // at any instruction, so only what had arrived before the check is read.
 void xs_serial_read(txMachine *the) {
   uint32_t count = ring_count(&line->received);
-  if (line->hangups != seen_hangups) count = 0;
+  if (line->hangups != seen_hangups || serial_is_paused) count = 0;
   if (count > 0) {
     Range to = range_argument(the, 0);
     if (count > (uint32_t)(to.end - to.start)) count = to.end - to.start;

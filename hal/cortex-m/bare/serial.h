@@ -8,7 +8,17 @@
 #include "line.h"
 
 // The bits of runtime.ts's `Event`.
-enum { EVENT_READY = 1, EVENT_OVERRUN = 2, EVENT_HANGUP = 4, EVENT_QUIET = 8, EVENT_ALARM = 16 };
+enum {
+  EVENT_READY = 1,
+  EVENT_OVERRUN = 2,
+  EVENT_HANGUP = 4,
+  EVENT_QUIET = 8,
+  EVENT_ALARM = 16,
+  EVENT_APP_STOP = 32,
+};
+
+// While this is set, the stub is given no input.
+extern bool serial_is_paused;
 
 Line *serial_line(void);
 

@@ -6,6 +6,7 @@
 #include <sys/time.h>
 
 #include "board.h"
+#include "main.h"
 #include "system.h"
 
 // For the machine itself, each open `try`, and number conversion.
@@ -23,6 +24,7 @@ static Vector handlers[IRQ_COUNT];
 static void on_interrupt(void) {
   handlers[current_exception() - FIRST_IRQ]();
   was_interrupted = true;
+  runtime_request_poll();
 }
 
 void irq_attach(uint32_t irq, void (*handler)(void)) {
@@ -80,7 +82,7 @@ void *_sbrk(ptrdiff_t more) {
 
 // A board has no calendar: Date counts from reset.
 int _gettimeofday(struct timeval *time, void *zone) {
-  uint32_t now = board_milliseconds();
+  uint32_t now = app_milliseconds();
   *time = (struct timeval){now / 1000, now % 1000 * 1000};
   return 0;
 }

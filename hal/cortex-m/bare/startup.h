@@ -14,6 +14,4 @@ extern volatile bool was_interrupted;
 // Sleeps until `was_interrupted`.
 void wait_for_work(void);
 
-_Noreturn void runtime_main(void);
-
 #endif

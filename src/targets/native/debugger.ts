@@ -10,11 +10,12 @@ import { memoryCrc, memorySearch } from "../../ext/memory-scans.js";
 import { monitor, type MonitorCommand } from "../../ext/monitor.js";
 import { rangeStepping } from "../../ext/range-stepping.js";
 import { GdbStub } from "../../stub/gdb-stub.js";
-import { Signal } from "../../stub/signal.js";
 import type { Uart } from "../../wire/uart.js";
 import { probeCommands } from "../probe-commands.js";
 import { AddressSpace, isWritable } from "./address-space.js";
+import { type AppFacts, attachNotices } from "./attach-notices.js";
 import type { Chip } from "./chip.js";
+import { type Debuggee, type DebuggeeParts, programAlone } from "./debuggee.js";
 import { Mode, NativeProgram } from "./program.js";
 import type { Region } from "./region.js";
 import { chipTarget } from "./target.js";
@@ -26,6 +27,9 @@ export interface ChipDebuggerOptions {
   chip: Chip;
   /** The board's memory, with one `program` region. */
   regions: readonly Region[];
+  app?: AppFacts;
+  /** What gdb is to debug, if not the native program alone. */
+  debuggee?(parts: DebuggeeParts): Debuggee;
 }
 
 /** A stub whose target is the chip that it runs on. */
@@ -52,7 +56,8 @@ function toMemoryRegion(region: Region): MemoryRegion {
   return { ...region, kind: isWritable(region) ? "ram" : "rom" };
 }
 
-export function createChipDebugger({ uart, chip, regions }: ChipDebuggerOptions): ChipDebugger {
+export function createChipDebugger(options: ChipDebuggerOptions): ChipDebugger {
+  const { uart, chip, regions, app = { buildId: 0, isBusy: () => false } } = options;
   const space = new AddressSpace(regions);
   const console = consoleOutput();
   const agent = agentExpressions({
@@ -61,11 +66,14 @@ export function createChipDebugger({ uart, chip, regions }: ChipDebuggerOptions)
     bytecodeCapacity: 1024,
   });
   const program = new NativeProgram(chip, space, console, agent);
-  const { run } = program;
+  const notices = attachNotices(console, app);
+  const parts = { program, target: chipTarget(chip, space, program), space, console, notices };
+  const debuggee = (options.debuggee ?? programAlone)(parts);
+  const { control } = debuggee;
+  const hasRam = space.ramEnd > space.ramStart;
 
   function reset(): void {
-    program.reset();
-    run.stopped(Signal.TRAP);
+    control.reset();
   }
   // The program is halted whenever a command can be typed.
   function halt(): void {}
@@ -86,24 +94,27 @@ export function createChipDebugger({ uart, chip, regions }: ChipDebuggerOptions)
       reset();
     },
     restart: reset,
-    attach: () => program.interrupt(),
+    attach: () => control.interrupt(),
   });
 
   const breakpoints = { capacity: BREAKPOINT_CAPACITY };
   const scans = { maxLength: LONGEST_SCAN };
   new GdbStub({
     uart,
-    target: chipTarget(chip, space, program),
-    run,
+    target: debuggee.target,
+    run: debuggee.run,
     packetSize: PACKET_SIZE,
     extensions: [
       softwareBreakpoints(breakpointTarget(chip, space, BreakpointKind.Software), breakpoints),
       hardwareBreakpoints(breakpointTarget(chip, space, BreakpointKind.Hardware), breakpoints),
       watchpoints(program.watchpoints, { capacity: WATCHPOINT_CAPACITY }),
-      rangeStepping(program),
+      rangeStepping(control),
       agent,
       launcher,
-      memoryMap(space.regions.map(toMemoryRegion)),
+      memoryMap([
+        ...space.regions.filter(({ size }) => size > 0).map(toMemoryRegion),
+        ...debuggee.regions,
+      ]),
       memoryCrc(scans),
       memorySearch(scans),
       binaryReads(),
@@ -111,10 +122,12 @@ export function createChipDebugger({ uart, chip, regions }: ChipDebuggerOptions)
       errorText(),
       console,
       monitor(commands, { capacity: 1024 }),
+      notices,
+      ...debuggee.extensions,
     ],
   });
   return {
-    runSlice: () => program.mode !== Mode.Halted && program.runSlice(),
+    runSlice: () => program.mode !== Mode.Halted && hasRam && program.runSlice(),
     console,
     commands,
     addCommand,

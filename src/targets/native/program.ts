@@ -2,7 +2,7 @@ import { TextBuffer } from "../../bytes/text-buffer.js";
 import type { AgentExpressions } from "../../ext/agent/agent-expressions.js";
 import type { ConsoleOutput } from "../../ext/console-output.js";
 import { Address } from "../../stub/address.js";
-import { singleThread, type RunControl } from "../../stub/run/run-control.js";
+import type { RunControl } from "../../stub/run/run-control.js";
 import type { SingleThreadTarget } from "../../stub/run/targets.js";
 import { Signal } from "../../stub/signal.js";
 import type { AddressSpace } from "./address-space.js";
@@ -18,6 +18,12 @@ export const enum Mode {
   Continuing,
   Stepping,
 }
+
+/** Whom the program tells of its stops. */
+export type StopListener = Pick<
+  RunControl,
+  "stopped" | "hitBreakpoint" | "hitWatchpoint" | "exited" | "terminated"
+>;
 
 const enum Limit {
   /** Traps handled in one slice, which bounds the time that the runtime's other work waits. */
@@ -52,7 +58,8 @@ export class NativeProgram implements SingleThreadTarget {
   #abortedAt: number = Code.Nowhere;
   /** Whether this client has put a breakpoint instruction into memory by itself. */
   clientWritesBreakpoints = false;
-  readonly run: RunControl = singleThread(this);
+  /** Set by whoever runs the program, before it does. */
+  stops!: StopListener;
   readonly #agent: AgentExpressions;
   readonly #address = new Address();
   readonly #console: ConsoleOutput;
@@ -117,7 +124,7 @@ export class NativeProgram implements SingleThreadTarget {
 
   /** Halts the program at its first instruction, and tells nobody. */
   reset(): void {
-    this.#halt();
+    this.halt();
     this.#ownBreakpoint = Code.Nowhere;
     this.#abortedAt = Code.Nowhere;
     this.#semihosting.reset();
@@ -128,7 +135,7 @@ export class NativeProgram implements SingleThreadTarget {
   #endIfAborted(): boolean {
     if (this.#chip.register(Reg.Pc) !== this.#abortedAt) return false;
     this.reset();
-    this.run.terminated(Signal.ABRT);
+    this.stops.terminated(Signal.ABRT);
     return true;
   }
 
@@ -141,7 +148,8 @@ export class NativeProgram implements SingleThreadTarget {
     return isThere;
   }
 
-  #halt(): void {
+  /** Halts the program where it is, and tells nobody. */
+  halt(): void {
     this.mode = Mode.Halted;
     this.#stepFrom = Code.Nowhere;
     this.#rangeEnd = 0;
@@ -150,8 +158,8 @@ export class NativeProgram implements SingleThreadTarget {
   }
 
   #stop(signal: number): void {
-    this.#halt();
-    this.run.stopped(signal);
+    this.halt();
+    this.stops.stopped(signal);
   }
 
   #printMessage(): void {
@@ -199,8 +207,8 @@ export class NativeProgram implements SingleThreadTarget {
     const instruction = this.#instruction.fetch(pc);
     const watch = this.watchpoints.count > 0 && this.watchpoints.hitBy(instruction);
     if (watch) {
-      this.#halt();
-      this.run.hitWatchpoint(watch, this.watchpoints.address);
+      this.halt();
+      this.stops.hitWatchpoint(watch, this.watchpoints.address);
       return false;
     }
     if (instruction.isBeyondArmV6M()) {
@@ -239,8 +247,8 @@ export class NativeProgram implements SingleThreadTarget {
     const kind = kinds & BreakpointKind.Software ? "software" : "hardware";
     this.#passing = kinds !== 0;
     if (kinds !== 0 && this.#agent.shouldStop(kind, this.#address.set(pc))) {
-      this.#halt();
-      this.run.hitBreakpoint(kind);
+      this.halt();
+      this.stops.hitBreakpoint(kind);
     } else if (this.mode === Mode.Stepping && (pc >= this.#rangeEnd || pc < this.#rangeStart)) {
       this.#stop(Signal.TRAP);
     }
@@ -268,7 +276,7 @@ export class NativeProgram implements SingleThreadTarget {
     this.#blocked = served === Served.Blocked;
     if (served === Served.Exited) {
       this.reset();
-      this.run.exited(this.#semihosting.exitCode);
+      this.stops.exited(this.#semihosting.exitCode);
     } else if (served === Served.Aborted) {
       this.#abortedAt = this.#chip.register(Reg.Pc);
       this.#stop(Signal.ABRT);

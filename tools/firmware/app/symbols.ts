@@ -1,0 +1,274 @@
+// Writes the .app.elf: a C++ program, as far as gdb can tell, with the app's lines and names.
+
+import { ByteWriter } from "../../formats/byte-writer.js";
+import { Attribute, FrameOp, Language, Op, Tag } from "../../formats/dwarf/constants.js";
+import { type AttributeValue, Entry, writeDebugInfo } from "../../formats/dwarf/info-writer.js";
+import * as sections from "../../formats/dwarf/section-writers.js";
+import { type ElfSymbol, writeElf } from "../../formats/elf-writer.js";
+import * as at from "./addresses.js";
+import { DwarfTypes } from "./dwarf-types.js";
+import type { Module, Routine } from "./outline.js";
+import type { Placement } from "./placement.js";
+import type { AppVariables, Slot } from "./variables.js";
+
+const SP = 13;
+const LR = 14;
+const EVENT_LOOP_NAME = "<event loop>";
+/** gdb knows this name, and that its second argument is where an exception will be caught. */
+const UNWIND_HOOK_NAME = "_Unwind_DebugHook";
+
+function setRange(entry: Entry, start: number, end: number): Entry {
+  return entry.set(Attribute.LowPc, { address: start }).set(Attribute.HighPc, { address: end });
+}
+
+function inFrame({ offset }: Slot): ByteWriter {
+  return new ByteWriter().u8(Op.Breg0 + SP).sleb(offset);
+}
+
+function amongGlobals({ offset }: Slot): AttributeValue {
+  return { expression: new ByteWriter().u8(Op.Addr).u32(at.GLOBALS_ADDRESS + offset) };
+}
+
+class SymbolWriter {
+  readonly #placement: Placement;
+  readonly #variables: AppVariables;
+  readonly #folder: string;
+  readonly #units: Entry[] = [];
+  readonly #types: DwarfTypes;
+  readonly #symbols: ElfSymbol[] = [];
+  readonly #lines = new ByteWriter();
+  readonly #ranges = new ByteWriter();
+  readonly #locations = new ByteWriter();
+  readonly #unwound: sections.AddressRange[] = [];
+
+  constructor(placement: Placement, variables: AppVariables, folder: string) {
+    this.#placement = placement;
+    this.#variables = variables;
+    this.#folder = folder;
+    this.#types = new DwarfTypes(this.#addUnit("<runtime>"));
+  }
+
+  #addUnit(name: string): Entry {
+    const unit = new Entry(Tag.CompileUnit)
+      .set(Attribute.Name, name)
+      .set(Attribute.CompDir, this.#folder);
+    this.#units.push(unit.set(Attribute.Language, Language.CPlusPlus));
+    return unit;
+  }
+
+  /** With a linkage name, gdb shows the name as it is, and not as a C++ signature. */
+  #addSubprogram(unit: Entry, name: string): Entry {
+    return unit.add(Tag.Subprogram).set(Attribute.Name, name).set(Attribute.LinkageName, name);
+  }
+
+  #addVariable(parent: Entry, slot: Slot, location: AttributeValue): Entry {
+    const isParameter =
+      slot.name === "this" || (slot.variable?.isParameter && parent.tag === Tag.Subprogram);
+    const entry = parent
+      .add(isParameter ? Tag.FormalParameter : Tag.Variable)
+      .set(Attribute.Name, slot.name);
+    return entry.set(Attribute.Type, this.#types.of(slot.layout)).set(Attribute.Location, location);
+  }
+
+  #addRuntime(): void {
+    const [unit] = this.#units;
+    const { exception } = this.#variables;
+    setRange(unit, at.CODE_ADDRESS, at.statementAddress(at.FIRST_STATEMENT));
+    this.#addVariable(unit, exception, amongGlobals(exception)).set(Attribute.External, true);
+    const add = (name: string, statement: number): Entry => {
+      const address = at.statementAddress(statement);
+      this.#symbols.push({ name, address, size: at.STATEMENT_SIZE });
+      return setRange(this.#addSubprogram(unit, name), address, address + at.STATEMENT_SIZE);
+    };
+    add(EVENT_LOOP_NAME, at.EVENT_LOOP);
+    add(EVENT_LOOP_NAME, at.OTHER_EVENT_LOOP);
+    const hook = add(UNWIND_HOOK_NAME, at.UNWIND_HOOK);
+    ["cfa", "handler"].forEach((name, register) => {
+      const parameter = hook
+        .add(Tag.FormalParameter)
+        .set(Attribute.Name, name)
+        .set(Attribute.Type, this.#types.word);
+      parameter.set(Attribute.Location, { expression: new ByteWriter().u8(Op.Reg0 + register) });
+    });
+    this.#unwound.push({
+      start: at.statementAddress(at.UNWIND_HOOK),
+      end: at.statementAddress(at.FIRST_STATEMENT),
+    });
+  }
+
+  /** Each variable is in a block that starts after its declaration, so that none is listed early. */
+  #addLocals(subprogram: Entry, routine: Routine): void {
+    const { slots, globals, uncaptured } = this.#variables.frames.get(routine)!;
+    const count = routine.statements.length;
+    const address = (index: number): number => this.#placement.addressIn(routine, index);
+    const blocks = [{ entry: subprogram, start: 0, end: count }];
+    const spans = slots.map((slot) => {
+      const own =
+        slot.variable?.routine === routine ? slot.variable : { start: 0, ready: 0, end: count };
+      // A second block on one line would give a breakpoint there a second location.
+      let { start } = own;
+      const lineAt = (index: number): number | undefined => routine.statements[index]?.line;
+      while (start > 0 && start < own.end && lineAt(start - 1) === lineAt(start)) start--;
+      return { slot, start, ready: own.ready, end: Math.min(own.end, count) };
+    });
+    for (const { slot, start, ready, end } of spans.sort(
+      (a, b) => a.start - b.start || b.end - a.end,
+    )) {
+      if (ready >= end) continue;
+      while (blocks.at(-1)!.end <= start) blocks.pop();
+      const outer = blocks.at(-1)!;
+      if (start > outer.start || end < outer.end) {
+        const entry = setRange(
+          outer.entry.add(Tag.LexicalBlock),
+          address(start),
+          address(Math.min(end, outer.end)),
+        );
+        blocks.push({ entry, start, end: Math.min(end, outer.end) });
+      }
+      const range = { start: address(ready), end: address(end) };
+      const location =
+        ready === start
+          ? { expression: inFrame(slot) }
+          : { sectionOffset: sections.addLocationList(this.#locations, range, inFrame(slot)) };
+      const isCaptured = slot.variable !== undefined && slot.variable.routine !== routine;
+      this.#addVariable(
+        blocks.at(-1)!.entry,
+        isCaptured ? { ...slot, variable: undefined } : slot,
+        location,
+      );
+    }
+    for (const slot of globals) {
+      this.#addVariable(subprogram, slot, amongGlobals(slot));
+    }
+    for (const name of uncaptured)
+      subprogram.add(Tag.Variable).set(Attribute.Name, name).set(Attribute.Type, this.#types.word);
+  }
+
+  /**
+   * `step` stops at the end of the prologue of the range that it enters. So where any statement can
+   * be entered, each is a range, and two rows at its start say that its prologue is empty.
+   */
+  #addRoutine(unit: Entry, routine: Routine): sections.LineRow[] {
+    const { name, statements, isResumable } = routine;
+    const address = (index: number): number => this.#placement.addressIn(routine, index);
+    const [start, end] = [address(-1), address(statements.length)];
+    const subprogram = this.#addSubprogram(unit, name)
+      .set(Attribute.DeclFile, 1)
+      .set(Attribute.DeclLine, routine.line);
+    const { result } = this.#variables.frames.get(routine)!;
+    subprogram.set(Attribute.Type, result && this.#types.of(result));
+    if (isResumable) {
+      const ranges = statements.map((_, index) => ({
+        start: index ? address(index) : start,
+        end: address(index + 1),
+      }));
+      subprogram.set(Attribute.Ranges, {
+        sectionOffset: sections.addRangeList(this.#ranges, ranges),
+      });
+    } else setRange(subprogram, start, end);
+    this.#addLocals(subprogram, routine);
+    this.#unwound.push({ start, end });
+    // `break add` finds every method of that name.
+    for (const alias of new Set([name, name.replace(/^.*\.#?/, "")])) {
+      // gdb ends a backtrace at the symbol `main`, so that one is given no code.
+      const isMain = alias === "main";
+      this.#symbols.push({
+        name: alias,
+        address: isMain ? 2 : start,
+        size: isMain ? 0 : end - start,
+      });
+    }
+
+    const rows = statements.flatMap(({ line, isDebugger }, index) => {
+      const row = { address: address(index), line };
+      if (index === 0) return [row];
+      if (isResumable) return [row, row];
+      return line === statements[index - 1].line && !isDebugger ? [] : [row];
+    });
+    return [{ address: start, line: statements[0].line }, ...rows];
+  }
+
+  #addModule(module: Module): void {
+    const routines = this.#placement.routinesOf(module);
+    const globals = this.#variables.globals.get(module)!;
+    if (routines.length + globals.length === 0) return;
+    const unit = this.#addUnit(module.name);
+    for (const slot of globals) this.#addVariable(unit, slot, amongGlobals(slot));
+    const rows = routines.flatMap((routine) => this.#addRoutine(unit, routine));
+    const end = rows.length > 0 ? this.#placement.addressIn(routines.at(-1)!, Infinity) : 0;
+    if (rows.length > 0) setRange(unit, rows[0].address, end);
+    unit.set(Attribute.StmtList, {
+      sectionOffset: sections.addLineProgram(this.#lines, module.name, rows, end),
+    });
+  }
+
+  #frameSection(): Uint8Array {
+    const section = new ByteWriter();
+    const frame = (): ByteWriter => new ByteWriter().u8(FrameOp.DefCfa, SP).uleb(at.FRAME_SIZE);
+    sections.addFrameRule(section, this.#unwound, LR, frame().u8(FrameOp.Offset + LR, 4));
+    const loops = [at.EVENT_LOOP, at.OTHER_EVENT_LOOP].map((each) => ({
+      start: at.statementAddress(each),
+      end: at.statementAddress(each + 1),
+    }));
+    sections.addFrameRule(section, loops, LR, frame().u8(FrameOp.Undefined, LR));
+    return section.finish();
+  }
+
+  write(buildId: number): Uint8Array {
+    this.#addRuntime();
+    for (const module of this.#placement.modules) this.#addModule(module);
+    const { info, abbrev } = writeDebugInfo(this.#units);
+    const constants = at.CONSTANTS.map((name, index) => ({
+      name,
+      address: at.constantAddress(index),
+      size: 1,
+    }));
+    return writeElf({
+      entry: this.#placement.entry ?? at.CODE_ADDRESS,
+      sections: [
+        {
+          name: ".constants",
+          kind: "data",
+          address: at.CONSTANTS_ADDRESS,
+          contents: at.CONSTANTS.length * at.CONSTANT_SPACING,
+        },
+        // All that `load` writes.
+        {
+          name: ".build",
+          kind: "data",
+          address: at.BUILD_ID_ADDRESS,
+          contents: new ByteWriter().u32(buildId).finish(),
+        },
+        {
+          name: ".text",
+          kind: "code",
+          address: at.CODE_ADDRESS,
+          contents: this.#placement.statementCount * at.STATEMENT_SIZE,
+        },
+      ],
+      symbols: [
+        ...this.#symbols,
+        ...constants,
+        { name: "xs_app_build", address: buildId, size: 0 },
+      ],
+      debugSections: {
+        ".debug_info": info,
+        ".debug_abbrev": abbrev,
+        ".debug_line": this.#lines.finish(),
+        ".debug_ranges": this.#ranges.finish(),
+        ".debug_loc": this.#locations.finish(),
+        ".debug_frame": this.#frameSection(),
+      },
+    });
+  }
+}
+
+/** `folder` is where the modules' names start from. */
+export function writeSymbols(
+  placement: Placement,
+  variables: AppVariables,
+  folder: string,
+  buildId: number,
+): Uint8Array {
+  return new SymbolWriter(placement, variables, folder).write(buildId);
+}
