@@ -176,7 +176,7 @@ void runtime_main(void) {
   txMachine *the = machine;
   the->stackBottom += app_hidden_slots;
   runtime_limit_stack(true);
-  take_line_events();
+  undelivered_events = serial_events(board_milliseconds());
   port_enter(the, port_run_script);
   fxCollectGarbage(the);
   for (;;) {
