@@ -11,6 +11,7 @@ export interface MachineFlags {
   readonly rom?: readonly MemoryRegion[];
   readonly flash?: readonly MemoryRegion[];
   readonly loadAddress?: number;
+  readonly machine?: string;
   readonly cpu?: string;
   readonly cores?: number;
   readonly strict?: boolean;
@@ -57,7 +58,7 @@ export function addMachineFlags(command: Command): Command {
   return command
     .option(
       "--ram <addr:size>",
-      "map RAM; any --ram, --rom or --flash replaces the default 128M at 0",
+      "map RAM; any --ram, --rom or --flash replaces the machine's own memory",
       regionParser("ram", "0x20000000:64K"),
     )
     .option("--rom <addr:size>", "map read-only memory", regionParser("rom", "0:256K"))
@@ -67,9 +68,10 @@ export function addMachineFlags(command: Command): Command {
       regionParser("flash", "0:2M:4K"),
     )
     .option("--load-address <addr>", "load a raw image here, and start it here", parseAddress)
+    .option("--machine <name>", "versatilepb or mps2 (default: the one that has the CPU)")
     .option(
       "--cpu <name>",
-      "arm7tdmi or arm926ej-s (default: what an ELF file is built for, or arm7tdmi)",
+      "arm7tdmi, arm926ej-s, cortex-m0, cortex-m0plus, cortex-m3 or cortex-m4 (default: what an ELF file is built for, or arm7tdmi)",
     )
     .option("--strict", "fault at a null read or write, and at a write to a read-only segment")
     .option("--cores <n>", "run this many cores on shared memory (default: 1)", parseCount)
@@ -101,6 +103,7 @@ export async function buildComputer(
     program: path === undefined ? undefined : loadProgram(path, flags.loadAddress),
     args,
     memory: regions.length > 0 ? regions : undefined,
+    machine: flags.machine,
     cpu: flags.cpu,
     cores: flags.cores,
     strict: flags.strict,

@@ -1,6 +1,7 @@
 import { InputError } from "../../hal/node/input-error.js";
 import { synchronous } from "../devices/user-devices.js";
 import type { Core } from "../machine/core.js";
+import { hasOnlyDefaultHandler } from "../machine/fault.js";
 import type { Computer } from "../platforms/computer.js";
 import { crashOf, describeCrash, describeStandstill } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
@@ -97,6 +98,7 @@ export class Driver {
     if (!(bound >= 0) || Math.floor(bound) !== bound) {
       throw new InputError(`cannot run ${bound} instructions; give a whole number`);
     }
+    computer.machine.hooks.fault = hasOnlyDefaultHandler;
     const actions = computer.machine.cores.map(() => "run" as const);
     for (const end = history.now + bound; ;) {
       const stop = history.run(actions, Math.min(nextSlice(), end - history.now));

@@ -2,10 +2,11 @@ import { InputError } from "../../hal/node/input-error.js";
 import type { Line } from "../../hal/node/line.js";
 import { loadProgram } from "../../tools/formats/program.js";
 import type { ClassicRegisterName } from "../cpu/classic/registers.js";
+import type { CortexRegisterName } from "../cpu/cortex-m/registers.js";
 import type { Device } from "../devices/user-devices.js";
 import { CapturingTerminal } from "../host/capturing-terminal.js";
-import { type Core, readGeneralRegisters, registersOf } from "../machine/core.js";
-import type { CpuName } from "../platforms/choose-cpu.js";
+import { type Core, readGeneralRegisters, registerNamesOf } from "../machine/core.js";
+import type { CpuName, MachineName } from "../platforms/choose-cpu.js";
 import { Computer } from "../platforms/computer.js";
 import type { MemoryRegion } from "../platforms/memory-map.js";
 import { Driver, type RunOptions } from "./driver.js";
@@ -15,10 +16,12 @@ import { describeLocation, type Location, MemoryAccess, toWord } from "./memory-
 export interface SimulatorOptions {
   /** The program's arguments. */
   args?: readonly string[];
-  /** Replaces the default 128 MiB of RAM at 0. */
+  /** Replaces the machine's own memory. */
   memory?: readonly MemoryRegion[];
   /** Where a raw image is loaded and started. */
   loadAddress?: number;
+  /** By default, the one that has the CPU. */
+  machine?: MachineName;
   /** By default, the one that an ELF file is built for, and else `arm7tdmi`. */
   cpu?: CpuName;
   /** Makes a fault of a null read or write, and of a write to a read-only segment. */
@@ -33,12 +36,15 @@ export interface SimulatorOptions {
   maxInstructions?: number;
 }
 
-/** `r0` to `r12`, `sp`, `lr`, `pc`, `cpsr`, `spsr`, or a banked register such as `sp_irq`. */
-export type RegisterName = ClassicRegisterName;
+/**
+ * `r0` to `r12`, `sp`, `lr` and `pc`. A classic core also has `cpsr`, `spsr` and banked registers such
+ * as `sp_irq`. A Cortex-M has `xpsr`, `msp`, `psp`, its masks, `control`, and perhaps `s0` to `s31` and `fpscr`.
+ */
+export type RegisterName = ClassicRegisterName | CortexRegisterName;
 
 const REGISTER_ARGUMENTS = 4;
 /** A called function returns here. The machine stops before it fetches, so nothing need be mapped. */
-const RETURN_ADDRESS = 0xfffffff0;
+const RETURN_ADDRESS = 0xeffffff0;
 
 /**
  * An Arm machine with a program, for tests. It starts halted at the entry and runs only inside
@@ -239,7 +245,7 @@ export class Simulator {
   }
 
   #checkRegister(name: string): string {
-    const names = registersOf(this.#computer.cpu).map((register) => register.name);
+    const names = registerNamesOf(this.#computer.cpu);
     if (names.includes(name)) return name;
     throw new InputError(`there is no register ${name}; give one of ${names.join(", ")}`);
   }

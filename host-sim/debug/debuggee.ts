@@ -6,9 +6,10 @@ import { multiThread, type RunControl } from "../../src/stub/run/run-control.js"
 import type { MultiThreadTarget, ThreadAction } from "../../src/stub/run/targets.js";
 import { Signal } from "../../src/stub/signal.js";
 import type { Core } from "../machine/core.js";
+import type { Fault } from "../machine/fault.js";
 import { ADDRESS_SPACE } from "../memory/span.js";
 import type { Computer } from "../platforms/computer.js";
-import { type Crash, describeActiveFaults } from "../reports/fault-report.js";
+import { type Crash, describeActiveFaults, SIGNAL_NUMBERS } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import type { Action } from "../machine/machine.js";
 import { DebuggerInput } from "./debugger-input.js";
@@ -165,11 +166,18 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
     this.haltAll();
     this.loads.settle();
     this.history.reset();
+    this.#lastCrash = undefined;
     this.#ended = false;
   }
 
   stopsAt(core: Core, live: boolean): boolean {
     return this.breakpointActions.stops(core, live);
+  }
+
+  /** Once one has been reported, the next resume enters its handler. */
+  stopsAtFault({ signal, pc }: Fault): boolean {
+    const wasReported = this.#lastCrash?.time === this.history.now && this.#lastCrash.pc === pc;
+    return !wasReported && !this.signals.passes(SIGNAL_NUMBERS[signal]);
   }
 
   onInputNeeded(): void {
@@ -215,7 +223,7 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
   #crash(crash: Crash, passedSignal: number): void {
     const { number, cause, core } = crash;
     this.#lastCrash = { crash, pc: core.pc, time: this.history.now };
-    if (number === passedSignal || this.signals.passes(number)) {
+    if (!crash.isHandled && (number === passedSignal || this.signals.passes(number))) {
       this.onKill();
       return this.run.terminated(number);
     }
@@ -241,6 +249,7 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
 
   #reverse(core: Core, step: boolean): void {
     this.#suitClient();
+    if (this.#lastCrash?.crash.isHandled) this.#lastCrash = undefined;
     this.executor.reverse(core, step);
   }
 

@@ -2,6 +2,7 @@ import type { Core } from "../machine/core.js";
 import { type Crash, crashOf } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import { type Job, ReverseSearch } from "../history/reverse-search.js";
+import type { Fault } from "../machine/fault.js";
 import type { Action, StepRange } from "../machine/machine.js";
 import type { InterruptedPlace, MachineStop } from "../machine/stop.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
@@ -24,6 +25,8 @@ export interface Supervisor {
   readonly nonStop: boolean;
   /** Whether a core stops at the trap that it has reached. Unless `live`, it has no side effect. */
   stopsAt(core: Core, live: boolean): boolean;
+  /** Whether it stops at a fault that the program has a handler for. */
+  stopsAtFault(fault: Fault): boolean;
   report(report: DebugStop): void;
   /** The program waits for input. */
   onInputNeeded(): void;
@@ -34,8 +37,7 @@ export interface Supervisor {
 interface SuspendedStep {
   readonly core: Core;
   readonly range: StepRange;
-  readonly returnAddress: number;
-  readonly mode: number;
+  readonly place: InterruptedPlace;
 }
 
 /** Runs the cores, forwards or backwards, without blocking the event loop. */
@@ -62,6 +64,7 @@ export class Executor {
     this.#search = new ReverseSearch(history, (core) => supervisor.stopsAt(core, false));
     console.onInput = () => this.wake();
     machine.hooks.breakpoint = (core) => this.#hasReturned(core) || supervisor.stopsAt(core, true);
+    machine.hooks.fault = (fault) => supervisor.stopsAtFault(fault);
   }
 
   isRunning(core: Core): boolean {
@@ -70,7 +73,7 @@ export class Executor {
 
   setAction(core: Core, action: Action): void {
     if (this.#suspended?.core === core) {
-      this.traps.remove("return", this.#suspended.returnAddress);
+      this.traps.remove("return", this.#suspended.place.pc);
       this.#suspended = undefined;
     }
     this.#actions[core.index] = action;
@@ -173,18 +176,20 @@ export class Executor {
   }
 
   /** `next` and `step` run through an interrupt's handler. Only `stepi` goes into it. */
-  #suspendStep(core: Core, { pc: returnAddress, mode }: InterruptedPlace): boolean {
+  #suspendStep(core: Core, place: InterruptedPlace): boolean {
     const range = this.#actions[core.index];
     if (typeof range === "string") return false;
-    this.#suspended = { core, range, returnAddress, mode };
-    this.traps.add("return", returnAddress);
+    this.#suspended = { core, range, place };
+    this.traps.add("return", place.pc);
     this.#actions[core.index] = "run";
     return true;
   }
 
   #hasReturned(core: Core): boolean {
     const step = this.#suspended;
-    return step?.core === core && core.pc === step.returnAddress && core.mode === step.mode;
+    if (step?.core !== core) return false;
+    const { pc, mode, stackPointer } = step.place;
+    return core.pc === pc && core.mode === mode && core.stackPointer === stackPointer;
   }
 
   #resumeStep({ core, range }: SuspendedStep): DebugStop | undefined {

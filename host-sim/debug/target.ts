@@ -25,7 +25,7 @@ export interface WriteObservers {
 interface Sweep {
   readonly core: Core;
   readonly time: number;
-  readonly before: readonly number[];
+  readonly before: readonly string[];
   next: number;
 }
 
@@ -46,18 +46,19 @@ export class MachineTarget implements Target {
 
   readRegister(index: number, value: ByteView, thread: number): void {
     const core = this.#computer.machine.cores[thread - 1];
-    value.setWord(core.readRegister(this.#registers[index].name));
+    this.#partsOf(index).forEach((name, word) => value.setWord(core.readRegister(name), word));
   }
 
   writeRegister(index: number, value: ByteView, thread: number): void {
     const { history, machine } = this.#computer;
     const core = machine.cores[thread - 1];
-    const word = value.getWord() >>> 0;
+    const parts = this.#partsOf(index);
+    const words = parts.map((_, word) => value.getWord(word) >>> 0);
     // One register can have two names. A stale copy under the second must not undo a change.
-    if (this.#advanceSweep(core, index)?.before[index] === word) return;
-    const { name, role } = this.#registers[index];
-    this.#observers.loads.noteRegister(role);
-    history.inferiorCalls.watch(core, () => history.writeRegisters(core.index, { [name]: word }));
+    if (this.#advanceSweep(core, index)?.before[index] === words.join()) return;
+    this.#observers.loads.noteRegister(this.#registers[index].role);
+    const values = Object.fromEntries(parts.map((name, word) => [name, words[word]]));
+    history.inferiorCalls.watch(core, () => history.writeRegisters(core.index, values));
   }
 
   readMemory(address: Address, into: ByteView): number | Failure {
@@ -81,11 +82,20 @@ export class MachineTarget implements Target {
     if (isBreakpoint) traps.add("written", span.start);
   }
 
+  #partsOf(index: number): readonly string[] {
+    const { name } = this.#registers[index];
+    return this.#computer.cpu.registerParts?.get(name) ?? [name];
+  }
+
   /** The sweep that a write is part of, if any. */
   #advanceSweep(core: Core, index: number): Sweep | undefined {
     const time = core.clock.now;
     if (index === 0) {
-      const before = this.#registers.map(({ name }) => core.readRegister(name));
+      const before = this.#registers.map((_, each) =>
+        this.#partsOf(each)
+          .map((name) => core.readRegister(name))
+          .join(),
+      );
       this.#sweep = { core, time, before, next: 0 };
     }
     const sweep = this.#sweep;

@@ -1,10 +1,8 @@
-import type { Consult, Journal } from "../history/journal.js";
 import type { Input } from "../history/recordable.js";
-import type { Channel, GuestConsole } from "../host/console.js";
-import type { InputQueue } from "../host/input-queue.js";
 import type { Alarm, Clock } from "../machine/clock.js";
 import type { InterruptLine, DeviceContext } from "./peripheral.js";
 import { PrimeCell } from "./prime-cell.js";
+import { CHARACTER_TIME, FIFO_SIZE, UartConnection } from "./uart-connection.js";
 
 const enum Register {
   Data = 0x00,
@@ -24,11 +22,6 @@ const TX_INTERRUPT = 0x20;
 const RX_TIMEOUT_INTERRUPT = 0x40;
 const ALL_INTERRUPTS = 0x7ff;
 const FIFO_ENABLED = 0x10;
-const FIFO_SIZE = 16;
-/** In instructions. */
-const CHARACTER_TIME = 1000;
-
-const NO_BYTE = -1;
 
 /** The registers that only hold a value, as they are at reset: line settings have no effect. */
 const SETTINGS: Readonly<Record<number, number>> = {
@@ -48,38 +41,28 @@ const SETTINGS: Readonly<Record<number, number>> = {
 export class Pl011 extends PrimeCell implements Input {
   /** `waiting` counts the bytes in the receive FIFO. */
   state = { settings: SETTINGS, mask: 0, raised: 0, waiting: 0, listened: false };
-  readonly #channel: Channel;
+  readonly #connection: UartConnection;
   readonly #clock: Clock;
-  readonly #console: GuestConsole;
-  readonly #journal: Journal;
-  readonly #queue: InputQueue;
   readonly #setInterrupt: InterruptLine;
   readonly #nextCharacter: Alarm;
-  /** An answer has the byte in its low 8 bits, and above them how many more wait. */
-  readonly #consultQueue: Consult<number>;
 
-  constructor(
-    number: number,
-    { clock, console, journal }: DeviceContext,
-    setInterrupt: InterruptLine,
-  ) {
+  constructor(number: number, context: DeviceContext, setInterrupt: InterruptLine) {
     super(0x00141011);
-    this.#channel = `uart${number}`;
-    this.#clock = clock;
-    this.#console = console;
-    this.#journal = journal;
-    this.#queue = console.uartInput(number);
+    this.#connection = new UartConnection(number, context);
+    this.#clock = context.clock;
     this.#setInterrupt = setInterrupt;
-    this.#nextCharacter = clock.createAlarm(this.#channel, () => this.#signalReceived());
-    this.#consultQueue = journal.addSource(this.#channel, (answer: number) => {
-      if (answer !== NO_BYTE) this.#queue.giveBack(Uint8Array.of(answer));
-    });
+    this.#nextCharacter = this.#clock.createAlarm(this.#connection.name, () =>
+      this.#signalReceived(),
+    );
   }
 
   /** It asks the terminal for input only once the program has looked for some. */
   poll(): number | undefined {
-    if (this.state.listened) this.#queue.poll();
-    return this.#queued === this.state.waiting ? undefined : this.#queued;
+    return this.#connection.poll(this.state.waiting, this.state.listened);
+  }
+
+  steadyUntil(offset: number): number {
+    return (offset & ~3) === Register.Data && this.state.waiting > 0 ? 0 : Infinity;
   }
 
   accept(waiting: number): void {
@@ -106,7 +89,7 @@ export class Pl011 extends PrimeCell implements Input {
   protected writeRegister(offset: number, value: number): void {
     const { state } = this;
     if (offset === Register.Data) {
-      if (!this.#journal.replaying) this.#console.put(this.#channel, value & 0xff);
+      this.#connection.send(value);
       if (!(state.raised & TX_INTERRUPT)) this.#raise(TX_INTERRUPT, true);
     } else if (offset === Register.Mask) {
       state.mask = value & ALL_INTERRUPTS;
@@ -114,10 +97,6 @@ export class Pl011 extends PrimeCell implements Input {
       this.#raise(0, false);
     } else if (offset === Register.InterruptClear) this.#raise(value, false);
     else if (offset in SETTINGS) state.settings = { ...state.settings, [offset]: value & 0xffff };
-  }
-
-  get #queued(): number {
-    return Math.min(this.#queue.length, FIFO_SIZE);
   }
 
   get #flags(): number {
@@ -128,16 +107,12 @@ export class Pl011 extends PrimeCell implements Input {
 
   #receive(): number {
     if (this.state.waiting === 0) return 0;
-    const answer = this.#consultQueue(() => {
-      const [byte] = this.#queue.take(1);
-      return byte === undefined ? NO_BYTE : byte | (this.#queued << 8);
-    });
+    const { byte, waiting } = this.#connection.receive();
     this.accept(0);
-    if (answer === NO_BYTE) return 0;
     // The next can be read at once, but interrupts later: a handler may read and then acknowledge.
-    this.state.waiting = answer >> 8;
-    if (this.state.waiting > 0) this.#nextCharacter.set(this.#clock.now + CHARACTER_TIME);
-    return answer & 0xff;
+    this.state.waiting = waiting;
+    if (waiting > 0) this.#nextCharacter.set(this.#clock.now + CHARACTER_TIME);
+    return byte;
   }
 
   #signalReceived(): void {

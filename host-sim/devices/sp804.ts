@@ -1,4 +1,4 @@
-import { type Alarm, type Clock, INSTRUCTIONS_PER_SECOND } from "../machine/clock.js";
+import type { Alarm, Clock } from "../machine/clock.js";
 import type { InterruptLine } from "./peripheral.js";
 import { PrimeCell } from "./prime-cell.js";
 
@@ -22,7 +22,6 @@ const enum Control {
 }
 
 const TIMER_STRIDE = 0x20;
-const TICKS_PER_SECOND = 1_000_000;
 const PRESCALE_DIVISORS = [1, 16, 256, 256];
 
 interface Timer {
@@ -53,15 +52,31 @@ export class Sp804 extends PrimeCell {
   state = { timers: [AT_RESET, AT_RESET] as readonly Timer[] };
   readonly #alarms: Alarm[];
   readonly #clock: Clock;
+  readonly #tick: number;
   readonly #setInterrupt: InterruptLine;
 
-  constructor(name: string, clock: Clock, setInterrupt: InterruptLine) {
-    super(0x00141804);
+  /** `tick` is how many instructions a cycle of its clock takes. The CMSDK's dual timer has another `id`. */
+  constructor(
+    name: string,
+    clock: Clock,
+    setInterrupt: InterruptLine,
+    tick: number,
+    id = 0x00141804,
+  ) {
+    super(id);
+    this.#tick = tick;
     this.#clock = clock;
     this.#setInterrupt = setInterrupt;
     this.#alarms = [0, 1].map((index) =>
       clock.createAlarm(`${name}.${index}`, () => this.#expire(index)),
     );
+  }
+
+  steadyUntil(offset: number): number {
+    const timer = this.state.timers[Math.floor(offset / TIMER_STRIDE)];
+    if (!timer || !counts(timer) || (offset & 0x1c) !== Register.Value) return Infinity;
+    const { now } = this.#clock;
+    return now + this.#tickLength(timer) - ((now - timer.since) % this.#tickLength(timer));
   }
 
   protected peekRegister(offset: number): number {
@@ -122,13 +137,17 @@ export class Sp804 extends PrimeCell {
     return timer.spent && leavesOneShot ? { ...next, spent: false, count: reloadOf(next) } : next;
   }
 
+  #tickLength(timer: Timer): number {
+    return this.#tick * PRESCALE_DIVISORS[(timer.control & Control.Prescale) >> 2];
+  }
+
   #value(timer: Timer): number {
-    return timer.upperHalf + (this.#count(timer) % range(timer));
+    return timer.upperHalf + wrapped(this.#count(timer), timer);
   }
 
   #count(timer: Timer): number {
     if (!counts(timer)) return timer.count;
-    const ticks = Math.floor((this.#clock.now - timer.since) / tickLength(timer));
+    const ticks = Math.floor((this.#clock.now - timer.since) / this.#tickLength(timer));
     return Math.max(0, ticksToZero(timer) - ticks);
   }
 
@@ -148,7 +167,9 @@ export class Sp804 extends PrimeCell {
     const timer = { ...this.state.timers[index], ...changes };
     this.state.timers = this.state.timers.with(index, timer);
     if (counts(timer)) {
-      this.#alarms[index].set(timer.since + Math.max(1, ticksToZero(timer)) * tickLength(timer));
+      this.#alarms[index].set(
+        timer.since + Math.max(1, ticksToZero(timer)) * this.#tickLength(timer),
+      );
     } else this.#alarms[index].cancel();
     this.#setInterrupt(this.state.timers.some(interrupts));
   }
@@ -172,10 +193,9 @@ function range(timer: Timer): number {
 
 /** A counter that has just wrapped holds its whole range. A 16-bit one ignores its upper half. */
 function ticksToZero(timer: Timer): number {
-  return timer.count === range(timer) ? timer.count : timer.count % range(timer);
+  return timer.count === range(timer) ? timer.count : wrapped(timer.count, timer);
 }
 
-function tickLength(timer: Timer): number {
-  const divisor = PRESCALE_DIVISORS[(timer.control & Control.Prescale) >> 2];
-  return (INSTRUCTIONS_PER_SECOND / TICKS_PER_SECOND) * divisor;
+function wrapped(count: number, timer: Timer): number {
+  return timer.control & Control.Wide ? count >>> 0 : count & 0xffff;
 }

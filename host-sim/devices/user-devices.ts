@@ -23,35 +23,39 @@ export function synchronous<Value>(callback: string, value: Value): Value {
   );
 }
 
+/** Takes a bit for each of 32 interrupt sources, from the `first` on. */
+export type ExternalInterrupts = (lines: number, first: number) => void;
+
 /** To history, a user's devices and their interrupt lines are part of the world outside. */
-export class UserDevices implements Input {
-  /** The lines as the machine has seen them. */
-  state = { lines: 0 };
+export class UserDevices {
+  /** The lines as the machine has seen them, 32 to a word. */
+  readonly state: { lines: readonly number[] };
+  /** One for each of those words, by name. */
+  readonly inputs: Readonly<Record<string, Input>>;
   /** The lines as the user has set them. */
-  #lines = 0;
+  readonly #lines: number[];
   readonly #journal: Journal;
-  readonly #setInterrupts: (lines: number) => void;
+  readonly #setInterrupts: ExternalInterrupts;
   /** An answer has the value that was read, and the lines after the access. */
   readonly #consult: Consult<readonly number[]>;
 
-  constructor(journal: Journal, setInterrupts: (lines: number) => void) {
+  constructor(journal: Journal, interruptCount: number, setInterrupts: ExternalInterrupts) {
+    this.#lines = Array<number>(Math.ceil(interruptCount / 32)).fill(0);
+    this.state = { lines: [...this.#lines] };
+    this.inputs = Object.fromEntries(
+      this.#lines.map((_, word) => [
+        word ? `userDevices.${word}` : "userDevices",
+        this.#inputFor(word),
+      ]),
+    );
     this.#journal = journal;
     this.#setInterrupts = setInterrupts;
     this.#consult = journal.addSource("userDevices");
   }
 
   setLine(source: number, raised: boolean): void {
-    this.#lines = raised ? this.#lines | (1 << source) : this.#lines & ~(1 << source);
-  }
-
-  poll(): number | undefined {
-    return this.#lines === this.state.lines ? undefined : this.#lines;
-  }
-
-  accept(lines: number): void {
-    if (lines === this.state.lines) return;
-    this.state.lines = lines;
-    this.#setInterrupts(lines);
+    if (raised) this.#lines[source >> 5] |= 1 << source;
+    else this.#lines[source >> 5] &= ~(1 << source);
   }
 
   adapt(device: Device): BusDevice {
@@ -69,9 +73,22 @@ export class UserDevices implements Input {
     };
   }
 
+  #inputFor(word: number): Input {
+    return {
+      poll: () => (this.#lines[word] === this.state.lines[word] ? undefined : this.#lines[word]),
+      accept: (lines) => this.#accept(word, lines),
+    };
+  }
+
+  #accept(word: number, lines: number): void {
+    if (lines === this.state.lines[word]) return;
+    this.state.lines = this.state.lines.with(word, lines);
+    this.#setInterrupts(lines, 32 * word);
+  }
+
   #access(act: () => number | undefined): number {
-    const [value, lines] = this.#consult(() => [Number(act() ?? 0), this.#lines]);
-    this.accept(lines);
-    return value;
+    const answer = this.#consult(() => [Number(act() ?? 0), ...this.#lines]);
+    for (let word = 0; word < this.#lines.length; word++) this.#accept(word, answer[word + 1]);
+    return answer[0];
   }
 }

@@ -14,6 +14,8 @@ const DEFAULT_BUDGET = 96 << 20;
 const SHORTEST_INTERVAL = 4_000_000;
 /** Each changed page lengthens the next interval, so that copying stays a small part of the time. */
 const INTERVAL_PER_PAGE = 60_000;
+/** So does this share of idle time, which costs next to nothing to replay. */
+const IDLE_DISCOUNT = 255 / 256;
 /** On the way to a time, checkpoints are left this far before it, for the next steps back. */
 const APPROACH_DISTANCES = [1 << 17, 1 << 12, 1 << 7];
 
@@ -161,9 +163,11 @@ export class History {
       limit = Math.min(limit, this.end, this.edits.nextTime(now), schedule.log.nextTime(now));
     }
     schedule.applyAt(now, actions);
+    const { idleTime } = machine;
     try {
       return machine.run(Math.min(limit - now, SLICE.instructions), SLICE.workLimit);
     } finally {
+      this.#nextCheckpoint += Math.floor((machine.idleTime - idleTime) * IDLE_DISCOUNT);
       if (this.now > journal.end) journal.end = this.now;
       else if (this.now > now) this.#repeatEdits();
     }

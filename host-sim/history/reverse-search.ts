@@ -18,9 +18,13 @@ interface Hit {
   readonly stop: ReverseStop;
 }
 
-type Watcher = Pick<Hooks, "breakpoint" | "watchpoint">;
+type Watcher = Pick<Hooks, "breakpoint" | "watchpoint" | "fault">;
 
-const IGNORE_HITS: Watcher = { breakpoint: () => false, watchpoint: () => false };
+const IGNORE_HITS: Watcher = {
+  breakpoint: () => false,
+  watchpoint: () => false,
+  fault: () => false,
+};
 
 /** Moves through history, by replaying stretches of it and looking for the last hit in each. */
 export class ReverseSearch {
@@ -92,10 +96,13 @@ export class ReverseSearch {
     };
     const pastAccess = history.machine.stopsAfterAccess ? 0 : 1;
     const watcher: Watcher = {
+      ...IGNORE_HITS,
       breakpoint: (core) =>
         this.#stopsAt(core) && note(history.now, { reason: "breakpoint", core }),
-      watchpoint: (core, hit) =>
-        note(history.now + pastAccess, { reason: "watchpoint", core, hit }),
+      watchpoint(core, hit) {
+        const instructionTime = history.now - (hit.isBetweenInstructions ? 1 : 0);
+        return note(instructionTime + pastAccess, { reason: "watchpoint", core, hit });
+      },
     };
     for (const pause of this.#replay(end, watcher)) {
       yield pause;
@@ -108,12 +115,12 @@ export class ReverseSearch {
     const history = this.#history;
     const { hooks } = history.machine;
     while (history.now < time) {
-      const { breakpoint, watchpoint } = hooks;
+      const { breakpoint, watchpoint, fault } = hooks;
       Object.assign(hooks, watcher);
       try {
         history.replayToward(time);
       } finally {
-        Object.assign(hooks, { breakpoint, watchpoint });
+        Object.assign(hooks, { breakpoint, watchpoint, fault });
       }
       if (history.now < time) yield;
     }

@@ -48,8 +48,11 @@ export class Clock {
     return this.#burstEnd - this.left;
   }
 
-  get hasAlarmSet(): boolean {
-    return this.#alarms.some((alarm) => alarm.time !== Infinity);
+  /** When the first alarm rings, or Infinity. */
+  get nextAlarm(): number {
+    let time = Infinity;
+    for (const alarm of this.#alarms) if (alarm.time < time) time = alarm.time;
+    return time;
   }
 
   /** The saved state knows it by its name. */
@@ -62,8 +65,7 @@ export class Clock {
   /** Starts a burst of at least one instruction, which ends at `limit` or the next alarm. */
   startBurst(limit: number): void {
     const { now } = this;
-    for (const alarm of this.#alarms) limit = Math.min(limit, alarm.time);
-    this.left = Math.max(1, Math.ceil(limit - now)) | 0;
+    this.left = Math.max(1, Math.ceil(Math.min(limit, this.nextAlarm) - now)) | 0;
     this.#burstEnd = now + this.left;
   }
 
@@ -74,9 +76,25 @@ export class Clock {
     this.left = 1;
   }
 
+  /** Ends the burst between two instructions. */
+  cutBurst(): void {
+    this.#burstEnd -= this.left;
+    this.left = 0;
+  }
+
+  /** Between bursts: lets time pass in which no alarm is due. */
+  skip(time: number): void {
+    this.#burstEnd += time;
+  }
+
+  cancelAlarms(): void {
+    for (const alarm of this.#alarms) alarm.cancel();
+  }
+
   ringDueAlarms(): void {
+    const { now } = this;
     for (const alarm of this.#alarms) {
-      if (alarm.time > this.now) continue;
+      if (alarm.time > now) continue;
       alarm.cancel();
       alarm.ring();
     }

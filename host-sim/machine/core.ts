@@ -2,9 +2,10 @@
 
 import type { Architecture, Register } from "../../src/arch/architecture.js";
 import type { Bus, BusError } from "../memory/bus.js";
+import type { Memory } from "../memory/memory.js";
 import type { TranslatedCore } from "../translator/translated-core.js";
 import type { Clock } from "./clock.js";
-import type { Fault } from "./fault.js";
+import type { Fault, HaltReason } from "./fault.js";
 
 /** By name. They are written in their order. */
 export type RegisterValues = Readonly<Record<string, number>>;
@@ -12,12 +13,32 @@ export type RegisterValues = Readonly<Record<string, number>>;
 /** Serves a semihosting call. Unless it gives a result, the run stops with the pc on the call. */
 export type Semihost = (operation: number, parameter: number) => number | "blocked" | "exit";
 
+export interface CoreHooks {
+  semihost: Semihost;
+  /** Asked before a Cortex-M takes a fault for which it has a handler. True stops. */
+  fault: (fault: Fault) => boolean;
+  /** The program has asked for a reset. This resets the devices, and then the core resets itself. */
+  resetDevices: () => void;
+}
+
 /** What a core is connected to. */
 export interface CoreContext {
   readonly index: number;
   readonly bus: Bus;
+  readonly memory: Memory;
   readonly clock: Clock;
-  readonly hooks: { readonly semihost: Semihost };
+  readonly hooks: CoreHooks;
+  /** From `takeInterrupt`, which cannot be abandoned: stops the run once that has returned. */
+  stopAfterBurst(why: HaltReason): void;
+}
+
+/** Where a core starts. */
+export interface Boot {
+  /** The program's, with bit 0 set for Thumb. */
+  readonly entry: number;
+  /** A Cortex-M takes its pc and its sp from this table. With none, it has `entry` and `stackTop`. */
+  readonly vectorTable?: number;
+  readonly stackTop?: number;
 }
 
 /** An access near address 0, which may have come through a null pointer. */
@@ -41,8 +62,8 @@ export interface CpuDescription {
   readonly breakpointInstructions: readonly Uint8Array[];
   /** Where the exception vectors end, if they are at address 0. */
   readonly vectorsEnd: number;
-  /** Whether an access is a proper use of those vectors. */
-  isVectorAccess(access: LowAccess): boolean;
+  /** The 32-bit registers that make up each wider one, lowest first. */
+  readonly registerParts?: ReadonlyMap<string, readonly string[]>;
 }
 
 export interface CpuModel extends CpuDescription {
@@ -65,8 +86,9 @@ export interface Core extends TranslatedCore {
   /** The faults whose handlers have not returned, oldest first. */
   readonly activeFaults: readonly Fault[];
 
-  /** `entry` is the program's, with bit 0 set for Thumb. */
-  reset(entry: number): void;
+  reset(boot: Boot): void;
+  /** Whether an access near address 0 is a proper use of the exception vectors. */
+  isVectorAccess(access: LowAccess): boolean;
   /**
    * Runs from the pc until a jump or the end of the burst, but at most `maxInstructions`, and takes
    * each from `clock.left`. Returns the address after the last one, which is the new pc unless that
@@ -80,10 +102,13 @@ export interface Core extends TranslatedCore {
   setInterruptLine(line: number, raised: boolean): void;
   /** Ends the burst if an interrupt is due. */
   noticeInterrupt(): void;
-  /** After a burst: wakes, and enters a handler, if either is due. Tells whether it entered one. */
+  /**
+   * After a burst: does what is due between two instructions, such as waking or entering a handler.
+   * Tells whether it has interrupted code that it can be expected to return to.
+   */
   takeInterrupt(): boolean;
 
-  /** By its name in the architecture, and unsigned. */
+  /** One of 32 bits, by its name, and unsigned. */
   readRegister(name: string): number;
   writeRegister(name: string, value: number): void;
   /** What to write so that it goes on at an address, in Thumb if bit 0 is set. */
@@ -98,6 +123,11 @@ export interface Core extends TranslatedCore {
 
 export function registersOf({ architecture }: CpuDescription): Register[] {
   return architecture.features.flatMap(({ registers }) => registers);
+}
+
+/** The names that `readRegister` takes. */
+export function registerNamesOf(cpu: CpuDescription): string[] {
+  return registersOf(cpu).flatMap(({ name }) => cpu.registerParts?.get(name) ?? name);
 }
 
 export function readGeneralRegisters(core: Core): RegisterValues {

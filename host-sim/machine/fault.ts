@@ -2,7 +2,7 @@ import type { WatchpointHit } from "../memory/watchpoints.js";
 
 /** Something that the program did wrong, or that the simulator cannot do. It is plain data. */
 export interface Fault {
-  readonly signal: "SIGILL" | "SIGSEGV" | "SIGTRAP";
+  readonly signal: "SIGILL" | "SIGSEGV" | "SIGTRAP" | "SIGFPE";
   /** Such as `data abort: nothing is mapped at 0x90000000`. */
   readonly cause: string;
   /** The instruction that caused it. */
@@ -11,7 +11,12 @@ export interface Fault {
   readonly address?: number;
   /** Where a debugger's `continue` goes on, if the instruction only asks for a stop. */
   readonly resumeAt?: number;
+  /** What takes it if the run goes on, if anything does. A `default` handler only spins. */
+  readonly handler?: "default" | "own";
 }
+
+/** With no debugger, a run stops at such a fault. Nothing would come of going on. */
+export const hasOnlyDefaultHandler = ({ handler }: Fault): boolean => handler === "default";
 
 export type HaltReason =
   /** A semihosting call is `blocked` while it waits for input. */

@@ -5,8 +5,9 @@ import type { WatchpointHit } from "../memory/watchpoints.js";
 import { Translator, type Tuning } from "../translator/translator.js";
 import { Breakpoints, REACH } from "../memory/breakpoints.js";
 import { Clock, type ClockState } from "./clock.js";
-import type { Core, CpuModel, Semihost } from "./core.js";
-import { Halt, type HaltReason } from "./fault.js";
+import type { Boot, Core, CoreHooks, CpuModel } from "./core.js";
+import { Halt, type HaltReason, hasOnlyDefaultHandler } from "./fault.js";
+import { IdleLoops } from "./idle-loops.js";
 import { NO_PROBE, type Probe } from "./probe.js";
 import type { MachineStop } from "./stop.js";
 
@@ -15,6 +16,8 @@ const DEFAULT_QUANTUM = 1000;
 const MAX_BLOCK_LENGTH = REACH / 4;
 /** V8 swaps in optimised WebAssembly only between calls, so a burst must end now and then. */
 const MAX_BURST = 1 << 21;
+/** After 130 days, idle time passes slowly, or it would soon be more than a number can count. */
+const OLD_AGE = { from: 2 ** 50, longestBurst: 1 << 10 };
 /** More than any burst uses up. */
 const UNLIMITED_WORK = 2 ** 30;
 
@@ -36,12 +39,11 @@ export interface StepRange {
   readonly end: number;
 }
 
-export interface Hooks {
+export interface Hooks extends CoreHooks {
   /** Asked before an instruction with a breakpoint, the first of a run too. True stops. */
   breakpoint: (core: Core) => boolean;
   /** Asked before an access to watched memory. True stops. */
   watchpoint: (core: Core, hit: WatchpointHit) => boolean;
-  semihost: Semihost;
 }
 
 /** All of a machine that a program can see, but for memory and devices. */
@@ -63,11 +65,22 @@ function isWithin(range: StepRange, address: number): boolean {
 export class Machine {
   readonly clock = new Clock();
   readonly breakpoints = new Breakpoints();
-  readonly hooks: Hooks = { breakpoint: () => true, watchpoint: () => true, semihost: () => -1 };
+  readonly hooks: Hooks = {
+    breakpoint: () => true,
+    watchpoint: () => true,
+    semihost: () => -1,
+    fault: hasOnlyDefaultHandler,
+    resetDevices() {},
+  };
   /** Whether a watchpoint stops a core after the instruction that sets it off, or before. */
   stopsAfterAccess = false;
   /** Set it before any code runs. */
   probe: Probe = NO_PROBE;
+  /** Whether time jumps over the turns of a loop that only waits. No program can tell. */
+  skipsIdleLoops: boolean;
+  /** How much time has passed in that way or asleep. It is no part of the state. */
+  idleTime = 0;
+  readonly idleLoops: IdleLoops;
   readonly memory: Memory;
   readonly bus: Bus;
   readonly cores: readonly Core[];
@@ -76,7 +89,8 @@ export class Machine {
   readonly #actions: Action[];
   /** The core whose burst is under way. */
   #running: Core | undefined;
-  /** A watchpoint's stop, while it waits for its instruction to end. */
+  #isBetweenInstructions = false;
+  /** A stop that waits for its instruction, or for an exception's entry, to end. */
   #deferredStop: HaltReason | undefined;
   #workLimit = 0;
   /** The last hit that the hook let pass. It is not asked again if the instruction is retried. */
@@ -86,10 +100,13 @@ export class Machine {
     const { cpu, regions, cores = 1, quantum = DEFAULT_QUANTUM, translate = true } = options;
     this.memory = new Memory(regions);
     this.bus = new Bus(this.memory, (hit, stored) => this.#reachWatchpoint(hit, stored));
-    const { bus, clock, hooks } = this;
+    const { bus, memory, clock, hooks } = this;
+    const stopAfterBurst = (why: HaltReason): void => void (this.#deferredStop ??= why);
     this.cores = Array.from({ length: cores }, (_, index) =>
-      cpu.createCore({ index, bus, clock, hooks }),
+      cpu.createCore({ index, bus, memory, clock, hooks, stopAfterBurst }),
     );
+    this.idleLoops = new IdleLoops(clock, bus);
+    this.skipsIdleLoops = cores === 1 && translate !== false;
     this.#actions = this.cores.map(() => "run");
     this.#quantum = cores === 1 ? Infinity : quantum;
     if (translate) {
@@ -99,6 +116,7 @@ export class Machine {
         translate === true ? {} : translate,
       );
       this.translator.prepare = (instruction) => this.probe.prepare(instruction);
+      bus.onIrregularAccess = () => this.translator?.noteIrregularity(this.#running?.address ?? 0);
     }
   }
 
@@ -106,7 +124,7 @@ export class Machine {
   get isDormant(): boolean {
     const rests = (core: Core): boolean =>
       core.asleepSince !== undefined || this.#actions[core.index] === "hold";
-    return this.cores.every(rests) && !this.clock.hasAlarmSet;
+    return this.cores.every(rests) && this.clock.nextAlarm === Infinity;
   }
 
   /** Sets what a core does in every run from now on. */
@@ -134,7 +152,7 @@ export class Machine {
     this.#workLimit = Math.min(Math.max(workLimit, 1), UNLIMITED_WORK) | 0;
     try {
       while (this.clock.now < end && this.#workLimit > 0) {
-        const stop = this.#runBurst(end);
+        const stop = this.#shouldLookForIdleLoop ? this.#skipIdleLoop(end) : this.#runBurst(end);
         if (stop) return stop;
         if (workLimit === Infinity) this.#workLimit = UNLIMITED_WORK;
       }
@@ -154,8 +172,8 @@ export class Machine {
   }
 
   /** Resets the cores. Time goes on, and memory keeps its contents. */
-  reset(entry: number): void {
-    for (const core of this.cores) core.reset(entry);
+  reset(boot: Boot): void {
+    for (const core of this.cores) core.reset(boot);
     this.#passed.time = -1;
   }
 
@@ -166,7 +184,26 @@ export class Machine {
   restore(state: MachineState): void {
     this.clock.restore(state.clock);
     this.cores.forEach((core, index) => core.restore(state.cores[index]));
+    this.idleLoops.restart();
     this.#passed.time = -1;
+  }
+
+  get #shouldLookForIdleLoop(): boolean {
+    const { now } = this.clock;
+    const isDue = this.skipsIdleLoops && now >= this.idleLoops.nextLook && now < OLD_AGE.from;
+    return isDue && this.#actions[0] === "run" && this.cores[0].asleepSince === undefined;
+  }
+
+  #skipIdleLoop(end: number): MachineStop | undefined {
+    const { clock } = this;
+    let stop: MachineStop | undefined;
+    const skipped = this.idleLoops.look(this.cores[0], Math.min(end, clock.nextAlarm), () => {
+      stop = this.#runBurst(clock.now + 1);
+      return stop === undefined && this.#workLimit > 0;
+    });
+    clock.skip(skipped);
+    this.idleTime += skipped;
+    return stop;
   }
 
   #runBurst(end: number): MachineStop | undefined {
@@ -180,11 +217,18 @@ export class Machine {
 
     this.#running = core;
     this.#deferredStop = undefined;
-    clock.startBurst(Math.min(end, now + MAX_BURST, (Math.floor(now / quantum) + 1) * quantum));
+    this.#isBetweenInstructions = false;
+    const { nextLook } = this.idleLoops;
+    const looksSoon = this.skipsIdleLoops && core.asleepSince === undefined && nextLook > now;
+    const longest = now < OLD_AGE.from ? MAX_BURST : OLD_AGE.longestBurst;
+    const turnEnd = (Math.floor(now / quantum) + 1) * quantum;
+    clock.startBurst(Math.min(looksSoon ? nextLook : end, end, now + longest, turnEnd));
     core.noticeInterrupt();
     try {
-      if (core.asleepSince !== undefined) clock.left = 0;
-      else if (range) this.#stepThrough(core, range);
+      if (core.asleepSince !== undefined) {
+        this.idleTime += clock.left;
+        clock.left = 0;
+      } else if (range) this.#stepThrough(core, range);
       else this.#runFreely(core);
     } catch (thrown) {
       if (!(thrown instanceof BusError)) throw thrown;
@@ -196,11 +240,14 @@ export class Machine {
   }
 
   #finishBurst(core: Core, range: StepRange | false): MachineStop | undefined {
-    const { pc, mode } = core;
+    const place = range
+      ? { pc: core.pc, mode: core.mode, stackPointer: core.stackPointer }
+      : undefined;
+    this.#isBetweenInstructions = true;
     const wasInterrupted = core.takeInterrupt();
     if (this.#deferredStop) return { ...this.#deferredStop, core };
     if (!range || core.asleepSince !== undefined || isWithin(range, core.pc)) return undefined;
-    return { reason: "step", core, interrupted: wasInterrupted ? { pc, mode } : undefined };
+    return { reason: "step", core, interrupted: wasInterrupted ? place : undefined };
   }
 
   #stepThrough(core: Core, range: StepRange): void {
@@ -239,21 +286,31 @@ export class Machine {
     return end;
   }
 
-  #reachWatchpoint(hit: WatchpointHit, stored: number): void {
+  #reachWatchpoint(access: WatchpointHit, stored: number): void {
     const core = this.#running as Core;
     const { pc } = core;
+    const isBetweenInstructions = this.#isBetweenInstructions;
+    const hit = isBetweenInstructions ? { ...access, isBetweenInstructions } : access;
     if (hit.watchpoint.findViolation) {
-      const cause = hit.watchpoint.findViolation(hit, { pc, sp: core.readRegister("sp"), stored });
-      if (cause) throw new Halt({ reason: "fault", fault: { signal: "SIGSEGV", cause, pc } });
-    } else if (this.hooks.watchpoint(core, hit)) {
-      if (!this.stopsAfterAccess) throw new Halt({ reason: "watchpoint", hit });
-      this.#deferredStop ??= { reason: "watchpoint", hit };
-      this.clock.endBurst();
+      const cause = hit.watchpoint.findViolation(hit, { pc, sp: core.stackPointer >>> 0, stored });
+      if (!cause) return;
+      return this.#stop({ reason: "fault", fault: { signal: "SIGSEGV", cause, pc } }, false);
     }
+    this.bus.observer?.noteAnswer(0);
+    if (this.hooks.watchpoint(core, hit)) {
+      this.#stop({ reason: "watchpoint", hit }, this.stopsAfterAccess);
+    }
+  }
+
+  #stop(why: HaltReason, afterInstruction: boolean): void {
+    if (!afterInstruction && !this.#isBetweenInstructions) throw new Halt(why);
+    this.#deferredStop ??= why;
+    this.clock.endBurst();
   }
 
   #reachBreakpoint(core: Core): void {
     const passed = this.#passed;
+    this.bus.observer?.noteAnswer(0);
     const { now } = this.clock;
     if (passed.time === now && passed.address === core.address && passed.core === core.index)
       return;

@@ -5,6 +5,8 @@ import type { HaltReason } from "./fault.js";
 export interface InterruptedPlace {
   readonly pc: number;
   readonly mode: number;
+  /** Tells one task from another that runs the same code. */
+  readonly stackPointer: number;
 }
 
 /** Why a run returned. */

@@ -1,17 +1,24 @@
 import { InputError } from "../../hal/node/input-error.js";
-import { checkSpan, contains, type Span } from "./span.js";
+import { checkSpan, contains, endOf, type Span } from "./span.js";
 import { type WasmMemory, WebAssembly } from "./webassembly.js";
 
 /** The unit of dirty tracking. */
 export const PAGE_SIZE = 4096;
 export const PAGE_BITS = 12;
 
-/** The start of the backing store is the translator's, for its state and its tables. */
-export const RESERVED_SIZE = 20 << 20;
+/** The start of the backing store is the translator's, but for the two tables below. */
+export const RESERVED_SIZE = 24 << 20;
+/** For each frame that lies wholly in one region: what to add to an address there. Else 0. */
+export const FRAME_TABLE = 4 << 20;
+export const FRAME_BITS = 10;
+export const FRAME_SIZE = 1 << FRAME_BITS;
+/** In a flat store: a byte for each page of the address space, which is 1 if it is memory. */
+export const MAPPED_PAGES = 20 << 20;
 
 const WASM_PAGE_SIZE = 65536;
 /** With the write guard, this keeps every offset a positive 32-bit integer. */
 const LARGEST_TOTAL = 1536 << 20;
+const LARGEST_FLAT = 1 << 30;
 
 /** A stretch of memory. The program can write only to RAM. */
 export interface Region extends Span {
@@ -38,42 +45,63 @@ function reserve(size: number): WasmMemory {
   }
 }
 
+/** Whether each region can lie at its own address, as a Cortex-M's flash and RAM can. */
+function canBeFlat(regions: readonly Region[]): boolean {
+  const fits = (region: Region): boolean =>
+    region.start % PAGE_SIZE === 0 &&
+    region.size % PAGE_SIZE === 0 &&
+    endOf(region) <= LARGEST_FLAT;
+  return regions.length > 1 && regions.every(fits);
+}
+
 /**
- * All regions, packed into one WebAssembly memory so that translated code reaches them directly.
- * The system commits its pages only when they are touched.
+ * All regions in one WebAssembly memory, so that translated code reaches them directly. They are
+ * packed together, unless the store is flat. The system commits its pages only when they are touched.
  */
 export class Backing {
   readonly regions: readonly PlacedRegion[];
-  /** The largest region, which is tried first. */
-  readonly main: PlacedRegion;
+  /** If not 0, each address below this is kept that far from `RESERVED_SIZE`, with gaps and all. */
+  readonly flatSize: number;
   readonly pageCount: number;
   /** Where the write guard starts: after the regions, a byte for each word before it. */
   readonly guardOffset: number;
+  /** Where the table of `Permissions` starts, after that. */
+  readonly permissionsOffset: number;
   readonly wasm: WasmMemory;
   readonly bytes: Uint8Array;
   readonly halves: Uint16Array;
   readonly words: Int32Array;
+  /** The `FRAME_TABLE`, and whether it has all of every region. */
+  readonly frames: Int32Array;
+  readonly isAllInFrames: boolean;
 
   constructor(regions: readonly Region[]) {
     if (regions.length === 0) throw new InputError("the machine has no memory; give it some RAM");
+    const isFlat = canBeFlat(regions);
     let end = RESERVED_SIZE;
     this.regions = regions.map((region, index) => {
       checkSpan(`${region.kind} region`, region, regions.slice(0, index));
-      const offset = end;
-      end += roundUp(region.size, PAGE_SIZE);
+      // In the frame table, a distance of 0 means that there is no memory.
+      const packed = end === region.start ? end + PAGE_SIZE : end;
+      const offset = isFlat ? RESERVED_SIZE + region.start : packed;
+      end = Math.max(end, offset + roundUp(region.size, PAGE_SIZE));
       return { kind: region.kind, start: region.start, size: region.size, offset };
     });
-    if (end - RESERVED_SIZE > LARGEST_TOTAL) {
+    if (regions.reduce((total, { size }) => total + size, 0) > LARGEST_TOTAL) {
       throw new InputError(`the machine's memory exceeds ${LARGEST_TOTAL >> 20} MiB; map less`);
     }
-    this.main = this.regions.reduce((main, region) => (region.size > main.size ? region : main));
+    this.flatSize = isFlat ? end - RESERVED_SIZE : 0;
     this.pageCount = (end - RESERVED_SIZE) / PAGE_SIZE;
     this.guardOffset = end;
+    this.permissionsOffset = end + end / 4;
 
-    this.wasm = reserve(end + end / 4);
+    this.wasm = reserve(this.permissionsOffset + end / 32 + 1);
     this.bytes = new Uint8Array(this.wasm.buffer);
     this.halves = new Uint16Array(this.wasm.buffer);
     this.words = new Int32Array(this.wasm.buffer);
+    this.frames = this.words.subarray(FRAME_TABLE / 4, MAPPED_PAGES / 4);
+    this.isAllInFrames = regions.every(({ start, size }) => (start | size) % FRAME_SIZE === 0);
+    for (const region of this.regions) this.#enterInTables(region);
   }
 
   regionAt(address: number): PlacedRegion | undefined {
@@ -89,7 +117,16 @@ export class Backing {
   }
 
   addressOf(offset: number): number {
-    const region = this.regions.findLast((candidate) => candidate.offset <= offset)!;
+    const holds = ({ offset: first, size }: PlacedRegion): boolean =>
+      offset >= first && offset < first + size;
+    const region = this.regions.find(holds) as PlacedRegion;
     return region.start + offset - region.offset;
+  }
+
+  #enterInTables({ start, size, offset }: PlacedRegion): void {
+    const end = start + size;
+    this.frames.fill(offset - start, Math.ceil(start / FRAME_SIZE), Math.floor(end / FRAME_SIZE));
+    if (this.flatSize === 0) return;
+    this.bytes.fill(1, MAPPED_PAGES + start / PAGE_SIZE, MAPPED_PAGES + end / PAGE_SIZE);
   }
 }

@@ -1,5 +1,5 @@
 import { hex } from "../../tools/formats/hex.js";
-import type { Backing } from "./backing.js";
+import { type Backing, FRAME_BITS } from "./backing.js";
 import type { AccessSize, Memory } from "./memory.js";
 import { triggers, type WatchpointHit } from "./watchpoints.js";
 
@@ -8,21 +8,36 @@ export class BusError {
   constructor(
     readonly access: "fetch" | "read" | "write",
     readonly address: number,
-    /** A write to ROM or flash has the region's kind here. */
-    readonly problem: "unmapped" | "misaligned" | "rom" | "flash",
+    /** A write to ROM or flash has the region's kind here. It is an MPU that makes one `protected`. */
+    readonly problem: "unmapped" | "misaligned" | "rom" | "flash" | "protected" | "privileged",
   ) {}
 
   describe(): string {
+    const { access, problem } = this;
     const address = hex(this.address);
-    if (this.access === "fetch") return `there is no code at ${address}`;
-    if (this.problem === "unmapped") return `nothing is mapped at ${address}`;
-    if (this.problem === "misaligned") return `a misaligned ${this.access} at ${address}`;
-    return `a write to ${this.problem} at ${address}`;
+    if (problem === "protected") return `the MPU forbids a ${access} at ${address}`;
+    if (problem === "privileged") return `unprivileged code cannot ${access} ${address}`;
+    if (access === "fetch") return `there is no code at ${address}`;
+    if (problem === "unmapped") return `nothing is mapped at ${address}`;
+    if (problem === "misaligned") return `a misaligned ${access} at ${address}`;
+    return `a write to ${problem} at ${address}`;
   }
 }
 
 /** `stored` is the first value that a write is about to store. */
 type WatchpointListener = (hit: WatchpointHit, stored: number) => void;
+
+/** A core's own rules for what the running code may reach. */
+export interface Protection {
+  refusalOf(address: number, length: number, write: boolean): BusError | undefined;
+}
+
+export interface BusObserver {
+  /** `index` is that of a word in `Bus.words`. */
+  beforeStore(index: number): void;
+  /** A device or the host is asked something, and will give the same answer until a time. */
+  noteAnswer(steadyUntil: number): void;
+}
 
 /**
  * Memory as the cores see it. Addresses and values are signed 32-bit integers, and an address is
@@ -31,16 +46,19 @@ type WatchpointListener = (hit: WatchpointHit, stored: number) => void;
 export class Bus {
   /** How far in the backing store the code last located can be read on without locating it again. */
   codeEnd = 0;
+  protection: Protection | undefined;
+  /** Sees what the interpreter does. */
+  observer: BusObserver | undefined;
+  /** Is told when the running instruction does what plain translated code leaves to the interpreter. */
+  onIrregularAccess: () => void = () => {};
   // A field that is only declared is never undefined, so V8 knows its type and need not check it.
   declare readonly halves: Uint16Array;
   declare readonly words: Int32Array;
   readonly #bytes: Uint8Array;
   readonly #open: Uint8Array;
+  readonly #frames: Int32Array;
   readonly #memory: Memory;
   readonly #backing: Backing;
-  readonly #mainStart: number = 0;
-  readonly #mainSize: number = 0;
-  readonly #mainOffset: number = 0;
   // The region that the last instruction came from.
   #codeStart = 0;
   #codeSize = 0;
@@ -56,9 +74,11 @@ export class Bus {
     this.halves = backing.halves;
     this.words = backing.words;
     this.#open = memory.guard.open;
-    this.#mainStart = backing.main.start | 0;
-    this.#mainSize = backing.main.size | 0;
-    this.#mainOffset = backing.main.offset | 0;
+    this.#frames = backing.frames;
+  }
+
+  isMemory(address: number): boolean {
+    return this.#locate(address) !== 0;
   }
 
   /** Finds an instruction in the backing store, and sets `codeEnd`. */
@@ -80,34 +100,43 @@ export class Bus {
   }
 
   read(address: number, size: AccessSize): number {
+    if (this.protection !== undefined) this.#checkProtection(address, size, false);
     if (this.#memory.watchedReads.length > 0) this.checkWatchpoints(address, size, false, 0);
     return this.load(address, size);
   }
 
   write(address: number, value: number, size: AccessSize): void {
-    if (!this.#open[this.#locate(address) >> 2]) this.checkWatchpoints(address, size, true, value);
+    if (this.protection !== undefined) this.#checkProtection(address, size, true);
+    if (this.#memory.watchpoints.length > 0 && !this.#open[this.#locate(address) >> 2]) {
+      this.checkWatchpoints(address, size, true, value);
+    }
     this.store(address, value, size);
   }
 
   /** The index in `words` of a block that can simply be read or written there, or else 0. */
   plainBlock(address: number, length: number, write: boolean): number {
-    const inMain = (address - this.#mainStart) | 0;
-    if (inMain < 0 || inMain > this.#mainSize - length) return 0;
-    const first = (this.#mainOffset + inMain) >> 2;
+    const shift = this.#frames[address >>> FRAME_BITS];
+    if (shift === 0 || shift !== this.#frames[(address + length - 1) >>> FRAME_BITS]) return 0;
+    if (this.observer !== undefined || this.protection?.refusalOf(address, length, write)) return 0;
+    const first = (address + shift) >> 2;
     if (!write) return this.#memory.watchedReads.length > 0 ? 0 : first;
     for (let word = first; word < first + (length >> 2); word++) if (!this.#open[word]) return 0;
     return first;
   }
 
-  /** Throws whatever an access to `length` bytes would. `load` and `store` then carry it out. */
+  /**
+   * Throws whatever an access to `length` bytes would, which here need not be aligned. `load` and
+   * `store` then carry it out.
+   */
   probe(address: number, length: number, write: boolean, stored: number): void {
+    if (this.protection !== undefined) this.#checkProtection(address, length, write);
     if (this.#memory.watchpoints.length > 0) this.checkWatchpoints(address, length, write, stored);
-    for (let at = 0; at < length; at += 4) {
-      const word = (address + at) | 0;
-      const offset = this.#locate(word);
+    for (let at = 0; at < length; at += 4 - ((address + at) & 3)) {
+      const part = (address + at) | 0;
+      const offset = this.#locate(part);
       if (write ? this.#open[offset >> 2] : offset) continue;
-      if (this.#backing.regionAt(word)?.kind === "ram" || this.#memory.deviceAt(word)) continue;
-      throw this.#refusal(word, write);
+      if (this.#backing.regionAt(part)?.kind === "ram" || this.#memory.deviceAt(part)) continue;
+      throw this.#refusal(part, write);
     }
   }
 
@@ -123,21 +152,27 @@ export class Bus {
   store(address: number, value: number, size: AccessSize): void {
     const offset = this.#locate(address);
     if (!this.#open[offset >> 2]) {
-      if (this.#backing.regionAt(address)?.kind !== "ram") {
+      if (offset === 0 || this.#backing.regionAt(address)?.kind !== "ram") {
         this.#accessDevice(address, size, value);
         return;
       }
       this.#memory.guard.prepareStore(offset);
     }
+    this.observer?.beforeStore(offset >> 2);
     if (size === 4) this.words[offset >> 2] = value;
     else if (size === 2) this.halves[offset >> 1] = value;
     else this.#bytes[offset] = value;
   }
 
   #locate(address: number): number {
-    const inMain = (address - this.#mainStart) | 0;
-    if (inMain >= 0 && inMain < this.#mainSize) return this.#mainOffset + inMain;
-    return this.#backing.offsetOf(address);
+    const shift = this.#frames[address >>> FRAME_BITS];
+    if (shift !== 0) return (address + shift) | 0;
+    return this.#backing.isAllInFrames ? 0 : this.#backing.offsetOf(address);
+  }
+
+  #checkProtection(address: number, length: number, write: boolean): void {
+    const refusal = this.protection?.refusalOf(address, length, write);
+    if (refusal) throw refusal;
   }
 
   #findCode(address: number): number {
@@ -162,6 +197,8 @@ export class Bus {
     if (!mapped) throw this.#refusal(address, value !== undefined);
     const offset = (address - mapped.start) >>> 0;
     const mask = -1 >>> (32 - 8 * size);
+    this.onIrregularAccess();
+    this.observer?.noteAnswer(value === undefined ? (mapped.device.steadyUntil?.(offset) ?? 0) : 0);
     if (value === undefined) return mapped.device.read(offset, size) & mask;
     mapped.device.write(offset, (value & mask) >>> 0, size);
     return 0;

@@ -1,4 +1,5 @@
-import { Backing, PAGE_SIZE, type Region } from "./backing.js";
+import { Backing, PAGE_BITS, PAGE_SIZE, type Region } from "./backing.js";
+import { Permissions } from "./permissions.js";
 import { checkSpan, contains, type Span } from "./span.js";
 import type { Watchpoint } from "./watchpoints.js";
 import { pageOffset, WriteGuard } from "./write-guard.js";
@@ -13,11 +14,20 @@ export interface BusDevice {
   write(offset: number, value: number, size: AccessSize): void;
   /** A debugger's read, which changes nothing. Without it, the debugger sees zeros. */
   peek?(offset: number, size: AccessSize): number;
+  /** A debugger's write, if that is not the same as the program's. */
+  poke?(offset: number, value: number, size: AccessSize): void;
+  /**
+   * Until what time, short of an alarm, input or a write, a read here gives what it would give now
+   * and changes nothing. A loop that waits on a register without this is run turn by turn.
+   */
+  steadyUntil?(offset: number): number;
 }
 
 export interface MappedDevice extends Span {
   readonly device: BusDevice;
 }
+
+const RECENT_DEVICES = 64;
 
 function widestAccess(address: number, length: number): AccessSize {
   if (address % 4 === 0 && length >= 4) return 4;
@@ -28,16 +38,18 @@ function widestAccess(address: number, length: number): AccessSize {
 export class Memory {
   readonly backing: Backing;
   readonly guard: WriteGuard;
+  readonly permissions: Permissions;
   readonly watchpoints: Watchpoint[] = [];
   /** Those of them that look at reads. The array is replaced, never changed. */
   watchedReads: readonly Watchpoint[] = [];
   #devices: readonly MappedDevice[] = [];
-  /** A program mostly goes to the same device again. */
-  #lastDevice: MappedDevice | undefined;
+  /** By the low bits of the page's number. A program mostly goes to the same few devices. */
+  readonly #recentDevices = Array<MappedDevice | undefined>(RECENT_DEVICES).fill(undefined);
 
   constructor(readonly regions: readonly Region[]) {
     this.backing = new Backing(regions);
     this.guard = new WriteGuard(this.backing, this.watchpoints);
+    this.permissions = new Permissions(this.backing);
   }
 
   regionAt(address: number): Region | undefined {
@@ -58,14 +70,15 @@ export class Memory {
     const kept = this.#devices.filter((each) => !replaced.includes(each));
     checkSpan("device", { start, size }, [...this.regions, ...kept]);
     this.#devices = [...kept, { start, size, device }];
-    this.#lastDevice = undefined;
+    this.#recentDevices.fill(undefined);
   }
 
   deviceAt(address: number): MappedDevice | undefined {
-    if (!this.#lastDevice || !contains(this.#lastDevice, address)) {
-      this.#lastDevice = this.#devices.find((device) => contains(device, address));
-    }
-    return this.#lastDevice;
+    const slot = (address >>> PAGE_BITS) & (RECENT_DEVICES - 1);
+    const recent = this.#recentDevices[slot];
+    if (recent && contains(recent, address)) return recent;
+    this.#recentDevices[slot] = this.#devices.find((device) => contains(device, address));
+    return this.#recentDevices[slot];
   }
 
   /** Reads up to the first unmapped byte, setting nothing off. Returns how many bytes that was. */
@@ -93,7 +106,7 @@ export class Memory {
       (device, offset, at, size) => {
         let value = 0;
         for (let i = 0; i < size; i++) value |= from[at + i] << (8 * i);
-        device.write(offset, value >>> 0, size);
+        (device.poke ?? device.write).call(device, offset, value >>> 0, size);
       },
     );
   }

@@ -31,6 +31,18 @@ export function contains(span: Span, address: number): boolean {
   return (address - span.start) >>> 0 < span.size;
 }
 
+/** The parts of `span` that none of `others` has. */
+export function gapsIn(span: Span, others: readonly Span[]): Span[] {
+  const inside = others.filter((each) => overlaps(each, span)).sort((a, b) => a.start - b.start);
+  const gaps: Span[] = [];
+  let { start } = span;
+  for (const other of [...inside, { start: endOf(span), size: 0 }]) {
+    if (other.start > start) gaps.push({ start, size: other.start - start });
+    start = Math.max(start, endOf(other));
+  }
+  return gaps;
+}
+
 /** Refuses a span that is misaligned, leaves the address space or overlaps another. */
 export function checkSpan(name: string, { start, size }: Span, others: readonly Span[]): void {
   const what = `the ${name} at ${hex(start)}`;

@@ -19,6 +19,8 @@ export interface WatchpointHit {
   /** The first watched byte that the access touches. */
   readonly address: number;
   readonly write: boolean;
+  /** Whether it came after the last instruction, as an exception's frame was stacked or unstacked. */
+  readonly isBetweenInstructions?: boolean;
 }
 
 /** Whether an access of `size` bytes at an unsigned `address` sets off a watchpoint. */

@@ -1,5 +1,6 @@
 import { InputError } from "../../hal/node/input-error.js";
 import type { Program } from "../../tools/formats/program.js";
+import type { Segment } from "../../tools/formats/segment.js";
 import { type Device, UserDevices } from "../devices/user-devices.js";
 import { History } from "../history/history.js";
 import { Journal } from "../history/journal.js";
@@ -10,22 +11,20 @@ import { Root } from "../host/root.js";
 import type { CpuModel } from "../machine/core.js";
 import { Machine } from "../machine/machine.js";
 import { BootImage } from "../memory/boot-image.js";
-import type { MappedDevice } from "../memory/memory.js";
-import { endOf, overlaps } from "../memory/span.js";
+import { endOf } from "../memory/span.js";
 import { commandLine } from "../semihosting/command-line.js";
 import { GuestFiles } from "../semihosting/guest-files.js";
 import { Semihosting } from "../semihosting/semihosting.js";
 import { checkCpu, chooseCpu } from "./choose-cpu.js";
+import { DeviceMap } from "./device-map.js";
 import { checkFits, checkFlashBlocks, freeRam, type MemoryRegion } from "./memory-map.js";
-import type { Platform } from "./platform.js";
+import type { Platform, Wiring } from "./platform.js";
 import { strictProtections } from "./strict.js";
-import { VERSATILEPB } from "./versatilepb/versatilepb.js";
-
-const MAX_CORES = 16;
 
 export interface ComputerOptions {
   readonly program?: Program;
   readonly args?: readonly string[];
+  readonly machine?: string;
   readonly cpu?: string;
   readonly cores?: number;
   readonly memory?: readonly MemoryRegion[];
@@ -39,7 +38,7 @@ export interface ComputerOptions {
 
 /** A machine on a platform, with its program, its ways to the host and its history. */
 export class Computer implements Recordable {
-  readonly platform: Platform = VERSATILEPB;
+  readonly platform: Platform;
   readonly cpu: CpuModel;
   readonly regions: readonly MemoryRegion[];
   readonly machine: Machine;
@@ -56,21 +55,24 @@ export class Computer implements Recordable {
   program: Program | undefined;
   args: readonly string[] = [];
   readonly #options: ComputerOptions;
-  readonly #builtInDevices: readonly MappedDevice[];
+  readonly #wiring: Wiring;
+  readonly #deviceMap: DeviceMap;
   /** All that has state outside the machine, by name. */
   readonly #stateful: ReadonlyMap<string, { readonly state: object }>;
   readonly #atPowerOn: Snapshot;
 
   constructor(options: ComputerOptions) {
     const { program, cores = 1, root = "." } = options;
-    if (!Number.isInteger(cores) || cores < 1 || cores > MAX_CORES) {
-      throw new InputError(`a machine cannot have ${cores} cores; give 1 to ${MAX_CORES}`);
+    ({ platform: this.platform, cpu: this.cpu } = chooseCpu(program, options));
+    const { name, maxCores, interruptCount } = this.platform;
+    if (!Number.isInteger(cores) || cores < 1 || cores > maxCores) {
+      const advice = maxCores > 1 ? `give 1 to ${maxCores}` : `${name} has only one`;
+      throw new InputError(`a machine cannot have ${cores} cores; ${advice}`);
     }
     if (!((options.history ?? 0) >= 0)) {
       throw new InputError(`history cannot take ${options.history} bytes; give 0 or more`);
     }
     this.#options = options;
-    this.cpu = chooseCpu(program, options.cpu);
     this.regions = options.memory ?? this.platform.defaultMemory(program);
     checkFlashBlocks(this.regions);
     this.root = new Root(root);
@@ -86,18 +88,15 @@ export class Computer implements Recordable {
 
     const { console, journal, files, semihosting } = this;
     const wiring = this.platform.wire(this.machine, { clock, console, journal });
-    for (const placed of wiring.devices) {
-      // Memory takes the place of any device that it would overlap.
-      if (this.regions.some((region) => overlaps(region, placed))) continue;
-      memory.addDevice(placed.start, placed.size, placed.device);
-    }
-    this.#builtInDevices = memory.devices;
-    this.userDevices = new UserDevices(journal, wiring.setExternalInterrupts);
+    this.#wiring = wiring;
+    this.#deviceMap = new DeviceMap(memory, wiring);
+    hooks.resetDevices = () => this.#resetDevices();
+    this.userDevices = new UserDevices(journal, interruptCount, wiring.setExternalInterrupts);
     const { userDevices } = this;
-    this.inputs = new Map(Object.entries({ ...wiring.inputs, userDevices }));
+    this.inputs = new Map(Object.entries({ ...wiring.inputs, ...userDevices.inputs }));
     this.#stateful = new Map<string, { readonly state: object }>([
       ...wiring.devices.map(({ name, device }) => [name, device] as const),
-      ...Object.entries({ userDevices, files, semihosting }),
+      ...Object.entries({ ...wiring.otherParts, userDevices, files, semihosting }),
     ]);
     this.#atPowerOn = this.save();
     this.install(program, options.args ?? []);
@@ -107,8 +106,7 @@ export class Computer implements Recordable {
 
   /** A user's device takes the place of any of the platform's that it overlaps. */
   addDevice(start: number, size: number, device: Device): void {
-    const replaced = this.#builtInDevices.filter((each) => overlaps(each, { start, size }));
-    this.machine.memory.addDevice(start, size, this.userDevices.adapt(device), replaced);
+    this.#deviceMap.add({ start, size, device: this.userDevices.adapt(device) });
   }
 
   /** Chooses what the next `reset` starts. It throws before it has changed anything. */
@@ -133,9 +131,7 @@ export class Computer implements Recordable {
   /** Call this when the image has changed.  */
   updateProtections(): void {
     if (!this.#options.strict) return;
-    const { program, image } = this;
-    const segments = program && !image.differsFromProgram ? program.segments : image.loadedSegments;
-    this.machine.memory.setProtections(strictProtections(segments, this.cpu));
+    this.machine.memory.setProtections(strictProtections(this.#segments, this.machine.cores[0]));
   }
 
   /** Cycles the power: every core is at the entry, and memory holds only the image. */
@@ -145,7 +141,9 @@ export class Computer implements Recordable {
     this.fileSystem.clearTemporary();
     this.restore(this.#atPowerOn);
     this.image.restore();
-    this.machine.reset(this.image.entry);
+    const { entry } = this.image;
+    const vectorTable = this.platform.findVectorTable?.(this.#segments, entry);
+    this.machine.reset({ entry, vectorTable, stackTop: this.semihosting.process.stackTop });
   }
 
   flushOutput(): void {
@@ -161,5 +159,20 @@ export class Computer implements Recordable {
     this.machine.restore(machine);
     for (const [name, { state }] of this.#stateful) Object.assign(state, devices[name]);
     this.journal.rewound();
+  }
+
+  get #segments(): readonly Segment[] {
+    const { program, image } = this;
+    return program && !image.differsFromProgram ? program.segments : image.loadedSegments;
+  }
+
+  /** The host's side, such as the files that are open, knows nothing of a reset by the program. */
+  #resetDevices(): void {
+    for (const [name, part] of this.#stateful) {
+      if (part === this.files || part === this.semihosting) continue;
+      Object.assign(part.state, this.#atPowerOn.devices[name]);
+    }
+    this.machine.clock.cancelAlarms();
+    this.#wiring.afterReset?.();
   }
 }

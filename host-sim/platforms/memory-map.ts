@@ -23,28 +23,33 @@ const ADDED_RAM_SLACK = 16 << 20;
 
 const STACK_ALIGNMENT = 8;
 
-/**
- * `ramSize` bytes at 0, and RAM around whatever the program has elsewhere. The room after a segment
- * stops at any of `barriers`.
- */
+/** The RAM to add for a span. The room after it stops at any of `barriers`. */
+export function roomAround(span: Span, barriers: readonly number[]): Span {
+  const limits = barriers.filter((address) => address >= endOf(span));
+  const roomy = alignDown(endOf(span) + ADDED_RAM_SLACK, ADDED_RAM_ALIGNMENT);
+  const start = alignDown(span.start, ADDED_RAM_ALIGNMENT);
+  return { start, size: Math.min(roomy, ADDRESS_SPACE, ...limits) - start };
+}
+
+/** RAM for all of some spans. Those that touch become one region. */
+export function mergedRam(spans: readonly Span[]): MemoryRegion[] {
+  const merged: { start: number; end: number }[] = [];
+  for (const span of spans.toSorted((a, b) => a.start - b.start)) {
+    const last = merged.at(-1);
+    if (!last || span.start > last.end) merged.push({ start: span.start, end: endOf(span) });
+    else last.end = Math.max(last.end, endOf(span));
+  }
+  return merged.map(({ start, end }) => ({ kind: "ram", start, size: end - start }));
+}
+
+/** `ramSize` bytes at 0, and RAM around whatever the program has elsewhere. */
 export function ramAround(
   program: Program | undefined,
   ramSize: number,
   barriers: readonly number[],
 ): MemoryRegion[] {
-  const wanted = spansOf(program?.segments).map((span) => {
-    const limits = barriers.filter((address) => address >= endOf(span));
-    const roomy = alignDown(endOf(span) + ADDED_RAM_SLACK, ADDED_RAM_ALIGNMENT);
-    const end = Math.min(roomy, ADDRESS_SPACE, ...limits);
-    return { start: alignDown(span.start, ADDED_RAM_ALIGNMENT), end };
-  });
-  const merged = [{ start: 0, end: ramSize }];
-  for (const range of wanted.sort((a, b) => a.start - b.start)) {
-    const last = merged[merged.length - 1];
-    if (range.start > last.end) merged.push(range);
-    else last.end = Math.max(last.end, range.end);
-  }
-  return merged.map(({ start, end }) => ({ kind: "ram", start, size: end - start }));
+  const wanted = spansOf(program?.segments).map((span) => roomAround(span, barriers));
+  return mergedRam([{ start: 0, size: ramSize }, ...wanted]);
 }
 
 export function checkFlashBlocks(regions: readonly MemoryRegion[]): void {

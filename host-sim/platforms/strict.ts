@@ -2,7 +2,7 @@
 
 import { hex } from "../../tools/formats/hex.js";
 import type { Segment } from "../../tools/formats/segment.js";
-import type { CpuDescription } from "../machine/core.js";
+import type { Core } from "../machine/core.js";
 import { contains, endOf, type Span } from "../memory/span.js";
 import type { Watchpoint } from "../memory/watchpoints.js";
 import { spansOf } from "./memory-map.js";
@@ -30,20 +30,22 @@ function nullSpans(segments: readonly Segment[], vectorsEnd: number): Span[] {
   return spans;
 }
 
-export function strictProtections(segments: readonly Segment[], cpu: CpuDescription): Watchpoint[] {
+export function strictProtections(segments: readonly Segment[], core: Core): Watchpoint[] {
   const code = segments.filter(({ executable }) => executable).map(runSpanOf);
   const findNullAccess: Watchpoint["findViolation"] = ({ address, write }, { pc, sp, stored }) => {
     if (sp >= LOWEST_STACK && address >= sp - LARGEST_PUSH) return undefined;
     const storesCodeAddress = code.some((span) => contains(span, stored));
     const access = { pc, address, stored: write ? stored : undefined, storesCodeAddress };
-    if (cpu.isVectorAccess(access)) return undefined;
+    if (core.isVectorAccess(access)) return undefined;
     return `a ${write ? "write" : "read"} through a null pointer, at ${hex(address)}`;
   };
   const findWrite: Watchpoint["findViolation"] = ({ address }) =>
     `a write to a read-only segment, at ${hex(address)}`;
   const readOnly = segments.filter(({ writable }) => !writable).map(runSpanOf);
   return [
-    ...nullSpans(segments, cpu.vectorsEnd).map((span) => protect(span, "access", findNullAccess)),
+    ...nullSpans(segments, core.description.vectorsEnd).map((span) =>
+      protect(span, "access", findNullAccess),
+    ),
     ...readOnly.map((span) => protect(span, "write", findWrite)),
   ];
 }

@@ -13,20 +13,24 @@ export interface Crash {
   readonly number: number;
   readonly cause: string;
   readonly resumeAt?: number;
+  /** Whether the program has a handler, which takes it if the run goes on. */
+  readonly isHandled?: boolean;
 }
 
-const SIGNAL_NUMBERS = {
+export const SIGNAL_NUMBERS = {
   SIGILL: Signal.ILL,
   SIGTRAP: Signal.TRAP,
   SIGABRT: Signal.ABRT,
+  SIGFPE: Signal.FPE,
   SIGSEGV: Signal.SEGV,
 };
 
 export function crashOf(computer: Computer, stop: MachineStop): Crash | undefined {
   if (stop.reason === "fault") {
-    const { signal, resumeAt } = stop.fault;
+    const { signal, resumeAt, handler } = stop.fault;
     const cause = describeCause(computer, stop.fault);
-    return { core: stop.core, signal, number: SIGNAL_NUMBERS[signal], cause, resumeAt };
+    const isHandled = handler !== undefined;
+    return { core: stop.core, signal, number: SIGNAL_NUMBERS[signal], cause, resumeAt, isHandled };
   }
   if (stop.reason !== "exit" || computer.semihosting.exitCode !== undefined) return undefined;
   const number = SIGNAL_NUMBERS.SIGABRT;

@@ -35,6 +35,12 @@ const STOPPED_BY_RUN_TIME_ERROR = 0x20023;
 const STOPPED_BY_EXIT = 0x20026;
 const LONGEST_PATH = 4096;
 
+/** How long the answer to each call that only reads the time stays the same. */
+const CLOCK_PERIODS: Partial<Record<number, number>> = {
+  [Call.Clock]: INSTRUCTIONS_PER_SECOND / 100,
+  [Call.Time]: INSTRUCTIONS_PER_SECOND,
+};
+
 /** Newlib's numbers, which are not the host's. */
 const ERRNO: Readonly<Record<string, number>> = {
   ...{ EPERM: 1, ENOENT: 2, EIO: 5, EBADF: 9, EACCES: 13, EFAULT: 14, EBUSY: 16, EEXIST: 17 },
@@ -78,6 +84,9 @@ export class Semihosting {
   }
 
   serve(call: number, parameter: number): CallResult {
+    const { bus, clock } = this.#machine;
+    const period = CLOCK_PERIODS[call];
+    bus.observer?.noteAnswer(period ? clock.now - (clock.now % period) + period : 0);
     return this.#attempt(() => this.#call(call, parameter), -1);
   }
 

@@ -1,18 +1,12 @@
-import type { Backing } from "../memory/backing.js";
+import { type Backing, FRAME_BITS, FRAME_SIZE, FRAME_TABLE } from "../memory/backing.js";
+import { MAPPED_PAGES, PAGE_BITS, RESERVED_SIZE } from "../memory/backing.js";
+import { Access, GRANULE_BITS, inEitherMode } from "../memory/permissions.js";
+import { PERMISSION_GRANULE, PERMISSION_SELECTOR } from "../memory/permissions.js";
 import type { Watchpoint } from "../memory/watchpoints.js";
-import {
-  add,
-  and,
-  binary,
-  type Expression,
-  isZero,
-  load,
-  shiftLeft,
-  shiftRight,
-  subtract,
-} from "./expression.js";
-import type { LiftedInstruction } from "./lifted-instruction.js";
-import { FRAME_BITS, FRAME_SIZE, FRAME_TABLE, LOCATION } from "./variables.js";
+import { add, and, binary, type Expression, isZero, load, not, or } from "./expression.js";
+import { select, shiftLeft, shiftRight, subtract } from "./expression.js";
+import { type LiftedInstruction, Request } from "./lifted-instruction.js";
+import { LOCATION, MAY_BE_MISALIGNED, SCRATCH_C } from "./variables.js";
 import { Op } from "./wasm.js";
 
 /** A place in the backing store, as a WebAssembly access takes it. */
@@ -23,20 +17,10 @@ export interface Location {
 
 const ALL_OPEN = 0x01010101;
 
-/** Enters every frame that lies wholly in one region. The rest are left to the interpreter. */
-export function fillFrameTable({ regions, words }: Backing): void {
-  if (regions.length === 1) return;
-  for (const { start, size, offset } of regions) {
-    const end = Math.floor((start + size) / FRAME_SIZE);
-    for (let frame = Math.ceil(start / FRAME_SIZE); frame < end; frame++) {
-      words[FRAME_TABLE / 4 + frame] = offset + frame * FRAME_SIZE - start;
-    }
-  }
-}
-
 /**
  * Turns guest addresses into locations. Whatever is not a plain access exits to the interpreter:
- * one that is misaligned, unmapped, watched or to a device, and a store to a closed word.
+ * one that is misaligned, unmapped, watched or to a device, and a store to a closed word. An address
+ * must be cheap, for it is used repeatedly. A length is 1, 2 or a number of words.
  */
 export class Addressing {
   constructor(
@@ -45,51 +29,116 @@ export class Addressing {
     readonly watchedReads: readonly Watchpoint[],
   ) {}
 
-  /** `length` is 1, 2 or a number of words. `address` must be cheap, for it is used repeatedly. */
   locateRead(instruction: LiftedInstruction, address: Expression, length: number): Location {
+    this.#exitIfWatched(instruction, address, length);
+    const location = this.#locate(instruction, address, length, false);
+    if (instruction.isProtected) instruction.exitIf(this.denies(location, length, Access.Read));
+    return location;
+  }
+
+  locateWrite(instruction: LiftedInstruction, address: Expression, length: number): Location {
+    const location = this.#locate(instruction, address, length, true);
+    instruction.exitIf(this.#isClosed(location, Math.ceil(length / 4)));
+    if (instruction.isProtected) instruction.exitIf(this.denies(location, length, Access.Write));
+    return location;
+  }
+
+  /**
+   * For a load or, given what is `stored`, a store of one register. If the instruction is irregular,
+   * this also takes a misaligned address where the core allows one, and has the host reach a device.
+   */
+  locateSingle(
+    instruction: LiftedInstruction,
+    address: Expression,
+    size: number,
+    stored?: Expression,
+  ): Location {
+    const writes = stored !== undefined;
+    if (!instruction.isIrregular) {
+      return (writes ? this.locateWrite : this.locateRead).call(this, instruction, address, size);
+    }
+    if (!writes) this.#exitIfWatched(instruction, address, size);
+    const shift = instruction.set(SCRATCH_C, frameShiftOf(address));
+    const base = instruction.set(LOCATION, select(shift, add(address, shift), 0));
+    const misalignment = and(and(address, size - 1), not(load(Op.load, 0, MAY_BE_MISALIGNED)));
+    let isOdd = or(
+      or(isZero(shift), misalignment),
+      isOutside(inFrame(address), FRAME_SIZE, size, 1),
+    );
+    for (const byte of size === 1 ? [base] : [base, add(base, size - 1)]) {
+      const location = { base: byte, offset: 0 };
+      if (writes) isOdd = or(isOdd, this.#isClosed(location, 1));
+      if (!instruction.isProtected) continue;
+      isOdd = or(isOdd, this.denies(location, 1, writes ? Access.Write : Access.Read));
+    }
+    instruction.assistIf(isOdd, LOCATION, size | (writes ? Request.Write : 0), address, stored);
+    return { base, offset: 0 };
+  }
+
+  /** Whether the MPU forbids an aligned access. */
+  denies({ base, offset }: Location, length: number, access: Access): Expression {
+    const table = this.backing.permissionsOffset + offset / PERMISSION_GRANULE;
+    const deniedAt = (at: number): Expression =>
+      load(Op.load8_u, shiftRight(add(base, at), GRANULE_BITS), table);
+    let denied = deniedAt(Math.max(length - 4, 0));
+    for (let at = 0; at < length - 4; at += PERMISSION_GRANULE) denied = or(denied, deniedAt(at));
+    return and(and(denied, load(Op.load, 0, PERMISSION_SELECTOR)), inEitherMode(access));
+  }
+
+  #exitIfWatched(instruction: LiftedInstruction, address: Expression, length: number): void {
     for (const { start, length: watched } of this.watchedReads) {
       const span = Math.min(watched + length - 2, 2 ** 32 - 1) | 0;
       instruction.exitIf(binary(Op.le_u, subtract(address, (start - length + 1) | 0), span));
     }
-    return this.#locate(instruction, address, length);
   }
 
-  locateWrite(instruction: LiftedInstruction, address: Expression, length: number): Location {
-    const location = this.#locate(instruction, address, length);
-    const word = shiftRight(location.base, 2);
-    const guard = this.backing.guardOffset + location.offset / 4;
-    const words = Math.ceil(length / 4);
-    if (words === 1) {
-      // V8 would turn a test for zero around, and put the exit in the way.
-      instruction.exitIf(binary(Op.lt_s, load(Op.load8_u, word, guard), 1));
-      return location;
-    }
+  #isClosed({ base, offset }: Location, words: number): Expression {
+    const word = shiftRight(base, 2);
+    const guard = this.backing.guardOffset + offset / 4;
+    // V8 would turn a test for zero around, and put the exit in the way.
+    if (words === 1) return binary(Op.lt_s, load(Op.load8_u, word, guard), 1);
     // Several guard bytes are tested at once. The last load overlaps the one before it.
     const [op, width] = words < 4 ? [Op.load16_u, 2] : [Op.load, 4];
     let open = load(op, word, guard + words - width);
     for (let at = 0; at < words - width; at += width) open = and(open, load(op, word, guard + at));
-    instruction.exitIf(binary(Op.lt_s, open, ALL_OPEN >>> (32 - 8 * width)));
-    return location;
+    return binary(Op.lt_s, open, ALL_OPEN >>> (32 - 8 * width));
   }
 
-  #locate(instruction: LiftedInstruction, address: Expression, length: number): Location {
+  #locate(
+    instruction: LiftedInstruction,
+    address: Expression,
+    length: number,
+    writes: boolean,
+  ): Location {
     const alignment = Math.min(length, 4);
-    const { regions, main } = this.backing;
+    const { regions, flatSize } = this.backing;
     if (typeof address === "number") {
       const region = this.backing.regionAt(address);
       const fits = region && (address >>> 0) + length <= region.start + region.size;
       if (!fits || address % alignment !== 0) instruction.leaveToInterpreter();
       return { base: this.backing.offsetOf(address), offset: 0 };
     }
-    if (regions.length > 1 || main.size < length) {
+    if (flatSize > 0) {
+      // The write guard is closed in the gaps between regions.
+      const isOdd = writes
+        ? isOutside(address, flatSize, length, alignment)
+        : isUnmapped(address, length);
+      instruction.exitIf(isOdd);
+      return { base: address, offset: RESERVED_SIZE };
+    }
+    const [{ start, size, offset }] = regions;
+    if (regions.length > 1 || size < length) {
       return locateInFrame(instruction, address, length, alignment);
     }
-    const base = main.start
-      ? instruction.set(LOCATION, subtract(address, main.start | 0))
-      : address;
-    instruction.exitIf(isOutside(base, main.size, length, alignment));
-    return { base, offset: main.offset };
+    const base = start ? instruction.set(LOCATION, subtract(address, start | 0)) : address;
+    instruction.exitIf(isOutside(base, size, length, alignment));
+    return { base, offset };
   }
+}
+
+/** An address in units of `alignment`. The rotation turns a misaligned one into a huge one. */
+function unitsOf(address: Expression, alignment: number): Expression {
+  return alignment > 1 ? binary(Op.rotr, address, alignment >> 1) : address;
 }
 
 /** Whether an access is misaligned or does not fit in `size` bytes, in one test. */
@@ -100,9 +149,22 @@ function isOutside(
   alignment: number,
 ): Expression {
   if (length === alignment && (size & (size - 1)) === 0) return and(offset, ~(size - length));
-  // The rotation turns a misaligned offset into a huge one.
-  const units = alignment > 1 ? binary(Op.rotr, offset, alignment >> 1) : offset;
-  return binary(Op.gt_u, units, (size - length) / alignment);
+  return binary(Op.gt_u, unitsOf(offset, alignment), (size - length) / alignment);
+}
+
+/** In a flat store: whether an access is misaligned or has no memory, in one test. */
+function isUnmapped(address: Expression, length: number): Expression {
+  const alignment = Math.min(length, 4);
+  const isMapped = (at: Expression, unit: number): Expression =>
+    load(Op.load8_u, shiftRight(unitsOf(at, unit), PAGE_BITS - (unit >> 1)), MAPPED_PAGES);
+  const first = isMapped(address, alignment);
+  return binary(Op.lt_s, length > 4 ? and(first, isMapped(add(address, length - 1), 1)) : first, 1);
+}
+
+const inFrame = (address: Expression): Expression => and(address, FRAME_SIZE - 1);
+
+function frameShiftOf(address: Expression): Expression {
+  return load(Op.load, shiftLeft(shiftRight(address, FRAME_BITS), 2), FRAME_TABLE);
 }
 
 function locateInFrame(
@@ -111,11 +173,10 @@ function locateInFrame(
   length: number,
   alignment: number,
 ): Location {
-  const inFrame = and(address, FRAME_SIZE - 1);
-  if (length > alignment) instruction.exitIf(isOutside(inFrame, FRAME_SIZE, length, alignment));
-  else if (alignment > 1) instruction.exitIf(and(address, alignment - 1));
-  const entry = shiftLeft(shiftRight(address, FRAME_BITS), 2);
-  const frame = instruction.set(LOCATION, load(Op.load, entry, FRAME_TABLE));
-  instruction.exitIf(isZero(frame));
-  return { base: instruction.set(LOCATION, add(frame, inFrame)), offset: 0 };
+  if (length > alignment) {
+    instruction.exitIf(isOutside(inFrame(address), FRAME_SIZE, length, alignment));
+  } else if (alignment > 1) instruction.exitIf(and(address, alignment - 1));
+  const shift = instruction.set(LOCATION, frameShiftOf(address));
+  instruction.exitIf(isZero(shift));
+  return { base: instruction.set(LOCATION, add(address, shift)), offset: 0 };
 }

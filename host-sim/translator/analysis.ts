@@ -5,15 +5,16 @@ import { ALWAYS, conditionHolds } from "./flags.js";
 import { fallsThrough, type FlowNode } from "./flow-graph.js";
 import { ALL_VARIABLES } from "./variables.js";
 
-const CONDITION_READS = Array.from({ length: ALWAYS + 1 }, (_, condition) =>
-  condition === ALWAYS ? 0 : readsOf(conditionHolds(condition, "unknown")),
+const CONDITION_READS = Array.from({ length: ALWAYS }, (_, condition) =>
+  readsOf(conditionHolds(condition, "unknown")),
 );
 
 /** The variables whose values matter once a node's statements have run. */
 export function observedAfter({ instruction, next, taken }: FlowNode): number {
   const successor = instruction.flow === "next" ? next : taken;
-  // The budget is checked on the way into a loop, and that can exit.
-  return successor && !successor.isLoopHeader ? successor.observed : ALL_VARIABLES;
+  // The budget is checked on the way into a loop and after the host's help, and that can exit.
+  const mayExit = !successor || successor.isLoopHeader || instruction.isAssisted;
+  return mayExit ? ALL_VARIABLES : successor.observed;
 }
 
 /** Updates a node's sets from those of its successors, and tells whether they grew. */
@@ -21,14 +22,17 @@ function updateLiveness(node: FlowNode): boolean {
   const { instruction, next, taken } = node;
   const { flow, condition, reads, writes, mayExit } = instruction;
   let read = reads | (((flow === "next" ? next : taken)?.read ?? 0) & ~writes);
-  let observed = mayExit ? ALL_VARIABLES : reads | (observedAfter(node) & ~writes);
+  let observed =
+    mayExit || node.checks.length > 0 ? ALL_VARIABLES : reads | (observedAfter(node) & ~writes);
   if (flow === "interpret") {
     read = 0;
     observed = ALL_VARIABLES;
   } else if (condition !== ALWAYS) {
-    read |= next?.read ?? 0;
+    const tested = readsOf(instruction.test);
+    read |= tested | (next?.read ?? 0);
     observed |=
-      CONDITION_READS[condition] | (next && !next.isLoopHeader ? next.observed : ALL_VARIABLES);
+      (CONDITION_READS[condition] ?? tested) |
+      (next && !next.isLoopHeader ? next.observed : ALL_VARIABLES);
   }
   const grew = read !== node.read || observed !== node.observed;
   node.read = read;
@@ -40,7 +44,16 @@ function costAfter(successor: FlowNode | undefined): number {
   return successor && !successor.isLoopHeader ? successor.cost : 0;
 }
 
+/** What a dominator has tested still holds. */
+function placeChecks(node: FlowNode): void {
+  const { checked } = node.dominator;
+  node.checks = node.instruction.preconditions.filter(({ name }) => !checked.includes(name));
+  node.checked =
+    node.checks.length > 0 ? [...checked, ...node.checks.map(({ name }) => name)] : checked;
+}
+
 export function analyse(nodes: readonly FlowNode[]): void {
+  nodes.forEach(placeChecks);
   const backwards = nodes.toReversed();
   for (const node of backwards) {
     const { instruction, next, taken } = node;

@@ -3,7 +3,7 @@ import { type WasmFunction, WebAssembly } from "../memory/webassembly.js";
 import { pageAt } from "../memory/write-guard.js";
 import { analyse } from "./analysis.js";
 import { Dispatcher, MAX_FUNCTIONS } from "./dispatcher.js";
-import { DISPATCHER, Emitter } from "./emitter.js";
+import { Emitter, FIRST_TRANSLATED } from "./emitter.js";
 import { type FlowNode, outsideTargets } from "./flow-graph.js";
 import { encodeModule, type Import, Signature } from "./wasm.js";
 
@@ -49,8 +49,10 @@ export class CodeCache {
   readonly #byBreakpoint = new Map<number, Set<Module>>();
   readonly #memory: Memory;
   readonly #capacity: number;
+  readonly #assist: WasmFunction;
 
-  constructor(memory: Memory, capacity: number) {
+  constructor(memory: Memory, capacity: number, assist: WasmFunction) {
+    this.#assist = assist;
     this.#memory = memory;
     this.#capacity = capacity;
     this.dispatcher = new Dispatcher(memory.backing);
@@ -117,7 +119,7 @@ export class CodeCache {
     );
   }
 
-  /** Drops the code that would run past a new breakpoint. */
+  /** Drops the code that would run the instruction at an address. */
   dropAround(address: number): void {
     const offset = this.#memory.backing.offsetOf(address);
     const passes = (module: Module): boolean =>
@@ -140,11 +142,12 @@ export class CodeCache {
     callees: readonly Translation[],
   ): Record<string, WasmFunction> {
     const indexes = new Map(
-      [...imported, ...graphs.keys()].map((key, i) => [key, DISPATCHER + 1 + i]),
+      [...imported, ...graphs.keys()].map((key, i) => [key, FIRST_TRANSLATED + i]),
     );
     const imports: Import[] = [
       { kind: "memory" },
       { kind: "function", signature: Signature.dispatcher },
+      { kind: "function", signature: Signature.assistant },
       ...callees.map((): Import => ({ kind: "function", signature: Signature.translated })),
     ];
     const bytes = encodeModule(
@@ -160,6 +163,7 @@ export class CodeCache {
     const env = [
       this.#memory.backing.wasm,
       this.dispatcher.run,
+      this.#assist,
       ...callees.map(({ code }) => code),
     ];
     return new WebAssembly.Instance(new WebAssembly.Module(bytes), { env }).exports;

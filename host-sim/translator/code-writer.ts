@@ -1,4 +1,4 @@
-import { CARRY_FLAG, type Expression, readsOf } from "./expression.js";
+import { CARRY_FLAG, type Expression, type Operation, readsOf } from "./expression.js";
 import { carryFlag, type FlagOrigin, originAfter } from "./flags.js";
 import { ALL_VARIABLES, homeOf, PARAMETER_COUNT } from "./variables.js";
 import { type ByteWriter, Op } from "./wasm.js";
@@ -42,6 +42,10 @@ export class CodeWriter {
 
   /** Writes code that runs if a condition holds. Returns what is known at its end. */
   when(condition: Expression, writeBody: () => void): WriterState {
+    if (typeof condition === "object" && condition.op === Op.if) {
+      const { first, second } = condition as Required<Operation>;
+      return this.when(first, () => this.when(second, writeBody));
+    }
     this.push(condition);
     this.open(Op.if);
     const before = { ...this.known };
@@ -68,7 +72,7 @@ export class CodeWriter {
     if (second !== undefined) this.push(second);
     if (third !== undefined) this.push(third);
     if (op >= Op.load && op <= Op.load16_u) out.access(op, immediate);
-    else out.byte(op);
+    else out.plain(op);
   }
 
   /** Takes the value on the stack into a local. */

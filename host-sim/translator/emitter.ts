@@ -2,22 +2,19 @@
 
 import { observedAfter } from "./analysis.js";
 import { CodeWriter } from "./code-writer.js";
-import { binary, type Expression, not, readsOf, select, subtract, variable } from "./expression.js";
-import { ALWAYS, conditionHolds, originAfter } from "./flags.js";
+import { add, binary, type Expression, load, not, readsOf } from "./expression.js";
+import { select, subtract, variable } from "./expression.js";
+import { ALWAYS, originAfter } from "./flags.js";
 import type { FlowNode } from "./flow-graph.js";
-import {
-  ALL_VARIABLES,
-  BUDGET,
-  DEPTH,
-  EXIT_KEY,
-  REGISTER_VARIABLES,
-  RETURN_KEY,
-  TARGET,
-} from "./variables.js";
+import type { Statement } from "./lifted-instruction.js";
+import { ALL_VARIABLES, ASSISTED_BUDGET, BUDGET, DEPTH, EXIT_CONTEXT } from "./variables.js";
+import { EXIT_KEY, REGISTER_VARIABLES, RETURN_KEY, TARGET } from "./variables.js";
 import { type ByteWriter, Op } from "./wasm.js";
 
-/** The index of the dispatcher among every module's functions. */
-export const DISPATCHER = 0;
+// The functions that every module imports first.
+const DISPATCHER = 0;
+const ASSISTANT = 1;
+export const FIRST_TRANSLATED = 2;
 
 const EXIT = Symbol("exit");
 const budget = variable(BUDGET);
@@ -79,8 +76,9 @@ export class Emitter {
   #writeNode(node: FlowNode): FlowNode | undefined {
     const code = this.#code;
     const { instruction } = node;
-    const { flow, condition, key, nextKey } = instruction;
-    if (flow === "interpret") return void this.#exit(key);
+    const { flow, condition, key, context, nextKey, nextContext } = instruction;
+    if (flow === "interpret") return void this.#exit(key, context);
+    for (const { fails } of node.checks) this.#exitIf(fails, key, context);
     if (instruction.mayExit || flow !== "next") {
       // These must be stored sooner or later, and once here is less code than at every exit.
       code.flush(REGISTER_VARIABLES & ~node.overwritten & node.observed);
@@ -91,7 +89,7 @@ export class Emitter {
       if (flow === "jump") return this.#follow(node, node.taken, instruction.target);
       if (flow === "call") this.#call(node);
     } else if (flow === "jump") {
-      code.when(conditionHolds(condition, code.known.origin), () => {
+      code.when(instruction.holds(code.known.origin), () => {
         this.#writeStatements(node);
         code.known.unpaid++;
         this.#writeFrom(this.#follow(node, node.taken, instruction.target));
@@ -100,13 +98,18 @@ export class Emitter {
     } else {
       this.#writeConditional(node);
     }
+    if (nextContext !== 0 && !node.next) return void this.#exit(nextKey, nextContext);
+    if (instruction.isAssisted) {
+      const needed = code.known.unpaid + (node.next?.cost ?? 0);
+      this.#exitIf(binary(Op.lt_s, budget, needed), nextKey, nextContext);
+    }
     return this.#follow(node, node.next, nextKey);
   }
 
   #writeConditional(node: FlowNode): void {
     const code = this.#code;
-    const { condition, flow, statements, writes } = node.instruction;
-    const holds = conditionHolds(condition, code.known.origin);
+    const { flow, statements, writes } = node.instruction;
+    const holds = node.instruction.holds(code.known.origin);
     if (flow === "next" && statements.length === 1 && writes & REGISTER_VARIABLES) {
       const [{ destination, value }] = statements;
       code.set(destination, select(holds, value, variable(destination)));
@@ -134,25 +137,43 @@ export class Emitter {
 
   #writeStatements(node: FlowNode): void {
     const code = this.#code;
-    const { statements, key } = node.instruction;
+    const { statements, key, context } = node.instruction;
     let matters = observedAfter(node) | (1 << TARGET);
     const unneeded: boolean[] = [];
     for (let i = statements.length - 1; i >= 0; i--) {
-      const { kind, destination, value, address } = statements[i];
+      const { kind, destination, value, address, data } = statements[i];
       if (kind === "set" && !(matters & (1 << destination))) {
         unneeded[i] = true;
         continue;
       }
       if (kind === "set") matters &= ~(1 << destination);
-      matters |= readsOf(value) | readsOf(address);
+      matters |= readsOf(value) | readsOf(address) | readsOf(data);
     }
 
-    statements.forEach(({ kind, destination, value, address, offset }, i) => {
-      if (kind === "exit") this.#exitIf(value, key);
+    statements.forEach((statement, i) => {
+      const { kind, destination, value, address, offset } = statement;
+      if (kind === "exit") this.#exitIf(value, key, context);
+      else if (kind === "assist") code.when(value, () => this.#assist(statement, key, context));
       else if (kind === "store") code.store(destination, address, offset, value);
       else if (!unneeded[i]) code.set(destination, value);
       else this.#skip(destination, value);
     });
+  }
+
+  #assist(
+    { destination, offset, address, data = 0 }: Statement,
+    key: number,
+    context: number,
+  ): void {
+    const code = this.#code;
+    const { unpaid } = code.known;
+    const left = load(Op.load, 0, ASSISTED_BUDGET);
+    for (const argument of [key, offset, address, data, subtract(budget, unpaid)])
+      code.push(argument);
+    code.out.indexed(Op.call, ASSISTANT);
+    code.pop(destination);
+    this.#exitIf(binary(Op.lt_s, left, 0), key, context);
+    code.set(BUDGET, add(left, unpaid));
   }
 
   /** Leaves out an assignment whose value nothing will see. */
@@ -227,15 +248,16 @@ export class Emitter {
   }
 
   #checkBudget({ cost, instruction }: FlowNode): void {
-    this.#exitIf(binary(Op.lt_s, budget, cost), instruction.key);
+    this.#exitIf(binary(Op.lt_s, budget, cost), instruction.key, instruction.context);
   }
 
-  #exitIf(condition: Expression, key: number): void {
-    this.#code.when(condition, () => this.#exit(key));
+  #exitIf(condition: Expression, key: number, context = 0): void {
+    this.#code.when(condition, () => this.#exit(key, context));
   }
 
-  #exit(key: number): void {
+  #exit(key: number, context = 0): void {
     const code = this.#code;
+    if (context !== 0) code.store(Op.store, 0, EXIT_CONTEXT, context);
     code.flush(ALL_VARIABLES);
     this.#pay(0);
     code.set(TARGET, key);

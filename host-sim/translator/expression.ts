@@ -1,4 +1,4 @@
-// Side-effect-free expressions over the variables of layout.ts. A number is a constant.
+// Side-effect-free expressions over the variables of variables.ts. A number is a constant.
 
 import { CARRY, LEFT, LOCAL_COUNT, PARAMETER_COUNT, RIGHT } from "./variables.js";
 import { Op } from "./wasm.js";
@@ -72,6 +72,10 @@ export const xor = folding(Op.xor, 0, (a, b) => a ^ b);
 export const shiftLeft = folding(Op.shl, 0, (a, b) => a << b);
 export const shiftRight = folding(Op.shr_u, 0, (a, b) => a >>> b);
 export const shiftRightSigned = folding(Op.shr_s, 0, (a, b) => a >> b);
+
+/** Only as a whole condition: `second` is not worked out unless `first` holds. */
+export const andThen = (first: Expression, second: Expression): Expression =>
+  binary(Op.if, first, second);
 
 export const not = (a: Expression): Expression => xor(a, -1);
 export const isZero = (a: Expression): Expression => unary(Op.eqz, a);

@@ -1,8 +1,12 @@
-// How conditions are worked out from the flag variables of layout.ts.
+// How conditions are worked out from the flag variables of variables.ts.
 
 import {
   and,
   binary,
+  CARRY_FLAG,
+  or,
+  shiftLeft,
+  shiftRight,
   type Expression,
   isZero,
   select,
@@ -21,6 +25,8 @@ export const V = 1;
 
 /** Conditions are numbered EQ, NE, CS, CC, MI, PL, VS, VC, HI, LS, GE, LT, GT, LE, and then this. */
 export const ALWAYS = 14;
+/** In place of a condition on the flags: an instruction's own `test`. */
+export const TESTED = 15;
 
 /**
  * What last set C, if that is known while translating. After a `comparison`, all four flags are
@@ -70,6 +76,14 @@ export function conditionHolds(condition: number, origin: FlagOrigin): Expressio
   const even = EVEN_CONDITIONS[condition >> 1](CARRIES[origin]);
   return condition & 1 ? isZero(even) : even;
 }
+
+/** N, Z, C and V as the top of a word. */
+export const FLAGS_WORD = [
+  and(result, 1 << 31),
+  shiftLeft(isZero(result), 30),
+  shiftLeft(CARRY_FLAG, 29),
+  shiftLeft(shiftRight(overflow, 31), 28),
+].reduce(or);
 
 /** The origin after a variable is set. A subtraction sets `CARRY` last. */
 export function originAfter(origin: FlagOrigin, changed: number, value: Expression): FlagOrigin {

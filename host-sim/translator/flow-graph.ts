@@ -1,7 +1,7 @@
 // The instructions that one translated function covers, and the structure that WebAssembly needs.
 
 import { ALWAYS } from "./flags.js";
-import type { LiftedInstruction } from "./lifted-instruction.js";
+import type { LiftedInstruction, Precondition } from "./lifted-instruction.js";
 
 export class FlowNode {
   /** Where it falls through or a call returns to, and where it jumps to, if inside the graph. */
@@ -24,6 +24,9 @@ export class FlowNode {
   overwritten = 0;
   /** The most instructions that can run before the budget is next checked. */
   cost = 0;
+  /** The preconditions that are tested here, and the names of all that have been by then. */
+  checks: readonly Precondition[] = [];
+  checked: readonly string[] = [];
 
   constructor(readonly instruction: LiftedInstruction) {}
 
@@ -34,30 +37,33 @@ export class FlowNode {
 }
 
 /** Gives the instruction at a key, unless the graph is to end before it. */
-type Reader = (key: number) => LiftedInstruction | undefined;
+type Reader = (key: number, context: number) => LiftedInstruction | undefined;
 
 export function fallsThrough({ flow, condition }: LiftedInstruction): boolean {
   return flow === "jump" ? condition !== ALWAYS : flow !== "interpret";
 }
+
+const identityOf = (key: number, context: number): number => key + context * 2 ** 32;
 
 /** Follows straight lines, nearest first, so that a limit cuts off the code furthest away. */
 function discover(entry: number, read: Reader): FlowNode {
   const nodes = new Map<number, FlowNode>();
   const starts = [entry];
   for (let key of starts) {
-    while (!nodes.has(key)) {
-      const instruction = read(key);
+    for (let context = 0; !nodes.has(identityOf(key, context));) {
+      const instruction = read(key, context);
       if (!instruction) break;
-      nodes.set(key, new FlowNode(instruction));
+      nodes.set(identityOf(key, context), new FlowNode(instruction));
       const { flow, target } = instruction;
       if (flow === "jump" && typeof target === "number") starts.push(target);
       if (!fallsThrough(instruction)) break;
       key = instruction.nextKey;
+      context = instruction.nextContext;
     }
   }
   for (const node of nodes.values()) {
-    const { flow, target, nextKey } = node.instruction;
-    if (fallsThrough(node.instruction)) node.next = nodes.get(nextKey);
+    const { flow, target, nextKey, nextContext } = node.instruction;
+    if (fallsThrough(node.instruction)) node.next = nodes.get(identityOf(nextKey, nextContext));
     if (flow === "jump" && typeof target === "number") node.taken = nodes.get(target);
   }
   return nodes.get(entry)!;
@@ -118,7 +124,8 @@ export function outsideTargets(nodes: readonly FlowNode[]): number[] {
   const keys: number[] = [];
   for (const { instruction, next, taken } of nodes) {
     const { flow, target } = instruction;
-    if (fallsThrough(instruction) && !next) keys.push(instruction.nextKey);
+    if (fallsThrough(instruction) && !next && instruction.nextContext === 0)
+      keys.push(instruction.nextKey);
     if ((flow === "jump" || flow === "call") && typeof target === "number" && !taken)
       keys.push(target);
   }

@@ -3,12 +3,15 @@ import { DISPATCH_SLOTS, slotOf } from "./variables.js";
 /** Hot keys wait for this many times `hotAfter` jumps between them, to share a module's cost. */
 const BATCH_FACTOR = 10;
 const MAX_DOUBLINGS = 12;
+const IRREGULAR_AFTER = 32;
 
 /** What the interpreter has been running. Addresses that share a slot only make it less precise. */
 export class Hotness {
   readonly #ran = new Uint8Array(DISPATCH_SLOTS);
   readonly #jumps = new Int32Array(DISPATCH_SLOTS);
   readonly #rewrites = new Uint8Array(DISPATCH_SLOTS);
+  readonly #irregularities = new Uint8Array(DISPATCH_SLOTS);
+  readonly #irregularAfter: number;
   readonly #queue = new Set<number>();
   #hotJumps = 0;
   readonly #maxHotAfter: number;
@@ -16,6 +19,7 @@ export class Hotness {
 
   constructor(hotAfter: number) {
     this.#hotAfter = hotAfter;
+    this.#irregularAfter = Math.min(hotAfter, IRREGULAR_AFTER);
     this.#maxHotAfter = hotAfter << MAX_DOUBLINGS;
   }
 
@@ -26,6 +30,17 @@ export class Hotness {
 
   hasRun(key: number): boolean {
     return this.#ran[slotOf(key)] === 1;
+  }
+
+  isIrregular(key: number): boolean {
+    return this.#irregularities[slotOf(key)] === this.#irregularAfter;
+  }
+
+  /** Tells whether this has made the instruction irregular. */
+  noteIrregularity(key: number): boolean {
+    if (this.isIrregular(key)) return false;
+    this.#irregularities[slotOf(key)]++;
+    return this.isIrregular(key);
   }
 
   /** Counts a jump to a key, and tells whether that is hot. */

@@ -12,7 +12,7 @@ const LARGEST_COPIED = 80;
 const MODULE_FACTOR = 2;
 
 export interface PlanningContext {
-  readonly lift: (key: number) => LiftedInstruction;
+  readonly lift: (key: number, context: number) => LiftedInstruction;
   /** May add to an instruction. False ends the function before it. */
   readonly prepare: (instruction: LiftedInstruction) => boolean;
   readonly breakpoints: Breakpoints;
@@ -62,22 +62,22 @@ export class Planner implements ModulePlan {
     const { cache, hotness, functionSize } = this.#context;
     let size = 0;
     let cold = 0;
-    return buildGraph(entry, (key) => {
-      if (key !== entry) {
+    return buildGraph(entry, (key, context) => {
+      if (key !== entry && context === 0) {
         const translatedSize = this.graphs.get(key)?.length ?? cache.sizeOf(key);
         if (size >= functionSize || translatedSize > LARGEST_COPIED) return undefined;
         if (!hotness.hasRun(key) && ++cold > COLD_ALLOWANCE) return undefined;
       }
       size++;
-      const instruction = this.#read(key);
+      const instruction = this.#read(key, context);
       if (this.#context.prepare(instruction)) return instruction;
       instruction.leaveToInterpreter();
       return key === entry ? instruction : undefined;
     });
   }
 
-  #read(key: number): LiftedInstruction {
-    const instruction = this.#context.lift(key);
+  #read(key: number, context: number): LiftedInstruction {
+    const instruction = this.#context.lift(key, context);
     if (this.#context.breakpoints.has(instruction.address)) {
       this.breakpoints.add(instruction.address);
       instruction.leaveToInterpreter();

@@ -8,12 +8,22 @@ export interface TranslatedCore {
   /** Names the code at that address: bit 0 tells one instruction set from another. */
   readonly key: number;
   /** How many instructions may still run. */
-  readonly clock: { left: number };
+  readonly clock: { left: number; readonly now: number; endBurst(): void };
+
+  /** Changes when `lift` would no longer give the same, so that all code is translated afresh. */
+  readonly liftingVersion: number;
 
   /** The instruction at a key. Every core of a machine must give the same. */
-  lift(key: number, addressing: Addressing): LiftedInstruction;
+  lift(
+    key: number,
+    addressing: Addressing,
+    context?: number,
+    isIrregular?: boolean,
+  ): LiftedInstruction;
   /** Copies its state to the homes of variables.ts. False leaves it to the interpreter for now. */
   enterTranslated(homes: Int32Array): boolean;
   /** Copies its state back, and goes on at a key. */
   leaveTranslated(homes: Int32Array, key: number): void;
+  /** Serves a `Request` for the instruction at a key, or declines. Its registers are not current. */
+  assist(homes: Int32Array, key: number, request: number, a: number, b: number): number | undefined;
 }

@@ -1,6 +1,7 @@
 import type { Breakpoints } from "../memory/breakpoints.js";
 import type { Memory } from "../memory/memory.js";
-import { Addressing, fillFrameTable } from "./addressing.js";
+import { Addressing } from "./addressing.js";
+import { Assistant } from "./assistant.js";
 import { CodeCache } from "./code-cache.js";
 import { EXIT_KEY, MISSED } from "./variables.js";
 import { Planner, type PlanningContext } from "./planner.js";
@@ -35,7 +36,9 @@ export class Translator {
   readonly #functionSize: number;
   readonly #homes: Int32Array;
   readonly #cache: CodeCache;
+  readonly #assistant: Assistant;
   #addressing: Addressing;
+  #liftingVersion = 0;
   readonly #memory: Memory;
   readonly #breakpoints: Breakpoints;
 
@@ -46,12 +49,14 @@ export class Translator {
     this.hotness = new Hotness(hotAfter);
     this.#functionSize = functionSize;
     this.#homes = memory.backing.words;
-    this.#cache = new CodeCache(memory, cacheSize);
+    this.#assistant = new Assistant(this.#homes);
+    this.#cache = new CodeCache(memory, cacheSize, this.#assistant.serve);
     this.#addressing = new Addressing(memory.backing, memory.watchedReads);
-    fillFrameTable(memory.backing);
     breakpoints.onAdd = (address) => this.#cache.dropAround(address);
     memory.guard.beforeCodeChange = (offset) => {
       for (const key of this.#cache.dropWord(offset)) this.hotness.noteRewrite(key);
+      // A device has written to code, perhaps to that which is running.
+      this.#assistant.core?.clock.endBurst();
     };
   }
 
@@ -60,19 +65,28 @@ export class Translator {
     return this.#cache.size;
   }
 
+  /** The instruction at an address has reached a device, say. If it keeps on, it gets code for that. */
+  noteIrregularity(address: number): void {
+    if (this.hotness.noteIrregularity(address)) this.#cache.dropAround(address);
+  }
+
   /**
    * After a jump: runs translated code from a core's pc for as long as there is any. Returns about
    * how many instructions could have been interpreted in the time that went on other things.
    */
   run(core: TranslatedCore): number {
     if (this.#memory.watchedReads !== this.#addressing.watchedReads) this.#adoptWatchpoints();
+    if (core.liftingVersion !== this.#liftingVersion) {
+      this.#liftingVersion = core.liftingVersion;
+      this.#cache.clear();
+    }
     for (let overhead = 0; ; overhead += ENTRY_COST) {
       const { key } = core;
       if (!this.#cache.dispatcher.has(key)) {
         if (!this.hotness.noteJump(key)) return overhead;
         if (!this.#cache.rebind(key)) return overhead + this.#enqueue(core) * TRANSLATION_COST;
       }
-      if (!this.#enter(core)) return overhead + ENTRY_COST;
+      if (!this.#enter(core) || core.clock.left === 0) return overhead + ENTRY_COST;
     }
   }
 
@@ -82,11 +96,13 @@ export class Translator {
     const { clock } = core;
     if (!core.enterTranslated(homes)) return false;
     homes[MISSED / 4] = 0;
+    this.#assistant.core = core;
+    const start = clock.now;
     const result = this.#cache.dispatcher.run(clock.left, NO_RETURN, MAX_NESTED_CALLS, core.key);
-    const left = result < 0 ? ~result : result;
-    this.executed += clock.left - left;
-    clock.left = left;
+    clock.left = result < 0 ? ~result : result;
     core.leaveTranslated(homes, result < 0 ? homes[EXIT_KEY / 4] : NO_RETURN);
+    this.#assistant.finish();
+    this.executed += clock.now - start;
     if (!this.#breakpoints.has(core.address)) this.#cache.dropExitsAt(core.address);
     return homes[MISSED / 4] !== 0;
   }
@@ -106,7 +122,7 @@ export class Translator {
     const current = core.key;
     if (!hotness.enqueue(current)) return 0;
     const planner = new Planner({
-      lift: (key) => core.lift(key, this.#addressing),
+      lift: (key, context) => core.lift(key, this.#addressing, context, hotness.isIrregular(key)),
       prepare: this.prepare,
       breakpoints: this.#breakpoints,
       functionSize: this.#functionSize,

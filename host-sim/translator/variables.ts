@@ -27,6 +27,8 @@ export const LOCATION = 22;
 /** The key that the instruction jumps to. A key is an address, whose bit 0 tells the instruction set. */
 export const TARGET = 23;
 export const LOCAL_COUNT = 24;
+/** After those, which are all integers, comes one double. */
+export const SCRATCH_DOUBLE = LOCAL_COUNT;
 
 // Every translated function takes these parameters. It returns what is left of the budget once the
 // program reaches `RETURN_KEY`, or else exits: it sets `EXIT_KEY` and returns the complement.
@@ -40,6 +42,15 @@ export const homeOf = (variable: number): number => variable * 4;
 export const EXIT_KEY = homeOf(VARIABLE_COUNT);
 /** Is set by an exit to a key that the dispatcher does not have. */
 export const MISSED = EXIT_KEY + 4;
+/** Is set by an exit to an instruction whose `context` is not 0. */
+export const EXIT_CONTEXT = MISSED + 4;
+/** What the `Assistant` has left of the budget, or `DECLINED`. */
+export const ASSISTED_BUDGET = EXIT_CONTEXT + 4;
+export const DECLINED = -1;
+/** Where it puts what a device has answered, for the instruction to load. */
+export const DEVICE_DATA = ASSISTED_BUDGET + 4;
+/** The low bits of an address that a load or a store of one register may have set. */
+export const MAY_BE_MISALIGNED = DEVICE_DATA + 4;
 /** Two words: the lowest value that sp can fall to with no exit, and how far above it sp may be. */
 export const STACK_WINDOW = 0xf8;
 /** From here to the dispatch table, a core keeps other state, which its code loads and stores. */
@@ -49,8 +60,3 @@ export const CORE_STATE = 0x100;
 export const DISPATCH_TABLE = 0x10000;
 export const DISPATCH_SLOTS = 1 << 18;
 export const slotOf = (key: number): number => (key >>> 1) & (DISPATCH_SLOTS - 1);
-
-/** With several regions: for each frame of the address space, its place in the store, or 0. */
-export const FRAME_TABLE = 4 << 20;
-export const FRAME_BITS = 10;
-export const FRAME_SIZE = 1 << FRAME_BITS;

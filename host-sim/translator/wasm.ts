@@ -18,6 +18,7 @@ export const Op = {
   local_get: 0x20,
   local_set: 0x21,
   load: 0x28,
+  f32_load: 0x2a,
   load8_s: 0x2c,
   load8_u: 0x2d,
   load16_s: 0x2e,
@@ -37,10 +38,17 @@ export const Op = {
   le_u: 0x4d,
   ge_s: 0x4e,
   ge_u: 0x4f,
+  f32_eq: 0x5b,
+  f32_ne: 0x5c,
+  f32_lt: 0x5d,
+  f64_eq: 0x61,
+  f64_ne: 0x62,
   clz: 0x67,
   add: 0x6a,
   sub: 0x6b,
   mul: 0x6c,
+  div_s: 0x6d,
+  div_u: 0x6e,
   and: 0x71,
   or: 0x72,
   xor: 0x73,
@@ -49,26 +57,51 @@ export const Op = {
   shr_u: 0x76,
   rotr: 0x78,
   i64_add: 0x7c,
+  i64_sub: 0x7d,
   i64_mul: 0x7e,
   i64_shl: 0x86,
   i64_shr_u: 0x88,
+  f32_neg: 0x8c,
+  f32_sqrt: 0x91,
+  f32_add: 0x92,
+  f32_sub: 0x93,
+  f32_mul: 0x94,
+  f32_div: 0x95,
+  f64_add: 0xa0,
+  f64_sub: 0xa1,
+  f64_mul: 0xa2,
   wrap_i64: 0xa7,
   i64_extend_i32_s: 0xac,
   i64_extend_i32_u: 0xad,
+  f32_convert_i32_s: 0xb2,
+  f32_convert_i32_u: 0xb3,
+  f32_demote_f64: 0xb6,
+  f64_convert_i32_s: 0xb7,
+  f64_promote_f32: 0xbb,
+  reinterpret_f32: 0xbc,
+  i64_reinterpret_f64: 0xbd,
+  f32_reinterpret_i32: 0xbe,
+  extend8_s: 0xc0,
+  extend16_s: 0xc1,
+  // These take two bytes.
+  trunc_sat_f32_s: 0xfc00,
+  trunc_sat_f32_u: 0xfc01,
 } as const;
 
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const Section = { type: 1, import: 2, function: 3, export: 7, code: 10 } as const;
 const Kind = { function: 0, table: 1, memory: 2 } as const;
 const I32 = 0x7f;
+const F64 = 0x7c;
 const FUNCTION = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const NO_RESULT = 0x40;
 const NO_MAXIMUM = 0;
 const SIZE_BYTES = 4;
 
-/** The type of translated functions, and that of the dispatcher, which also takes a key. */
-export const Signature = { translated: 0, dispatcher: 1 } as const;
+/** The types of translated functions, of the dispatcher, which also takes a key, and of the assistant. */
+export const Signature = { translated: 0, dispatcher: 1, assistant: 2 } as const;
+const PARAMETER_COUNTS = [PARAMETER_COUNT, PARAMETER_COUNT + 1, 5];
 
 export class ByteWriter {
   #buffer = new Uint8Array(1 << 12);
@@ -95,6 +128,12 @@ export class ByteWriter {
   signed(value: number): void {
     for (; value < -0x40 || value > 0x3f; value >>= 7) this.byte(value | 0x80);
     this.byte(value & 0x7f);
+  }
+
+  /** An instruction with no immediate. */
+  plain(op: number): void {
+    if (op > 0xff) this.byte(op >> 8);
+    this.byte(op & 0xff);
   }
 
   /** An instruction with one index. */
@@ -161,7 +200,7 @@ export function encodeModule(
   const firstDefined = imports.filter(({ kind }) => kind === "function").length;
 
   for (const byte of HEADER) out.byte(byte);
-  section(Section.type, [PARAMETER_COUNT, PARAMETER_COUNT + 1], (parameters) => {
+  section(Section.type, PARAMETER_COUNTS, (parameters) => {
     out.byte(FUNCTION);
     for (const count of [parameters, 1])
       out.vector(Array(count).fill(I32), (type) => out.byte(type));
@@ -182,7 +221,10 @@ export function encodeModule(
   });
   section(Section.code, functions, ({ writeBody }) =>
     out.sized(() => {
-      out.vector([LOCAL_COUNT], (count) => out.indexed(count, I32));
+      out.vector([I32, F64], (type) => {
+        out.unsigned(type === I32 ? LOCAL_COUNT : 1);
+        out.byte(type);
+      });
       writeBody(out);
       out.byte(Op.end);
     }),

@@ -4,6 +4,8 @@ export interface ArmCpu {
   readonly architecture: string;
   readonly cortexM: boolean;
   readonly usesFpu: boolean;
+  /** The FPU of the Cortex-M7 and later, which has more instructions and may have doubles. */
+  readonly usesFpv5: boolean;
 }
 
 const TAG_FILE = 1;
@@ -14,11 +16,12 @@ const TAG_CPU_ARCH_PROFILE = 7;
 const TAG_FP_ARCH = 10;
 const TAG_CONFORMANCE = 67;
 const ARCH_V7 = 10;
+const FP_ARCH_V8 = 7;
 
 /** By the value of Tag_CPU_arch. */
 const VERSIONS = [
   ...["3", "4", "4T", "5T", "5TE", "5TEJ", "6", "6KZ", "6T2", "6K", "7", "6-M", "6-M", "7E-M"],
-  ...["8-A", "8-R", "8-M", "8-M", "8.1-A", "8.2-A", "8.3-A", "8.1-M", "9-A"],
+  ...["8-A", "8-R", "8-M.base", "8-M.main", "8.1-A", "8.2-A", "8.3-A", "8.1-M.main", "9-A"],
 ];
 
 /** Reads a `.ARM.attributes` section. It is only advice, so a damaged one gives `undefined`. */
@@ -31,8 +34,9 @@ export function readArmCpu(section: Buffer): ArmCpu | undefined {
   const architecture = `ARMv${VERSIONS[arch] ?? "9 or later"}${suffix}`;
   return {
     architecture,
-    cortexM: architecture.endsWith("-M"),
+    cortexM: architecture.includes("-M"),
     usesFpu: (tags.get(TAG_FP_ARCH) ?? 0) !== 0,
+    usesFpv5: (tags.get(TAG_FP_ARCH) ?? 0) >= FP_ARCH_V8,
   };
 }
 

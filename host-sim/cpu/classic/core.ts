@@ -1,4 +1,10 @@
-import type { Core, CoreContext, CpuDescription, RegisterValues } from "../../machine/core.js";
+import type {
+  Boot,
+  Core,
+  CoreContext,
+  CpuDescription,
+  RegisterValues,
+} from "../../machine/core.js";
 import type { Fault } from "../../machine/fault.js";
 import { BusError } from "../../memory/bus.js";
 import type { Addressing } from "../../translator/addressing.js";
@@ -9,8 +15,8 @@ import type { CachedInstruction, DecodeCache } from "../shared/decode-cache.js";
 import { LiftedArmInstruction } from "../shared/lifted-arm-instruction.js";
 import { handlerOf, PC } from "../shared/operations.js";
 import { startsLongInstruction } from "./decode-thumb.js";
-import { holdsCode, takeAbort, takeInterrupt, VECTORS_END } from "./exceptions.js";
-import { LIFTERS } from "./lift.js";
+import { holdsCode, isVectorAccess, takeAbort, takeInterrupt, VECTORS_END } from "./exceptions.js";
+import { CONTROL_HOME, HAS_INTERRUPT_HOME, liftersFor } from "./lift.js";
 import type { ClassicOperation } from "./operations.js";
 import { ClassicProcessor, type HandledFault } from "./processor.js";
 import { FIQ_MASKED, IRQ_MASKED, Mode, THUMB_BIT } from "./psr.js";
@@ -51,22 +57,25 @@ interface ClassicCoreState {
 /** An ARM7TDMI or an ARM926EJ-S, as the machine runs it. */
 export class ClassicCore extends ClassicProcessor implements Core {
   readonly description: CpuDescription;
+  readonly liftingVersion = 0;
+  readonly isVectorAccess = isVectorAccess;
   readonly #arm: Variant["arm"];
   readonly #thumb: Variant["thumb"];
+  readonly #lifters = liftersFor(this.flagsField);
 
   constructor(context: CoreContext, { description, isArmv5, arm, thumb }: Variant) {
     super(context, isArmv5);
     this.description = description;
     this.#arm = arm;
     this.#thumb = thumb;
-    this.reset(0);
+    this.reset({ entry: 0 });
   }
 
   get activeFaults(): Fault[] {
     return this.handledFaults.map(({ fault }) => fault);
   }
 
-  reset(entry: number): void {
+  reset({ entry }: Boot): void {
     this.cpsr = Mode.supervisor | IRQ_MASKED | FIQ_MASKED;
     this.r.fill(0);
     this.banked.fill(0);
@@ -89,7 +98,7 @@ export class ClassicCore extends ClassicProcessor implements Core {
     return this.following;
   }
 
-  lift(key: number, addressing: Addressing): LiftedInstruction {
+  lift(key: number, addressing: Addressing, _context = 0, isIrregular = false): LiftedInstruction {
     const address = key & ~1;
     const { size, condition, operation } = this.#decodeAt(key);
     const instruction = new LiftedArmInstruction(key, size, addressing, this.loadsInterwork);
@@ -99,13 +108,38 @@ export class ClassicCore extends ClassicProcessor implements Core {
       return instruction;
     }
     instruction.condition = condition;
-    handlerOf(LIFTERS, operation)(instruction, operation);
+    instruction.isIrregular = isIrregular;
+    handlerOf(this.#lifters, operation)(instruction, operation);
     if (instruction.flow === "jump" && !instruction.thumb) {
       // This is only a guess at where the callee returns to, which the call checks.
       const previous = this.bus.peekWord((address - 4) | 0);
       if ((previous & 0x0fffffff) === SET_LINK) instruction.flow = "call";
     }
     return instruction;
+  }
+
+  override enterTranslated(homes: Int32Array): boolean {
+    homes[CONTROL_HOME / 4] = this.control;
+    homes[HAS_INTERRUPT_HOME / 4] = this.irq || this.fiq ? 1 : 0;
+    return super.enterTranslated(homes);
+  }
+
+  override leaveTranslated(homes: Int32Array, key: number): void {
+    this.control = homes[CONTROL_HOME / 4];
+    super.leaveTranslated(homes, key);
+  }
+
+  override assist(
+    homes: Int32Array,
+    key: number,
+    request: number,
+    address: number,
+    value: number,
+  ): number | undefined {
+    this.control = homes[CONTROL_HOME / 4];
+    const place = super.assist(homes, key, request, address, value);
+    homes[HAS_INTERRUPT_HOME / 4] = this.irq || this.fiq ? 1 : 0;
+    return place;
   }
 
   takeBusError(error: BusError): void {

@@ -1,6 +1,8 @@
 import { hex } from "../../../tools/formats/hex.js";
+import type { LowAccess } from "../../machine/core.js";
 import { type Fault, Halt } from "../../machine/fault.js";
 import type { BusError } from "../../memory/bus.js";
+import { ALWAYS } from "../../translator/flags.js";
 import { LR } from "../shared/operations.js";
 import type { Undefined } from "./operations.js";
 import type { ClassicProcessor } from "./processor.js";
@@ -25,6 +27,18 @@ const FIQ = { vector: 0x1c, control: Mode.fiq | IRQ_MASKED | FIQ_MASKED };
 
 /** A handler that never returns and is entered again and again must not fill memory. */
 const MAX_HANDLED_FAULTS = 4;
+
+/** By convention, the handlers' addresses follow the vectors. */
+const HANDLER_ADDRESSES_END = 2 * VECTORS_END;
+const RESERVED_VECTOR = 0x14;
+
+/** A vector reads its handler's address, or the program installs a vector or such an address. */
+export function isVectorAccess({ pc, address, stored, storesCodeAddress }: LowAccess): boolean {
+  if (stored === undefined) return pc < HANDLER_ADDRESSES_END;
+  if (address >= HANDLER_ADDRESSES_END) return false;
+  if (address % VECTORS_END === RESERVED_VECTOR) return true;
+  return address < VECTORS_END ? stored >>> 28 === ALWAYS : storesCodeAddress;
+}
 
 /** A vector has no code if it is unmapped, still zero or erased flash. */
 export function holdsCode(core: ClassicProcessor, vector: number): boolean {

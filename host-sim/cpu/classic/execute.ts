@@ -76,14 +76,6 @@ function systemControl(core: ClassicProcessor, operation: op.SystemControlTransf
   else if (core.isArmv5) writeSystemControl(core, operation);
 }
 
-function semihostingCall(core: ClassicProcessor): void {
-  const { r } = core;
-  core.clock.endBurst();
-  const result = core.hooks.semihost(r[0] >>> 0, r[1] >>> 0);
-  if (typeof result === "string") throw new Halt({ reason: result });
-  r[0] = result;
-}
-
 function callLinkRegister(core: ClassicProcessor): void {
   core.target = core.r[LR] & ~1;
   core.r[LR] = core.following | 1;
@@ -97,7 +89,7 @@ export const EXECUTORS: Handlers<ClassicProcessor, op.ClassicOperation> = {
   readStatus,
   writeStatus,
   systemControl,
-  semihostingCall,
+  semihostingCall: (core) => core.semihost(core.hooks.semihost),
   callLinkRegister,
   supervisorCall: takeSupervisorCall,
   breakpoint: takeBreakpoint,

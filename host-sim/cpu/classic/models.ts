@@ -1,6 +1,5 @@
 import type { Architecture } from "../../../src/arch/architecture.js";
-import type { CpuDescription, CpuModel, LowAccess } from "../../machine/core.js";
-import { ALWAYS } from "../../translator/flags.js";
+import type { CpuDescription, CpuModel } from "../../machine/core.js";
 import { DecodeCache } from "../shared/decode-cache.js";
 import { limitToArmv4t } from "./armv4t.js";
 import { ClassicCore, type Variant } from "./core.js";
@@ -12,17 +11,6 @@ import { describeArchitecture, GENERAL_REGISTERS } from "./registers.js";
 
 /** gdb's for ARM and for Thumb, and then those of LLDB and of gdb for Linux. */
 const BREAKPOINT_INSTRUCTIONS = ["fedeffe7", "bebe", "f001f0e7", "01de"];
-/** By convention, the handlers' addresses follow the vectors. */
-const HANDLER_ADDRESSES_END = 2 * VECTORS_END;
-const RESERVED_VECTOR = 0x14;
-
-/** A vector reads its handler's address, or the program installs a vector or such an address. */
-function isVectorAccess({ pc, address, stored, storesCodeAddress }: LowAccess): boolean {
-  if (stored === undefined) return pc < HANDLER_ADDRESSES_END;
-  if (address >= HANDLER_ADDRESSES_END) return false;
-  if (address % VECTORS_END === RESERVED_VECTOR) return true;
-  return address < VECTORS_END ? stored >>> 28 === ALWAYS : storesCodeAddress;
-}
 
 function defineModel(name: string, architecture: Architecture, isArmv5: boolean): CpuModel {
   const description: CpuDescription = {
@@ -31,7 +19,6 @@ function defineModel(name: string, architecture: Architecture, isArmv5: boolean)
     generalRegisters: GENERAL_REGISTERS,
     breakpointInstructions: BREAKPOINT_INSTRUCTIONS.map((bytes) => Buffer.from(bytes, "hex")),
     vectorsEnd: VECTORS_END,
-    isVectorAccess,
   };
   const cacheOf = (decode: typeof decodeArm): Variant["arm"] =>
     new DecodeCache(isArmv5 ? decode : limitToArmv4t(decode), EXECUTORS);

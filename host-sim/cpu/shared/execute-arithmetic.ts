@@ -28,7 +28,8 @@ function applyLogic(operator: number, a: number, b: number): number {
   const isOdd = operator & 1;
   if (operator < op.ORR) return isOdd ? a ^ b : a & b; // EOR, AND
   if (operator < op.BIC) return isOdd ? b : a | b; // MOV, ORR
-  return isOdd ? ~b : a & ~b; // MVN, BIC
+  if (operator < op.ORN) return isOdd ? ~b : a & ~b; // MVN, BIC
+  return a | ~b;
 }
 
 const SUBTRACTS_SECOND = (1 << op.SUB) | (1 << op.SBC);

@@ -112,6 +112,7 @@ const OPERATORS: Record<number, Operator> = {
   [op.MOV]: (_, b) => b,
   [op.BIC]: (a, b) => and(a, not(b)),
   [op.MVN]: (_, b) => not(b),
+  [op.ORN]: (a, b) => or(a, not(b)),
 };
 
 function subtractWithFlags(instruction: Lifted, a: Expression, b: Expression): Expression {
@@ -161,6 +162,16 @@ function arithmeticWithFlags(
     default:
       return addWithCarryAndFlags(instruction, b, not(a));
   }
+}
+
+/** Sets N, Z, C and V from the top of a word, which must be cheap. It may exit first. */
+export function liftFlagsWrite(instruction: Lifted, word: Expression): void {
+  // No result is both negative and zero.
+  instruction.exitIf(binary(Op.ge_u, word, 3 << 30));
+  instruction.set(RESULT, xor(and(word, 3 << 30), 1 << 30));
+  instruction.set(LEFT, and(shiftLeft(word, 3), 1 << 31));
+  instruction.set(RIGHT, 1);
+  instruction.set(CARRY, bitOf(word, 29));
 }
 
 export function liftDataProcessing(instruction: Lifted, operation: op.DataProcessing): void {

@@ -9,14 +9,7 @@ import {
   or,
   select,
 } from "../../translator/expression.js";
-import {
-  shiftLeft,
-  shiftRight,
-  shiftRightSigned,
-  subtract,
-  unary,
-  xor,
-} from "../../translator/expression.js";
+import { shiftRight, shiftRightSigned, subtract, unary, xor } from "../../translator/expression.js";
 import { RESULT, SCRATCH_A, SCRATCH_B, SCRATCH_C } from "../../translator/variables.js";
 import { Op } from "../../translator/wasm.js";
 import type { LiftedArmInstruction as Lifted } from "./lifted-arm-instruction.js";
@@ -24,21 +17,39 @@ import type * as op from "./operations.js";
 import { NONE, PC } from "./operations.js";
 import { SATURATED_HOME } from "./processor.js";
 
-const widen = (value: Expression): Expression => unary(Op.i64_extend_i32_u, value);
-const widenSigned = (value: Expression): Expression => unary(Op.i64_extend_i32_s, value);
+export const widen = (value: Expression): Expression => unary(Op.i64_extend_i32_u, value);
+export const widenSigned = (value: Expression): Expression => unary(Op.i64_extend_i32_s, value);
 
 /** The 32 bits of a 64-bit value that start at a bit. */
-function wordAt(value: Expression, bit: number): Expression {
+export function wordAt(value: Expression, bit: number): Expression {
   return unary(Op.wrap_i64, bit === 0 ? value : binary(Op.i64_shr_u, value, widen(bit)));
 }
 
-function partOf(value: Expression, part: op.Part): Expression {
+/** The 64 bits in two registers. */
+export function longIn(instruction: Lifted, rdLo: number, rdHi: number): Expression {
+  const high = binary(Op.i64_shl, widen(instruction.register(rdHi)), widen(32));
+  return binary(Op.i64_add, high, widen(instruction.register(rdLo)));
+}
+
+/** The value may depend on the two registers. */
+export function setLong(instruction: Lifted, rdLo: number, rdHi: number, value: Expression): void {
+  const high = instruction.set(SCRATCH_A, wordAt(value, 32));
+  instruction.set(rdLo, wordAt(value, 0));
+  instruction.set(rdHi, high);
+}
+
+export function partOf(value: Expression, part: op.Part): Expression {
   if (part === "word") return value;
-  return shiftRightSigned(part === "top" ? value : shiftLeft(value, 16), 16);
+  return part === "top" ? shiftRightSigned(value, 16) : unary(Op.extend16_s, value);
 }
 
 function factorsOf(instruction: Lifted, { rn, rm, rnPart, rmPart }: op.Factors): Expression[] {
   return [partOf(instruction.register(rn), rnPart), partOf(instruction.register(rm), rmPart)];
+}
+
+/** Sets Q if a value, 0 or 1, says so. */
+export function noteSaturation(instruction: Lifted, saturates: Expression): void {
+  instruction.store(Op.store, 0, SATURATED_HOME, or(load(Op.load, 0, SATURATED_HOME), saturates));
 }
 
 /** Sets Q if a sum or a difference has overflowed. Returns 1 if it has, and else 0. */
@@ -51,7 +62,7 @@ function noteOverflow(
 ): Expression {
   const signs = and(xor(a, result), subtracts ? xor(a, b) : xor(b, result));
   const overflowed = shiftRight(signs, 31);
-  instruction.store(Op.store, 0, SATURATED_HOME, or(load(Op.load, 0, SATURATED_HOME), overflowed));
+  noteSaturation(instruction, overflowed);
   return overflowed;
 }
 
@@ -79,18 +90,14 @@ export function liftMultiplyHalves(instruction: Lifted, operation: op.MultiplyHa
 
 export function liftMultiplyLong(instruction: Lifted, operation: op.MultiplyLong): void {
   const { rdLo, rdHi } = operation;
-  if (rdLo === PC || rdHi === PC) return instruction.leaveToInterpreter();
+  if (rdLo === PC || rdHi === PC || rdLo === rdHi) return instruction.leaveToInterpreter();
   const [a, b] = factorsOf(instruction, operation).map(operation.signed ? widenSigned : widen);
-  let product = binary(Op.i64_mul, a, b);
-  if (operation.accumulates) {
-    const oldHigh = binary(Op.i64_shl, widen(instruction.register(rdHi)), widen(32));
-    const addend = binary(Op.i64_add, oldHigh, widen(instruction.register(rdLo)));
-    product = binary(Op.i64_add, product, addend);
-  }
-  const high = instruction.set(SCRATCH_A, wordAt(product, 32));
-  const low = instruction.set(rdLo, wordAt(product, 0));
-  if (operation.setsFlags) instruction.set(RESULT, or(high, binary(Op.ne, low, 0)));
-  instruction.set(rdHi, high);
+  const product = binary(Op.i64_mul, a, b);
+  const sum = binary(Op.i64_add, product, longIn(instruction, rdLo, rdHi));
+  setLong(instruction, rdLo, rdHi, operation.accumulates ? sum : product);
+  if (!operation.setsFlags) return;
+  const [low, high] = [instruction.register(rdLo), instruction.register(rdHi)];
+  instruction.set(RESULT, or(high, binary(Op.ne, low, 0)));
 }
 
 function saturated(

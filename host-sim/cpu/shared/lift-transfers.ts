@@ -28,7 +28,9 @@ function liftAddress(
 
 export function liftLoad(instruction: Lifted, { rt, mode, size, signed }: op.SingleTransfer): void {
   const { address, moved } = liftAddress(instruction, mode);
-  const { base, offset } = instruction.addressing.locateRead(instruction, address, size);
+  const { addressing } = instruction;
+  const locate = rt === PC ? addressing.locateRead : addressing.locateSingle;
+  const { base, offset } = locate.call(addressing, instruction, address, size);
   instruction.writeLoaded(rt, load((signed ? SIGNED_LOADS : LOADS)[size], base, offset));
   if (mode.writesBack && mode.rn !== rt) instruction.set(mode.rn, moved);
 }
@@ -36,8 +38,9 @@ export function liftLoad(instruction: Lifted, { rt, mode, size, signed }: op.Sin
 export function liftStore(instruction: Lifted, { rt, mode, size }: op.SingleTransfer): void {
   if (rt === PC) return instruction.leaveToInterpreter();
   const { address, moved } = liftAddress(instruction, mode);
-  const { base, offset } = instruction.addressing.locateWrite(instruction, address, size);
-  instruction.store(STORES[size], base, offset, instruction.register(rt));
+  const value = instruction.register(rt);
+  const { base, offset } = instruction.addressing.locateSingle(instruction, address, size, value);
+  instruction.store(STORES[size], base, offset, value);
   if (mode.writesBack) instruction.set(mode.rn, moved);
 }
 

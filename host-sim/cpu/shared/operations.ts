@@ -28,6 +28,7 @@ export const ORR = 12;
 export const MOV = 13;
 export const BIC = 14;
 export const MVN = 15;
+export const ORN = 16;
 
 export type Operand =
   | { readonly kind: "immediate"; readonly value: number; readonly carry: number }

@@ -1,8 +1,11 @@
 import type { Clock } from "../../machine/clock.js";
+import type { Semihost } from "../../machine/core.js";
+import { Halt } from "../../machine/fault.js";
 import type { Bus } from "../../memory/bus.js";
 import type { AccessSize } from "../../memory/memory.js";
 import { loadFlags, storeFlags, canStoreFlags } from "../../translator/flags.js";
-import { CORE_STATE } from "../../translator/variables.js";
+import { Request } from "../../translator/lifted-instruction.js";
+import { CORE_STATE, DEVICE_DATA } from "../../translator/variables.js";
 import { PC, SP } from "./operations.js";
 
 /** Where translated code keeps the Q flag. */
@@ -71,6 +74,32 @@ export abstract class ArmProcessor {
   exchange(target: number): void {
     this.thumb = (target & 1) === 1;
     this.writeResult(PC, target);
+  }
+
+  /** Makes the semihosting call that r0 and r1 describe. */
+  semihost(serve: Semihost): void {
+    const { r } = this;
+    this.clock.endBurst();
+    const result = serve(r[0] >>> 0, r[1] >>> 0);
+    if (typeof result === "string") throw new Halt({ reason: result });
+    r[0] = result;
+  }
+
+  /** Reaches a device for translated code, which then loads or stores at the place returned. */
+  assist(
+    homes: Int32Array,
+    key: number,
+    request: number,
+    address: number,
+    value: number,
+  ): number | undefined {
+    const { bus } = this;
+    const size = (request & Request.Size) as AccessSize;
+    if (address & (size - 1) || bus.isMemory(address)) return undefined;
+    this.address = key & ~1;
+    if (request & Request.Write) bus.write(address, value, size);
+    else homes[DEVICE_DATA / 4] = bus.read(address, size);
+    return DEVICE_DATA;
   }
 
   enterTranslated(homes: Int32Array): boolean {

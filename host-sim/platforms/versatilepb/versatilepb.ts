@@ -1,21 +1,25 @@
 // Arm's Versatile/PB926EJ-S board, as QEMU has it.
 
 import { FIQ_LINE, IRQ_LINE } from "../../cpu/classic/core.js";
+import { ARM7TDMI, ARM926 } from "../../cpu/classic/models.js";
 import type { DeviceContext, InterruptLine, Peripheral } from "../../devices/peripheral.js";
 import { Pl011 } from "../../devices/pl011.js";
 import { Pl031 } from "../../devices/pl031.js";
 import { Pl061 } from "../../devices/pl061.js";
 import { Pl190 } from "../../devices/pl190.js";
 import { Sp804 } from "../../devices/sp804.js";
+import { INSTRUCTIONS_PER_SECOND } from "../../machine/clock.js";
 import type { Machine } from "../../machine/machine.js";
 import { ramAround } from "../memory-map.js";
-import type { PlacedDevice, Platform, Wiring } from "../platform.js";
+import { place, type Platform, type Wiring } from "../platform.js";
 import { missingPartAt } from "./missing-parts.js";
 import { SecondaryInterrupts } from "./secondary-interrupts.js";
 import { SystemRegisters } from "./system-registers.js";
 
 const RAM_SIZE = 128 << 20;
-const DEVICE_SIZE = 0x1000;
+const MAX_CORES = 16;
+/** In instructions: a cycle of the timers' 1 MHz clock. */
+const TIMER_TICK = INSTRUCTIONS_PER_SECOND / 1_000_000;
 const VIC = 0x10140000;
 const TIMERS_01 = 0x101e2000;
 const TIMERS_23 = 0x101e3000;
@@ -23,10 +27,6 @@ const UART0 = 0x101f1000;
 
 /** Programs write to the SP810 to choose the timers' 1 MHz clock, which is the only one here. */
 const SYSTEM_CONTROLLER: Peripheral = { state: {}, read: () => 0, write() {} };
-
-function place(name: string, start: number, device: Peripheral): PlacedDevice {
-  return { name, start, size: DEVICE_SIZE, device };
-}
 
 function wire(machine: Machine, context: DeviceContext): Wiring {
   const { clock } = context;
@@ -54,8 +54,8 @@ function wire(machine: Machine, context: DeviceContext): Wiring {
     place("uart3", 0x10009000, uarts[3]),
     place("vic", VIC, vic),
     place("systemController", 0x101e0000, SYSTEM_CONTROLLER),
-    place("timers01", TIMERS_01, new Sp804("timers01", clock, line(4))),
-    place("timers23", TIMERS_23, new Sp804("timers23", clock, line(5))),
+    place("timers01", TIMERS_01, new Sp804("timers01", clock, line(4), TIMER_TICK)),
+    place("timers23", TIMERS_23, new Sp804("timers23", clock, line(5), TIMER_TICK)),
     place("gpio0", 0x101e4000, new Pl061(line(6))),
     place("gpio1", 0x101e5000, new Pl061(line(7))),
     place("gpio2", 0x101e6000, new Pl061(line(8))),
@@ -74,6 +74,8 @@ function wire(machine: Machine, context: DeviceContext): Wiring {
 
 export const VERSATILEPB: Platform = {
   name: "versatilepb",
+  cpus: [ARM7TDMI, ARM926],
+  maxCores: MAX_CORES,
   uartCount: 4,
   interruptCount: 32,
   // A program's heap and stack may cover the other devices.

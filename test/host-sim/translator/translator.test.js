@@ -77,7 +77,7 @@ function makeInterference(random, image, data) {
     ({ memory }) => memory.write(code, Uint8Array.of(registers[0])),
     ({ memory }) => memory.restorePage(0, Buffer.concat([image], 4096)),
     ...Array(5).fill((machine) => {
-      machine.reset(0);
+      machine.reset({ entry: 0 });
       for (const core of machine.cores) core.r.set(registers);
     }),
   ]);

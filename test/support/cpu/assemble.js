@@ -11,7 +11,11 @@ export const RAM_SIZE = 0x40000;
 export function assemble(source, cpu = ARM7TDMI) {
   const object = join(tempFolder(), "program.o");
   const input = `.syntax unified\n${source}\n`;
-  execFileSync("arm-none-eabi-as", [`-mcpu=${cpu.name}`, "-o", object], { input, stdio: "pipe" });
+  const fpu = cpu.name === "cortex-m4" ? ["-mfpu=vfpv4-d16"] : [];
+  execFileSync("arm-none-eabi-as", [`-mcpu=${cpu.name}`, ...fpu, "-o", object], {
+    input,
+    stdio: "pipe",
+  });
   execFileSync("arm-none-eabi-objcopy", ["-O", "binary", object]);
   return readFileSync(object);
 }
