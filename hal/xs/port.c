@@ -98,8 +98,10 @@ static void find_native(txMachine *the) {
   const Native *native = script_natives;
   while (native->name && strcmp(native->name, name) != 0) native++;
   if (!native->name) mxReferenceError("no such native function");
-  fxNewHostFunction(the, native->function, 0, XS_NO_ID, XS_NO_ID);
-  mxPullSlot(mxResult);
+  // As an object it would take three slots.
+  mxResult->kind = XS_HOST_FUNCTION_KIND;
+  mxResult->value.hostFunction.builder = &native->function;
+  mxResult->value.hostFunction.profileID = XS_NO_ID;
 }
 
 void port_run_script(txMachine *the) {

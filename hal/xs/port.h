@@ -6,7 +6,7 @@
 
 typedef struct {
   const char *name;
-  txCallback function;
+  txHostFunctionBuilder function;
 } Native;
 
 #define NAME_BUCKETS 127

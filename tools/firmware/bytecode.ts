@@ -24,7 +24,7 @@ async function bytecodeCompiler(host: Toolchain): Promise<string> {
 function nativeTable(script: string): string {
   const names = [...new Set(script.match(/(?<=\bnative\(["'])xs_\w+(?=["']\))/g))];
   const declarations = names.map((name) => `void ${name}(txMachine *);\n`).join("");
-  const entries = names.map((name) => `{"${name}", ${name}},\n`).join("");
+  const entries = names.map((name) => `{"${name}", {${name}}},\n`).join("");
   return `${declarations}const Native script_natives[] = {\n${entries}{0}};\n`;
 }
 
