@@ -85,8 +85,12 @@ export async function bundleRuntime(board: Board, isForDebugging = false): Promi
 }
 
 /** The user's app, as a script that can follow the runtime's. */
-export function bundleApp(board: Board, app: string, plugins: Plugin[] = []): Promise<string> {
-  return bundle(app, {
+export async function bundleApp(
+  board: Board,
+  app: string,
+  plugins: Plugin[] = [],
+): Promise<string> {
+  const script = await bundle(app, {
     ...forXs(board, plugins),
     inject: [join(APP_FOLDER, "globals.ts")],
     alias: {
@@ -94,4 +98,5 @@ export function bundleApp(board: Board, app: string, plugins: Plugin[] = []): Pr
       "xs-gdbstub": join(packageRoot, "src", "index.ts"),
     },
   });
+  return script.replace(/^#!.*/, "");
 }
