@@ -117,7 +117,7 @@ static bool link_mark(txU1 *at) {
   if (!has_marks || at[0] != XS_CODE_INTEGER_4 || at[MARK_SIZE - 1] != XS_CODE_POP) return false;
   uint32_t number = little_endian(at + 1, 4) - MARK_BASE;
   if (number > UINT16_MAX) return false;
-  txU1 mark[MARK_SIZE] = {XS_CODE_LINE, number, number >> 8, number >> 3, number >> 11, 1 << number % 8};
+  txU1 mark[MARK_SIZE] = {XS_CODE_LINE, number, number >> 8, 1 << number % 8};
   memcpy(at, mark, MARK_SIZE);
   return true;
 }

@@ -5,8 +5,8 @@
 
 #include "xsAll.h"
 
-// A mark is XS_CODE_LINE, the statement's number in two bytes, and its bit among `port_traps`, as a
-// two-byte index and a mask. It takes the place of a 4-byte integer and its pop.
+// A mark is XS_CODE_LINE, the statement's number in two bytes, and the mask of its bit among
+// `port_traps`. It takes the place of a 4-byte integer and its pop.
 #define MARK_SIZE 6
 // The integers that stand for marks: this, plus a statement's number.
 #define MARK_BASE 0x7e000000
@@ -43,8 +43,9 @@ void port_on_rejection(txMachine *the, txSlot *reason);
 #define POLL_HOOK CALL_HOOK(mxCode >= port_poll_from, port_on_poll(the))
 
 #define STATEMENT_HOOK \
-  mxEnvironment->ID = mxRunU2(1); \
-  CALL_HOOK(port_traps[mxRunU2(3)] & mxRunU1(5), port_on_statement(the)) \
+  index = mxRunU2(1); \
+  mxEnvironment->ID = index; \
+  CALL_HOOK(port_traps[index >> 3] & mxRunU1(3), port_on_statement(the)) \
   mxNextCode(MARK_SIZE); \
   mxBreak;
 

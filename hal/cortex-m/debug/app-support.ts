@@ -38,7 +38,7 @@ export function createAppSupport({ report, onRestart }: AppHost): AppSupport {
       threads = debuggee.control;
       return debuggee;
     },
-    longestReport: 960,
+    longestReport: 640,
     isReported: native("xs_app_is_reported"),
     describe(error, text) {
       text.end = describeException(error, text.bytes, text.end, text.bytes.length);

@@ -22,8 +22,7 @@ bool control_is_awaited, control_is_in_command;
 static Mode mode;
 static Stop requested;
 static uint32_t range_start, range_end;
-// Where the step began. Its depth is FROM_EVENT_LOOP once its frames have all returned.
-static uint32_t step_statement;
+// The depth of the frame that a step began in, or FROM_EVENT_LOOP once its frames have all returned.
 static int step_depth;
 // An async call that a step or `finish` is in, and whether the step waits for it to go on.
 static txSlot *followed;
@@ -68,7 +67,7 @@ void control_follow_outermost(void) {
 }
 
 static void show(Frame top) {
-  view = (View){.top = top, .event_loop = view.event_loop};
+  view = (View){.top = top};
   Frame outermost = top;
   for (Frame frame = top; frame.statement; frame = frame_caller(frame)) {
     outermost = frame;
@@ -118,18 +117,7 @@ static void stop(txMachine *the, Stop reason, uint32_t pc) {
       break;
     }
   }
-  step_statement = view.top.statement;
   step_depth = view.top.statement ? view.depth : FROM_EVENT_LOOP;
-  // If the next callback seemed to be called from this frame, `next` would step over it.
-  if (!view.top.statement && mode != MODE_CONTINUE) view.event_loop = !statement_at(pc);
-}
-
-static void stop_in_event_loop(txMachine *the, Stop reason) {
-  View shown = view;
-  show((Frame){0});
-  stop(the, reason, address_of(view.event_loop, AT_MIDDLE));
-  shown.event_loop = view.event_loop;
-  view = shown;
 }
 
 // On ARM gdb expects a watchpoint before the access, and steps once. Returns whether it has.
@@ -164,9 +152,13 @@ static void report_call(txMachine *the) {
   step_depth = view.depth;
 }
 
-static bool is_on_step_line(uint32_t statement) {
-  const AppStatement *here = &app_statements[statement], *there = &app_statements[step_statement];
-  return step_statement && here->line == there->line && here->function->file == there->function->file;
+// Has gdb pass through a line and a frame of their own. Otherwise `next` would take the next callback
+// for a call to step over, and would never leave a callback of one line.
+static void report_next_callback(txMachine *the) {
+  View shown = view;
+  view = (View){.depth = 1, .outside = BETWEEN_CALLBACKS};
+  hold(the, STOP_STEP, address_of(BETWEEN_CALLBACKS, AT_MIDDLE));
+  view = shown;
 }
 
 void port_on_statement(txMachine *the) {
@@ -178,10 +170,7 @@ void port_on_statement(txMachine *the) {
   else if (!report_changes(the)) {
     if (has_unwound) report_unwinding(the, pc);
     if (is_stepping() && view.depth > step_depth) report_call(the);
-    // gdb steps until the line changes, which it never would in a one-line callback.
-    if (is_stepping() && step_depth == FROM_EVENT_LOOP && is_on_step_line(statement) && !traps_has(pc)) {
-      stop_in_event_loop(the, STOP_STEP);
-    }
+    if (is_stepping() && step_depth == FROM_EVENT_LOOP && !traps_has(pc)) report_next_callback(the);
   }
   bool ends_step = is_stepping() && (pc < range_start || pc >= range_end || step_depth != view.depth);
   if (traps_has(pc)) stop(the, STOP_BREAKPOINT, pc);
@@ -212,7 +201,6 @@ static void leave_frame(txMachine *the, txSlot *result) {
   // Every callback returns to the event loop, and so does every `await`.
   bool is_finished = !awaits && (!followed || instance == followed);
   if (is_stepping()) step_depth = FROM_EVENT_LOOP;
-  if (!traps_has(pc)) pc = address_of(!view.event_loop, AT_RETURN);
   if (is_finished && traps_has(pc)) stop(the, STOP_BREAKPOINT, pc);
 }
 
@@ -250,7 +238,7 @@ void control_on_unwind(txMachine *the, txJump *jump) {
 
 void control_on_uncaught(txMachine *the, Frame frame) {
   show(frame);
-  stop(the, STOP_EXCEPTION, address_of(frame.statement ? frame.statement : view.event_loop, AT_MIDDLE));
+  stop(the, STOP_EXCEPTION, address_of(frame.statement, AT_MIDDLE));
   if (!frame.frame) step_depth = FROM_EVENT_LOOP;
   show((Frame){0});
 }
@@ -264,7 +252,8 @@ void app_between_turns(txMachine *the) {
   if (!port_traps) control_request_stop(app_waits_for_debugger ? STOP_STEP : STOP_NONE);
   while (must_restart || requested) {
     if (!must_restart) {
-      stop_in_event_loop(the, requested);
+      show((Frame){0});
+      stop(the, requested, address_of(EVENT_LOOP, AT_MIDDLE));
       continue;
     }
     must_restart = false;

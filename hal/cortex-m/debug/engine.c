@@ -26,7 +26,7 @@ void xs_app_set_breakpoint(txMachine *the) {
   uint32_t address = integer_argument(the, 0) & ~1;
   bool is_set = boolean_argument(the, 1);
   return_boolean(the, traps_set(address, is_set));
-  if (is_set && statement_at(address) <= OTHER_EVENT_LOOP) control_follow_outermost();
+  if (is_set && statement_at(address) == EVENT_LOOP) control_follow_outermost();
   control_update_traps();
 }
 

@@ -82,7 +82,7 @@ Frame view_frame(int depth) {
 
 uint32_t view_return_address(int depth) {
   uint32_t statement = view_frame(depth - 1).statement;
-  return address_of(statement ? statement : view.event_loop, AT_RETURN);
+  return address_of(statement ? statement : view.outside, AT_RETURN);
 }
 
 void modules_keep(txMachine *the, uint32_t module, txSlot *closure) {

@@ -32,7 +32,7 @@ typedef struct {
   Frame top;
   int depth, base;
   int hidden; // How many frames are left out, just outside the top one.
-  uint32_t event_loop; // The statement that the outermost frame returns to.
+  uint32_t outside; // The statement that the outermost frame returns to. EVENT_LOOP is 0.
   uint32_t handler; // If this is set, the unwind hook lies on top, with this argument.
   txSlot *result; // What `returned_from` has just returned.
   const AppFunction *returned_from;

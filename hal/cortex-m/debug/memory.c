@@ -131,6 +131,9 @@ static uint32_t read_text(txMachine *the, Window window, uint32_t offset, uint8_
 static uint32_t read_below_variables(uint32_t address, uint8_t *into, uint32_t count) {
   if (address >= CODE_ADDRESS) return copy_word(THUMB_NOP << 16 | THUMB_NOP, address, into, count);
   if (address - BUILD_ID_ADDRESS < 4) return copy_word(app_build_id, address, into, count);
+  if (address - UNINITIALIZED_ADDRESS < 4) {
+    return copy_word(constant_address(CONSTANT_UNINITIALIZED), address, into, count);
+  }
   bool is_constant = address < constant_address(CONSTANT_COUNT) && address % CONSTANT_SPACING == 0;
   return is_constant ? copy_word(0, address, into, 1) : 0;
 }
@@ -140,7 +143,11 @@ static uint32_t read_part(txMachine *the, uint32_t address, uint8_t *into, uint3
   if (address < RESULT_ADDRESS) return read_below_variables(address, into, count);
   Cell cell;
   if (address >= CONSTANTS_ADDRESS + SHADOW_OFFSET) {
-    if (!cell_at(the, (address & ~3u) - SHADOW_OFFSET, &cell) || !cell.type) return 0;
+    uint32_t shown = (address & ~3u) - SHADOW_OFFSET;
+    if (shown >= WINDOWS_ADDRESS && shown % WINDOW_SIZE == WINDOW_SIZE - 4) {
+      return cell_at(the, shown & -WINDOW_SIZE, &cell) ? copy_word(cell.count, address, into, count) : 0;
+    }
+    if (!cell_at(the, shown, &cell) || !cell.type) return 0;
     return copy_word(text_address(the, &cell, WINDOW_DESCRIPTION), address, into, count);
   }
   if (address >= WINDOWS_ADDRESS) {

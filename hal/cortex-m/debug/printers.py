@@ -13,8 +13,9 @@ import gdb.xmethod
 # As in tables.h.
 CONSTANTS = range(0x60000000, 0x60001000)
 EMPTY = 0x60000020
+OF_NO_OBJECT = (0x60000040, 0x60000050, 0x60000060)
+WINDOW_SIZE = 0x100000
 SHADOW_OFFSET = 0x20000000
-NOT_A_NUMBER = 0x7FF0BADBADBADBAD
 MAX_DEPTH = 5
 
 
@@ -128,13 +129,20 @@ def any_printer(value):
     return Branch(lambda: entries_of(value), "array" if kind == "array" else None) if is_plain else Leaf(text)
 
 
+def is_absent(field):
+    """Whether a field says that its object is none."""
+    if field.type.strip_typedefs().code in (gdb.TYPE_CODE_ENUM, gdb.TYPE_CODE_PTR):
+        return int(field) in OF_NO_OBJECT
+    if field.type.strip_typedefs().code == gdb.TYPE_CODE_ARRAY:
+        return int(field.address) in OF_NO_OBJECT
+    return False
+
+
 def struct_printer(value):
     if value.type.name == "any":
         return any_printer(value)
     parts = members(value)
-    if len(parts) == 1 and not parts[0][0]:
-        return printer_for(parts[0][1])
-    if parts[0][1].type.name == "unknown" and "unavailable" in parts[0][1].format_string(raw=True):
+    if value.type.name != "entry" and any(is_absent(part) for name, part in parts if name):
         return Leaf(actual(value.address, "<unavailable>"))
     # A member with no name describes the reference before it, which is followed here.
     return Branch(lambda: ((name, part) for name, part in parts if name))
@@ -208,16 +216,16 @@ class Length(gdb.Function):
     """Return the number of items in an array, map or set of the app: $length(points)."""
 
     def invoke(self, value):
-        if value.type.strip_typedefs().code == gdb.TYPE_CODE_REF:
-            value = value.referenced_value()
-        if value.type.strip_typedefs().code == gdb.TYPE_CODE_PTR and int(value) not in CONSTANTS:
+        # gdb has turned an array into the address of its items.
+        type_ = value.type.strip_typedefs()
+        if type_.code == gdb.TYPE_CODE_PTR and int(value) == EMPTY:
+            return 0
+        if type_.code != gdb.TYPE_CODE_PTR or int(value) in CONSTANTS:
+            raise gdb.GdbError("The value is not an array, map, set or string.")
+        if type_.target().sizeof == 1:
             return len(value.string("utf-8", "replace").encode("utf-16-le")) // 2
-        if value.type.strip_typedefs().code == gdb.TYPE_CODE_ARRAY:
-            if int(value.address) == EMPTY:
-                return 0
-            if int(value.address) not in CONSTANTS:
-                return value.type.strip_typedefs().range()[1] + 1
-        raise gdb.GdbError("The value is not an array, map, set or string.")
+        count = gdb.Value(int(value) + WINDOW_SIZE - 4 + SHADOW_OFFSET)
+        return int(count.cast(app_type("unsigned int").pointer()).dereference())
 
 
 gdb.pretty_printers.append(look_up)

@@ -10,6 +10,8 @@
 #define CONSTANTS_ADDRESS 0x60000000u
 #define CONSTANT_SPACING 16u
 #define BUILD_ID_ADDRESS 0x60100000u
+// The cell of every variable whose declaration has not been reached.
+#define UNINITIALIZED_ADDRESS 0x60100010u
 #define CODE_ADDRESS 0x60200000u
 #define STATEMENT_SIZE 8u
 #define RESULT_ADDRESS 0x60400000u
@@ -19,12 +21,13 @@
 #define FRAME_SIZE 0x20000u
 #define WINDOWS_ADDRESS 0x68000000u
 #define WINDOW_SIZE 0x100000u
-// This far above each cell is a pointer to text that shows what the cell really holds.
+// This far above each cell is a pointer to text that shows what the cell really holds. Above
+// the last word of a window is the number of its items.
 #define SHADOW_OFFSET 0x20000000u
 #define TAG_SIZE 4u
 
 // The first statement numbers stand for code that the app does not have.
-enum { EVENT_LOOP, OTHER_EVENT_LOOP, UNWIND_HOOK, FIRST_STATEMENT };
+enum { EVENT_LOOP, BETWEEN_CALLBACKS, UNWIND_HOOK, FIRST_STATEMENT };
 
 // What a cell shows in place of a value that it cannot hold.
 typedef enum {
@@ -33,6 +36,8 @@ typedef enum {
   CONSTANT_EMPTY,
   CONSTANT_UNINITIALIZED,
   CONSTANT_UNAVAILABLE,
+  CONSTANT_OF_UNDEFINED,
+  CONSTANT_OF_NULL,
   CONSTANT_GETTER,
   CONSTANT_NUMBER,
   CONSTANT_STRING,

@@ -4,7 +4,7 @@ static txSlot undefined;
 
 void value_load(Value *value, txSlot *slot) {
   if (slot && slot->kind == XS_CLOSURE_KIND) slot = slot->value.closure;
-  value->slot = slot ? *slot : (txSlot){.kind = UNAVAILABLE_KIND};
+  value->slot = slot ? *slot : (txSlot){.kind = UNAVAILABLE_KIND, .value.integer = CONSTANT_UNAVAILABLE};
   bool is_data = slot && slot != &undefined && slot->kind >= 0 && slot->kind <= XS_REFERENCE_KIND;
   value->home = is_data ? slot : NULL;
   value->typed_array = NULL;
@@ -59,6 +59,7 @@ Constant value_constant(const txSlot *slot) {
   if (slot->kind == XS_UNDEFINED_KIND) return CONSTANT_UNDEFINED;
   if (slot->kind == XS_NULL_KIND) return CONSTANT_NULL;
   if (slot->kind == XS_UNINITIALIZED_KIND) return CONSTANT_UNINITIALIZED;
+  if (slot->kind == UNAVAILABLE_KIND) return slot->value.integer;
   if (slot->kind == XS_ACCESSOR_KIND) return CONSTANT_GETTER;
   switch (value_class(slot)) {
     case IS_NOTHING: return CONSTANT_UNAVAILABLE;
@@ -113,7 +114,13 @@ static void load_element(txMachine *the, Value *value, txSlot *instance, uint32_
 }
 
 void value_enter_property(txMachine *the, Value *value, const char *name) {
-  if (value->slot.kind != XS_REFERENCE_KIND) return value_load(value, NULL);
+  txKind kind = value->slot.kind;
+  if (kind != XS_REFERENCE_KIND) {
+    value_load(value, NULL);
+    if (kind == XS_UNDEFINED_KIND) value->slot.value.integer = CONSTANT_OF_UNDEFINED;
+    if (kind == XS_NULL_KIND) value->slot.value.integer = CONSTANT_OF_NULL;
+    return;
+  }
   txSlot *instance = value->slot.value.reference;
   char *rest;
   uint32_t index = strtoul(name, &rest, 10);

@@ -5,7 +5,7 @@
 #include "tables.h"
 #include "xsAll.h"
 
-// The kind of a value that is not there to be read.
+// The kind of a value that is not there to be read. Its integer is the `Constant` that says why.
 #define UNAVAILABLE_KIND XS_HOME_KIND
 
 typedef struct {

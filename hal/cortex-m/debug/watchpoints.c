@@ -5,7 +5,7 @@
 #include "memory.h"
 #include "windows.h"
 
-#define CAPACITY 8
+#define CAPACITY 6
 #define LONGEST_RANGE 4096
 
 typedef struct {

@@ -3,7 +3,7 @@
 #include <stddef.h>
 
 // A replaced window's address is not used again at once, so that gdb gets an error for it.
-#define GENERATIONS 3
+#define GENERATIONS 5
 #define MOST_PINNED (WINDOW_COUNT / 4)
 
 static Window windows[WINDOW_COUNT];

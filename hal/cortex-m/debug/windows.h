@@ -5,7 +5,7 @@
 
 #include "tables.h"
 
-#define WINDOW_COUNT 128
+#define WINDOW_COUNT 76
 
 typedef enum {
   WINDOW_ITEMS,

@@ -2,7 +2,7 @@ import { ByteView } from "../../bytes/byte-view.js";
 import { textBytes } from "../../bytes/text.js";
 import { Char } from "../../bytes/char.js";
 import { extension, type Extension } from "../../stub/extension.js";
-import { Errno, Failure, NOT_MINE, type Outcome } from "../../stub/failure.js";
+import { Errno, Failure, MALFORMED, NOT_MINE, type Outcome } from "../../stub/failure.js";
 import { takeRange } from "../../stub/memory.js";
 import { serveQXfer } from "../../stub/qxfer.js";
 import { runnerOf } from "../../stub/run/runner.js";
@@ -16,7 +16,8 @@ const NOT_CHANGEABLE = new Failure(Errno.EROFS, "Only a number or boolean of the
 const NO_JUMPS = new Failure(Errno.EPERM, "gdb cannot call, jump or return in the app");
 const NOT_SETTABLE = new Failure(Errno.EPERM, "The app cannot stop there");
 const STALE = new Failure(Errno.EPERM, "The .app.elf does not match the image");
-const THREAD_LIST = '<threads><thread id="2" name="app"/>';
+/** The `m` that takes the place of `l` if more of a document follows. */
+const MORE = 0x6d;
 
 /** The app's registers and variables, in front of the native program's and the board's memory. */
 function appTarget(engine: AppEngine, threads: AppThreads, parts: DebuggeeParts): Target {
@@ -83,13 +84,25 @@ function appTraps(engine: AppEngine, { notices }: DebuggeeParts): Extension {
   });
 }
 
+/** The list of threads is made in the reply, since a buffer for it would be taken from the app. */
 function appDocuments(engine: AppEngine, threads: AppThreads): Extension {
   return extension((session) => {
-    const alone = new ByteView(textBytes(`${THREAD_LIST}</threads>`));
-    const both = new ByteView(textBytes(`${THREAD_LIST}<thread id="1" name="native"/></threads>`));
-    serveQXfer(session, "threads", () => (threads.hasProgram ? both : alone));
+    session.advertise("qXfer:threads:read+");
+    session.on("qXfer:threads:read::", (request, reply) => {
+      const offset = request.number();
+      const length = request.expect(Char.Comma).number();
+      if (request.failed()) return MALFORMED;
+      const start = reply.text("l").end;
+      reply.text('<threads><thread id="1" name="app"/>');
+      reply.text(threads.hasProgram ? '<thread id="2" name="native"/></threads>' : "</threads>");
+      const count = Math.max(0, reply.end - start - offset);
+      reply.bytes.copyWithin(start, start + offset, reply.end);
+      reply.end = start + Math.min(count, length);
+      if (count > length) reply.bytes[start - 1] = MORE;
+    });
+    if (engine.symbolsPath() === "") return;
     const path = new ByteView(textBytes(engine.symbolsPath()));
-    if (path.length > 0) serveQXfer(session, "exec-file", () => path);
+    serveQXfer(session, "exec-file", () => path);
   });
 }
 

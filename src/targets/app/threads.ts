@@ -1,5 +1,4 @@
 import type { ConsoleOutput } from "../../ext/console-output.js";
-import { TextBuffer } from "../../bytes/text-buffer.js";
 import { Address } from "../../stub/address.js";
 import { multiThread, type RunControl, type WatchKind } from "../../stub/run/run-control.js";
 import type { MultiThreadTarget, ThreadAction } from "../../stub/run/targets.js";
@@ -7,10 +6,10 @@ import { Signal } from "../../stub/signal.js";
 import { Mode, type NativeProgram, type StopListener } from "../native/program.js";
 import { type AppEngine, AppMode, AppStop } from "./engine.js";
 
-/** The native program keeps the id that it has when it is alone. */
+/** These are also the numbers that gdb gives them. */
 export const enum Thread {
-  Native = 1,
-  App,
+  App = 1,
+  Native,
 }
 
 /** Runs the app and the native program as two threads, which stop together. */
@@ -30,7 +29,6 @@ export class AppThreads implements MultiThreadTarget, StopListener {
   readonly #console: ConsoleOutput;
   readonly #onRestart: () => void;
   readonly #address = new Address();
-  readonly #message = new TextBuffer(64);
 
   constructor(
     engine: AppEngine,
@@ -43,6 +41,7 @@ export class AppThreads implements MultiThreadTarget, StopListener {
     this.#console = console;
     this.#onRestart = onRestart;
     program.stops = this;
+    program.thread = Thread.Native;
   }
 
   threadAt(index: number): number {
@@ -149,7 +148,8 @@ export class AppThreads implements MultiThreadTarget, StopListener {
   /** To gdb, an exit would be the end of the app too. */
   #endProgram(text: string, code: number): void {
     this.hasProgram = false;
-    this.#console.write(this.#message.clear().text(text).decimal(code).line("."));
+    this.#program.message.text(text).decimal(code).text(".");
+    this.#program.printMessage();
     if (this.#appRuns) this.#engine.requestStop(AppStop.Interrupt);
     else this.run.stopped(Signal.INT, Thread.App);
   }

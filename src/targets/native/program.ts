@@ -60,11 +60,14 @@ export class NativeProgram implements SingleThreadTarget {
   clientWritesBreakpoints = false;
   /** Set by whoever runs the program, before it does. */
   stops!: StopListener;
+  /** Whose registers its breakpoints' conditions read. */
+  thread = 1;
   readonly #agent: AgentExpressions;
   readonly #address = new Address();
   readonly #console: ConsoleOutput;
   readonly #semihosting: BoardSemihosting;
-  readonly #message = new TextBuffer(Limit.LongestMessage);
+  /** The line that `printMessage` will print. */
+  readonly message = new TextBuffer(Limit.LongestMessage);
 
   constructor(chip: Chip, space: AddressSpace, console: ConsoleOutput, agent: AgentExpressions) {
     this.#chip = chip;
@@ -162,13 +165,13 @@ export class NativeProgram implements SingleThreadTarget {
     this.stops.stopped(signal);
   }
 
-  #printMessage(): void {
-    this.#console.write(this.#message.line());
-    this.#message.clear();
+  printMessage(): void {
+    this.#console.write(this.message.line());
+    this.message.clear();
   }
 
   #stopWithMessage(signal: number): void {
-    this.#printMessage();
+    this.printMessage();
     this.#stop(signal);
   }
 
@@ -187,9 +190,9 @@ export class NativeProgram implements SingleThreadTarget {
 
     const cause = chip.run(from, to, this.#console.flowing);
     for (let at = chip.takeOverwritten(); at !== Code.Nowhere; at = chip.takeOverwritten()) {
-      this.#message.text("The program overwrote the breakpoint at 0x").hex(at, 8);
-      this.#message.text(", and may have run past it. It is set again.");
-      this.#printMessage();
+      this.message.text("The program overwrote the breakpoint at 0x").hex(at, 8);
+      this.message.text(", and may have run past it. It is set again.");
+      this.printMessage();
     }
 
     if (cause === Cause.Interrupted) return false;
@@ -229,7 +232,7 @@ export class NativeProgram implements SingleThreadTarget {
       const wouldEscape = space.isFixedCode(next) && instruction.opcode >> 8 !== 0xdf;
       next = space.inRam(instruction.returnAddress) ? instruction.returnAddress : 0;
       if (wouldEscape && next === 0) {
-        this.#message.text("Cannot step outside the program's RAM. Continue with no watchpoint.");
+        this.message.text("Cannot step outside the program's RAM. Continue with no watchpoint.");
         this.#stopWithMessage(Signal.STOP);
         return false;
       }
@@ -246,7 +249,7 @@ export class NativeProgram implements SingleThreadTarget {
     const kinds = this.#chip.breakpointAt(pc);
     const kind = kinds & BreakpointKind.Software ? "software" : "hardware";
     this.#passing = kinds !== 0;
-    if (kinds !== 0 && this.#agent.shouldStop(kind, this.#address.set(pc))) {
+    if (kinds !== 0 && this.#agent.shouldStop(kind, this.#address.set(pc), this.thread)) {
       this.halt();
       this.stops.hitBreakpoint(kind);
     } else if (this.mode === Mode.Stepping && (pc >= this.#rangeEnd || pc < this.#rangeStart)) {
@@ -262,7 +265,7 @@ export class NativeProgram implements SingleThreadTarget {
       this.#stop(Signal.TRAP);
     } else if (!isFault || (instruction.opcode & 0xff00) !== Thumb.Breakpoint) {
       this.#stopWithMessage(
-        explainFault(cause, instruction, this.#chip, this.#space, this.#message),
+        explainFault(cause, instruction, this.#chip, this.#space, this.message),
       );
     } else if (instruction.opcode === Thumb.SemihostingCall) this.#serveCall();
     else {

@@ -5,6 +5,7 @@ import { AppAddress } from "../../../src/targets/app/engine.js";
 export const CONSTANTS_ADDRESS = AppAddress.Start;
 export const CONSTANT_SPACING = 16;
 export const BUILD_ID_ADDRESS = AppAddress.BuildId;
+export const UNINITIALIZED_ADDRESS = 0x6010_0010;
 export const CODE_ADDRESS = 0x6020_0000;
 export const STATEMENT_SIZE = 8;
 export const GLOBALS_ADDRESS = 0x6100_0000;
@@ -12,7 +13,7 @@ export const FRAME_SIZE = 0x2_0000;
 export const SHADOW_OFFSET = 0x2000_0000;
 export const TAG_SIZE = 4;
 export const EVENT_LOOP = 0;
-export const OTHER_EVENT_LOOP = 1;
+export const BETWEEN_CALLBACKS = 1;
 export const UNWIND_HOOK = 2;
 export const FIRST_STATEMENT = 3;
 export const MARK_BASE = 0x7e00_0000;
@@ -25,6 +26,8 @@ export const CONSTANTS = [
   "empty",
   "not initialized",
   "unavailable",
+  "object is undefined",
+  "object is null",
   "a getter",
   "a number",
   "a string",

@@ -49,6 +49,10 @@ export class DwarfTypes {
     this.#named(Tag.Typedef, "actual").set(Attribute.Type, actual);
   }
 
+  get constant(): Entry {
+    return this.#cells.constant;
+  }
+
   #named(tag: Tag, name: string): Entry {
     return this.#unit.add(tag).set(Attribute.Name, name);
   }

@@ -114,13 +114,7 @@ export class Layouts {
       if (cell) return cell;
       if (shape.kind === "collection") return this.#collection(shape);
       if (shape.kind === "any") return this.#any(shape.fields);
-      if (shape.kind !== "object") return this.of(ANY);
-      if (!shape.isNullable) return this.#struct(shape, 0);
-      return {
-        kind: "struct",
-        name: `${shape.name} | null`,
-        ...parts("all", this.#objectChoice("", shape, [member("", this.#struct(shape, 0))])),
-      };
+      return shape.kind === "object" ? this.#struct(shape, 0) : this.of(ANY);
     });
   }
 

@@ -26,6 +26,7 @@ function isPlaceToStop(node: ts.Statement): boolean {
       ({ initializer }) => initializer && !syntax.isFunctionOrClass(initializer),
     );
   }
+  if (ts.isExpressionStatement(node)) return !ts.isStringLiteral(node.expression);
   if (ts.isLabeledStatement(node)) return isPlaceToStop(node.statement);
   if (ts.isExportAssignment(node)) return !syntax.isFunctionOrClass(node.expression);
   const isLoopWithMarkedTest = ts.isWhileStatement(node) || ts.isDoStatement(node);
@@ -39,7 +40,7 @@ class Marker {
   /** A library's top level is left alone, so that esbuild can still drop what the app does not use. */
   readonly #isLibrary: boolean;
   readonly #edits: { at: number; text: () => string }[] = [];
-  /** The mark with which each `for…of` or `for…in` goes round. */
+  /** The mark with which each `for` loop goes round. */
   readonly #turns = new Map<ts.Node | undefined, string>();
   #routine!: Routine;
   #scope: Variable[] = [];
@@ -92,7 +93,16 @@ class Marker {
   #newVariable(name: ts.Identifier, routine?: Routine, isParameter = false): Variable {
     const start = routine?.statements.length ?? 0;
     const mark = this.#outline.variables.length;
-    const variable = { mark, name, isParameter, routine, start, ready: start, end: Infinity };
+    const variable = {
+      mark,
+      name,
+      isParameter,
+      routine,
+      scopeStart: 0,
+      start,
+      ready: start,
+      end: Infinity,
+    };
     this.#outline.variables.push(variable);
     routine?.variables.push(variable);
     return variable;
@@ -112,7 +122,9 @@ class Marker {
     const fresh = names.filter(
       ({ text }) => !known.some((each) => each.end === Infinity && each.name.text === text),
     );
-    if (!routine.parent && (isVar || ts.isSourceFile(parent.parent.parent))) {
+    const isOutermost =
+      ts.isVariableStatement(parent.parent) && ts.isSourceFile(parent.parent.parent);
+    if (!routine.parent && (isVar || isOutermost)) {
       if (this.#isLibrary || syntax.isFunctionOrClass(declaration.initializer)) return [];
       this.#module.variables.push(...fresh.map((name) => this.#newVariable(name)));
       return [];
@@ -125,9 +137,14 @@ class Marker {
 
   #inScope(visit: () => void): void {
     const outer = this.#scope;
+    const { statements } = this.#routine;
+    const start = statements.length;
     this.#scope = [];
     visit();
-    for (const variable of this.#scope) variable.end = this.#routine.statements.length;
+    for (const variable of this.#scope) {
+      variable.scopeStart = Math.min(start, variable.start);
+      variable.end = statements.length;
+    }
     this.#scope = outer;
   }
 
@@ -205,21 +222,10 @@ class Marker {
 
   /** The mark that ends a turn has its address after the body, as a compiler would have it. */
   #forLoop(node: ts.ForStatement | ts.ForInOrOfStatement): void {
-    let turn = "";
     const variables = this.#loopVariables(node.initializer);
-    if (ts.isForStatement(node)) {
-      const { initializer, condition, incrementor } = node;
-      for (const part of [initializer, condition]) if (part) this.#visit(part);
-      // With no incrementor, the mark goes ahead of the closing parenthesis.
-      this.#insert(incrementor?.pos ?? node.statement.pos - 1, () =>
-        incrementor ? `${turn},` : turn,
-      );
-      if (incrementor) this.#visit(incrementor);
-      this.#body(node.statement, variables);
-      turn = this.#newMark(node.getStart());
-      return;
-    }
-    for (const part of [node.initializer, node.expression]) this.#visit(part);
+    node.forEachChild((part) => {
+      if (part !== node.statement) this.#visit(part);
+    });
     this.#body(node.statement, variables, () => {
       this.#turns.set(node, `${this.#newMark(node.getStart())};`);
       return this.#turns.get(node)!;

@@ -43,7 +43,8 @@ export interface Variable {
   readonly isParameter: boolean;
   /** Undefined for a module's variable. */
   readonly routine?: Routine;
-  /** Indexes into the routine's statements: it is listed from `start`, and has a value from `ready`. */
+  /** Indexes into the routine's statements. It is listed from `start`, and has a value from `ready`. */
+  scopeStart: number;
   start: number;
   ready: number;
   end: number;

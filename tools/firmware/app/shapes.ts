@@ -149,6 +149,11 @@ export class Shapes {
       : undefined;
   }
 
+  #basesOf(type: ts.Type): ts.Type[] {
+    const target = (type as ts.TypeReference).target ?? type;
+    return target.isClassOrInterface() ? this.#checker.getBaseTypes(target) : [];
+  }
+
   /** The built-in class that a type is, or extends. */
   #builtInBase(type: ts.Type): ts.Type | undefined {
     if (type.isIntersection())
@@ -156,9 +161,9 @@ export class Shapes {
     const symbol = type.getSymbol();
     const file = symbol?.declarations?.[0]?.getSourceFile();
     const isBuiltIn = file && this.#analysis.program.isSourceFileDefaultLibrary(file);
-    const target = (type as ts.TypeReference).target ?? type;
-    const bases = target.isClassOrInterface() ? this.#checker.getBaseTypes(target) : [];
-    const inherited = bases.map((base) => this.#builtInBase(base)).find(Boolean);
+    const inherited = this.#basesOf(type)
+      .map((base) => this.#builtInBase(base))
+      .find(Boolean);
     return inherited ?? (isBuiltIn && symbol!.flags & ts.SymbolFlags.Interface ? type : undefined);
   }
 
@@ -220,11 +225,19 @@ export class Shapes {
   /** Looking must not run code, so getters are left out, as are methods. */
   #dataProperties(type: ts.Type): ts.Symbol[] {
     const isError = this.#builtInBase(type)?.symbol.name === "Error";
-    return type.getProperties().filter(({ flags, name }) => {
-      const isHidden =
-        name.startsWith("__@") || (isError && (name === "stack" || name === "cause"));
-      return !(flags & (ts.SymbolFlags.Method | ts.SymbolFlags.Accessor)) && !isHidden;
-    });
+    const inherited = this.#basesOf(type).flatMap((base) =>
+      this.#dataProperties(base).map(({ name }) => name),
+    );
+    const rank = ({ name }: ts.Symbol): number =>
+      inherited.includes(name) ? inherited.indexOf(name) : inherited.length;
+    return type
+      .getProperties()
+      .toSorted((a, b) => rank(a) - rank(b))
+      .filter(({ flags, name }) => {
+        const isHidden =
+          name.startsWith("__@") || (isError && (name === "stack" || name === "cause"));
+        return !(flags & (ts.SymbolFlags.Method | ts.SymbolFlags.Accessor)) && !isHidden;
+      });
   }
 
   /** An object has the fields of all that it may be. Those that it lacks are undefined, as in the app. */

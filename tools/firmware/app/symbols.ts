@@ -6,6 +6,7 @@ import { type AttributeValue, Entry, writeDebugInfo } from "../../formats/dwarf/
 import * as sections from "../../formats/dwarf/section-writers.js";
 import { type ElfSymbol, writeElf } from "../../formats/elf-writer.js";
 import * as at from "./addresses.js";
+import { type Block, blocksOf } from "./blocks.js";
 import { DwarfTypes } from "./dwarf-types.js";
 import type { Module, Routine } from "./outline.js";
 import type { Placement } from "./placement.js";
@@ -13,9 +14,14 @@ import type { AppVariables, Slot } from "./variables.js";
 
 const SP = 13;
 const LR = 14;
-const EVENT_LOOP_NAME = "<event loop>";
+const RUNTIME_NAME = "<runtime>";
 /** gdb knows this name, and that its second argument is where an exception will be caught. */
 const UNWIND_HOOK_NAME = "_Unwind_DebugHook";
+
+/** gdb gives a variable a scope only if its location uses the frame. */
+const NOT_INITIALIZED = {
+  expression: new ByteWriter().u8(Op.Breg0 + SP, 0, Op.Drop, Op.Addr).u32(at.UNINITIALIZED_ADDRESS),
+};
 
 function setRange(entry: Entry, start: number, end: number): Entry {
   return entry.set(Attribute.LowPc, { address: start }).set(Attribute.HighPc, { address: end });
@@ -45,7 +51,7 @@ class SymbolWriter {
     this.#placement = placement;
     this.#variables = variables;
     this.#folder = folder;
-    this.#types = new DwarfTypes(this.#addUnit("<runtime>"));
+    this.#types = new DwarfTypes(this.#addUnit(RUNTIME_NAME));
   }
 
   #addUnit(name: string): Entry {
@@ -61,9 +67,7 @@ class SymbolWriter {
     return unit.add(Tag.Subprogram).set(Attribute.Name, name).set(Attribute.LinkageName, name);
   }
 
-  #addVariable(parent: Entry, slot: Slot, location: AttributeValue): Entry {
-    const isParameter =
-      slot.name === "this" || (slot.variable?.isParameter && parent.tag === Tag.Subprogram);
+  #addVariable(parent: Entry, slot: Slot, location: AttributeValue, isParameter = false): Entry {
     const entry = parent
       .add(isParameter ? Tag.FormalParameter : Tag.Variable)
       .set(Attribute.Name, slot.name);
@@ -80,8 +84,17 @@ class SymbolWriter {
       this.#symbols.push({ name, address, size: at.STATEMENT_SIZE });
       return setRange(this.#addSubprogram(unit, name), address, address + at.STATEMENT_SIZE);
     };
-    add(EVENT_LOOP_NAME, at.EVENT_LOOP);
-    add(EVENT_LOOP_NAME, at.OTHER_EVENT_LOOP);
+    add("<event loop>", at.EVENT_LOOP);
+    add("<between callbacks>", at.BETWEEN_CALLBACKS);
+    // `step` goes on through the middle of a line, and would stop where there is none.
+    const [between, end] = [at.BETWEEN_CALLBACKS, at.UNWIND_HOOK].map(at.statementAddress);
+    const lines = sections.addLineProgram(
+      this.#lines,
+      RUNTIME_NAME,
+      [{ address: between, line: 1 }],
+      end,
+    );
+    unit.set(Attribute.StmtList, { sectionOffset: lines });
     const hook = add(UNWIND_HOOK_NAME, at.UNWIND_HOOK);
     ["cfa", "handler"].forEach((name, register) => {
       const parameter = hook
@@ -91,57 +104,44 @@ class SymbolWriter {
       parameter.set(Attribute.Location, { expression: new ByteWriter().u8(Op.Reg0 + register) });
     });
     this.#unwound.push({
-      start: at.statementAddress(at.UNWIND_HOOK),
+      start: between,
       end: at.statementAddress(at.FIRST_STATEMENT),
     });
   }
 
-  /** Each variable is in a block that starts after its declaration, so that none is listed early. */
   #addLocals(subprogram: Entry, routine: Routine): void {
     const { slots, globals, uncaptured } = this.#variables.frames.get(routine)!;
-    const count = routine.statements.length;
     const address = (index: number): number => this.#placement.addressIn(routine, index);
-    const blocks = [{ entry: subprogram, start: 0, end: count }];
-    const spans = slots.map((slot) => {
-      const own =
-        slot.variable?.routine === routine ? slot.variable : { start: 0, ready: 0, end: count };
-      // A second block on one line would give a breakpoint there a second location.
-      let { start } = own;
-      const lineAt = (index: number): number | undefined => routine.statements[index]?.line;
-      while (start > 0 && start < own.end && lineAt(start - 1) === lineAt(start)) start--;
-      return { slot, start, ready: own.ready, end: Math.min(own.end, count) };
-    });
-    for (const { slot, start, ready, end } of spans.sort(
-      (a, b) => a.start - b.start || b.end - a.end,
-    )) {
-      if (ready >= end) continue;
-      while (blocks.at(-1)!.end <= start) blocks.pop();
-      const outer = blocks.at(-1)!;
-      if (start > outer.start || end < outer.end) {
-        const entry = setRange(
-          outer.entry.add(Tag.LexicalBlock),
-          address(start),
-          address(Math.min(end, outer.end)),
-        );
-        blocks.push({ entry, start, end: Math.min(end, outer.end) });
+    const addBlock = (entry: Entry, block: Block): void => {
+      for (const { slot, ready } of block.variables) {
+        const range = { start: address(ready), end: address(block.end) };
+        const location =
+          ready === block.start
+            ? { expression: inFrame(slot) }
+            : { sectionOffset: sections.addLocationList(this.#locations, range, inFrame(slot)) };
+        const isParameter = slot.variable
+          ? slot.variable.isParameter && slot.variable.routine === routine
+          : true;
+        this.#addVariable(entry, slot, location, isParameter);
       }
-      const range = { start: address(ready), end: address(end) };
-      const location =
-        ready === start
-          ? { expression: inFrame(slot) }
-          : { sectionOffset: sections.addLocationList(this.#locations, range, inFrame(slot)) };
-      const isCaptured = slot.variable !== undefined && slot.variable.routine !== routine;
-      this.#addVariable(
-        blocks.at(-1)!.entry,
-        isCaptured ? { ...slot, variable: undefined } : slot,
-        location,
-      );
-    }
-    for (const slot of globals) {
-      this.#addVariable(subprogram, slot, amongGlobals(slot));
-    }
-    for (const name of uncaptured)
+      for (const name of block.pending) {
+        const variable = entry
+          .add(Tag.Variable)
+          .set(Attribute.Name, name)
+          .set(Attribute.Type, this.#types.constant);
+        variable.set(Attribute.Location, NOT_INITIALIZED);
+      }
+      for (const inner of block.blocks) {
+        // The prologue has the first statement's line, and so must be in the same block.
+        const start = address(inner.start === 0 ? -1 : inner.start);
+        addBlock(setRange(entry.add(Tag.LexicalBlock), start, address(inner.end)), inner);
+      }
+    };
+    addBlock(subprogram, blocksOf(routine, slots));
+    for (const slot of globals) this.#addVariable(subprogram, slot, amongGlobals(slot));
+    for (const name of uncaptured) {
       subprogram.add(Tag.Variable).set(Attribute.Name, name).set(Attribute.Type, this.#types.word);
+    }
   }
 
   /**
@@ -206,11 +206,11 @@ class SymbolWriter {
     const section = new ByteWriter();
     const frame = (): ByteWriter => new ByteWriter().u8(FrameOp.DefCfa, SP).uleb(at.FRAME_SIZE);
     sections.addFrameRule(section, this.#unwound, LR, frame().u8(FrameOp.Offset + LR, 4));
-    const loops = [at.EVENT_LOOP, at.OTHER_EVENT_LOOP].map((each) => ({
-      start: at.statementAddress(each),
-      end: at.statementAddress(each + 1),
-    }));
-    sections.addFrameRule(section, loops, LR, frame().u8(FrameOp.Undefined, LR));
+    const loop = {
+      start: at.statementAddress(at.EVENT_LOOP),
+      end: at.statementAddress(at.EVENT_LOOP + 1),
+    };
+    sections.addFrameRule(section, [loop], LR, frame().u8(FrameOp.Undefined, LR));
     return section.finish();
   }
 

@@ -126,6 +126,7 @@ export const enum Op {
   Addr = 0x03,
   Deref = 0x06,
   Constu = 0x10,
+  Drop = 0x13,
   PlusUconst = 0x23,
   /** Add the register's number to this and to the next. */
   Reg0 = 0x50,
