@@ -20,15 +20,32 @@ export class BoardClient {
     }
   }
 
+  /** Sends a request, and does not wait. */
+  send(data: string | Uint8Array): void {
+    this.#send(CheckedPacket.fromData("packet", data).encode());
+  }
+
   /** Returns the text of the reply. It throws on a nack, since nothing may be lost. */
   request(data: string | Uint8Array): string {
+    this.send(data);
+    return this.#receive();
+  }
+
+  /** Returns what a `monitor` command prints. */
+  monitor(command: string): string {
+    let text = "";
+    let reply = this.request(`qRcmd,${Buffer.from(command).toString("hex")}`);
+    for (; reply !== "OK"; reply = this.#receive()) text += Buffer.from(reply.slice(1), "hex");
+    return text;
+  }
+
+  #receive(): string {
     const { port } = this.pico;
-    this.#send(CheckedPacket.fromData("packet", data).encode());
     const received: number[] = [];
     const answered = this.pico.run(TIMEOUT_NANOS, () => {
-      if (port.fromBoard.length === 0) return false;
-      received.push(...port.fromBoard.splice(0));
-      return received.at(-3) === "#".charCodeAt(0);
+      const isWhole = (): boolean => received.at(-3) === "#".charCodeAt(0);
+      while (port.fromBoard.length > 0 && !isWhole()) received.push(port.fromBoard.shift()!);
+      return isWhole();
     });
     const text = Buffer.from(received).toString("latin1");
     const body = /^\+*\$([^#]*)#..$/.exec(text)?.[1];

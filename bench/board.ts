@@ -6,6 +6,7 @@ import { RAM_START } from "../hal/boards/pico/memory-map.js";
 import { buildFirmware } from "../tools/firmware/firmware.js";
 import { FlashCache } from "../host-sim/platforms/pico/flash-cache.js";
 import { type Via, VirtualPico } from "../host-sim/platforms/pico/virtual-pico.js";
+import { measureAppDebugging } from "./board-app.js";
 import { BoardClient } from "./board-client.js";
 import { profileMisses } from "./board-profile.js";
 
@@ -77,6 +78,7 @@ report("CPU for a 4-byte read", cpuMilliseconds(usb, "m20000000,4", /^0130fde7$/
 report("CPU for a step", cpuMilliseconds(usb, "vCont;s:1", /^T05/));
 assert.equal(Buffer.from(usb.request("p0"), "hex").readUInt32LE(), Math.ceil(SAMPLES / 2));
 report("Flash", `${(flashBytes / 1000).toFixed(0)} KB`);
+for (const [measure, result] of await measureAppDebugging()) report(measure, result);
 
 console.log("\nWhere a step misses the flash cache:\n");
 console.log(profileMisses(cache, elf, () => usb.request("vCont;s:1")).join("\n"));
