@@ -1,5 +1,8 @@
+import { inflateSync } from "node:zlib";
 import { InputError } from "../../hal/node/input-error.js";
 import { type ArmCpu, readArmCpu } from "./arm-attributes.js";
+import { MalformedData } from "./byte-cursor.js";
+import { DebugInfo } from "./dwarf/debug-info.js";
 import type { Segment } from "./segment.js";
 import { isMappingSymbol, type ProgramSymbol, SymbolTable } from "./symbols.js";
 
@@ -9,12 +12,15 @@ export interface Elf {
   readonly entry: number;
   readonly segments: readonly Segment[];
   readonly symbols: SymbolTable;
+  readonly debugInfo: DebugInfo;
   /** What it was compiled for, if the file says. */
   readonly cpu: ArmCpu | undefined;
 }
 
 interface Section {
+  readonly nameOffset: number;
   readonly type: number;
+  readonly flags: number;
   readonly address: number;
   readonly offset: number;
   readonly size: number;
@@ -37,7 +43,14 @@ const PF_X = 1;
 const PF_W = 2;
 const SHT_SYMTAB = 2;
 const SHT_ARM_ATTRIBUTES = 0x70000003;
+const SHF_ALLOC = 2;
+const SHF_COMPRESSED = 0x800;
+const COMPRESSION_HEADER_SIZE = 12;
+const LARGEST_INFLATED = 256 << 20;
+const SHN_ABS = 0xfff1;
 const STT_FUNC = 2;
+/** By STT_*. */
+const SYMBOL_KINDS = ["label", "object", "function"] as const;
 const STB_LOCAL = 0;
 
 const OTHER_MACHINES: Readonly<Record<number, string>> = {
@@ -66,10 +79,13 @@ export function readElf(bytes: Uint8Array, name: string): Elf {
   const segments = readSegments(file, header);
   const sections = readSections(file, header);
   const attributes = sections.find((section) => section.type === SHT_ARM_ATTRIBUTES);
+  const symbols = new SymbolTable(readSymbols(file, sections));
+  const names = sections.at(header.readUInt16LE(50));
   return {
     entry: header.readUInt32LE(24),
     segments,
-    symbols: new SymbolTable(readSymbols(file, sections)),
+    symbols,
+    debugInfo: new DebugInfo((wanted) => readNamed(file, sections, names, wanted), symbols),
     cpu: attributes && readArmCpu(file.part(attributes.offset, attributes.size)),
   };
 }
@@ -176,12 +192,35 @@ function readSections(file: ElfFile, header: Buffer): Section[] {
       SECTION_HEADER_SIZE,
     )
     .map((row) => ({
+      nameOffset: row.readUInt32LE(0),
       type: row.readUInt32LE(4),
+      flags: row.readUInt32LE(8),
       address: row.readUInt32LE(12),
       offset: row.readUInt32LE(16),
       size: row.readUInt32LE(20),
       link: row.readUInt32LE(24),
     }));
+}
+
+/** The program runs without its debug sections, so damage to one is no `InputError`. */
+function readNamed(
+  file: ElfFile,
+  sections: readonly Section[],
+  names: Section | undefined,
+  name: string,
+): Buffer {
+  try {
+    const table = file.part(names?.offset ?? 0, names?.size ?? 0);
+    const section = sections.find(
+      ({ nameOffset: at }) => table.toString("latin1", at, at + name.length + 1) === `${name}\0`,
+    );
+    const bytes = file.part(section?.offset ?? 0, section?.size ?? 0);
+    if (!section || !(section.flags & SHF_COMPRESSED)) return bytes;
+    const compressed = bytes.subarray(COMPRESSION_HEADER_SIZE);
+    return inflateSync(compressed, { maxOutputLength: LARGEST_INFLATED });
+  } catch (cause) {
+    throw new MalformedData(`${name} cannot be read`, { cause });
+  }
 }
 
 /** Checks the tables now, and leaves the decoding until a symbol is wanted. */
@@ -205,9 +244,12 @@ function readSymbols(file: ElfFile, sections: readonly Section[]): () => Program
       const value = rows.readUInt32LE(at + 4);
       const thumb = type === STT_FUNC && (value & 1) === 1;
       const section = sections.at(sectionIndex);
+      // Those of a debug section have offsets for addresses, which could pass for those of flash.
+      if (section && isMappingSymbol(name) && !(section.flags & SHF_ALLOC)) continue;
       const restOfSection = section ? section.address + section.size - value : 0;
       symbols.push({
         name,
+        kind: type === 0 && sectionIndex === SHN_ABS ? "constant" : SYMBOL_KINDS[type],
         address: thumb ? value - 1 : value,
         size: isMappingSymbol(name) ? restOfSection : rows.readUInt32LE(at + 8),
         thumb,

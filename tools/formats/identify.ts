@@ -1,6 +1,7 @@
 import { InputError } from "../../hal/node/input-error.js";
 import { decodeTextFile } from "../../hal/node/text-decoder.js";
 import { isElf } from "./elf.js";
+import { RECORDING_MAGIC } from "./recording-header.js";
 
 export type ProgramFormat = "elf" | "hex" | "srec" | "raw";
 
@@ -15,6 +16,11 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string, string])[] = [
     /^5546320a57515d9e/,
     "a UF2 image",
     "give it to `xs-gdbstub board --image`, or pass the ELF file",
+  ],
+  [
+    new RegExp(`^${RECORDING_MAGIC.toString("hex")}`),
+    "a recording",
+    "open it with `xs-gdbstub debug` or `xs-gdbstub serve`",
   ],
   [/^27051956/, "a U-Boot image", USE_A_PROGRAM],
   [/^44667553650[01]/, "a DfuSe image", USE_A_PROGRAM],

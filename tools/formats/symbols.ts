@@ -1,5 +1,10 @@
+import { indexAtOrBelow } from "./address-ranges.js";
+import { demangle } from "./demangle/demangle.js";
+
 export interface ProgramSymbol {
   readonly name: string;
+  /** A `constant` belongs to no section. */
+  readonly kind: "function" | "object" | "label" | "constant";
   /** Without the Thumb bit. */
   readonly address: number;
   /** 0 for a bare label. */
@@ -16,10 +21,25 @@ export function isMappingSymbol(name: string): boolean {
   return name.startsWith("$");
 }
 
+/** A symbol's name as its source has it. */
+export function readableName({ name }: ProgramSymbol): string {
+  return demangle(name) ?? name;
+}
+
+function addressOf({ address }: ProgramSymbol): number {
+  return address;
+}
+
+/** Of those at one address, the best name comes last. */
+function byAddressAndRank(a: ProgramSymbol, b: ProgramSymbol): number {
+  return a.address - b.address || a.size - b.size || Number(a.global) - Number(b.global);
+}
+
 /** A program's functions, variables and labels, read when first wanted. */
 export class SymbolTable {
   readonly #read: () => ProgramSymbol[];
   #symbols: { named: ProgramSymbol[]; mapping: ProgramSymbol[] } | undefined;
+  #code: ProgramSymbol[] | undefined;
 
   constructor(read: () => ProgramSymbol[] = () => []) {
     this.#read = read;
@@ -38,6 +58,39 @@ export class SymbolTable {
     return mark === "a" ? "arm" : mark === "t" ? "thumb" : undefined;
   }
 
+  /** Whether a mapping symbol says that there are instructions, or data, at an address. */
+  contentAt(address: number): "code" | "data" | undefined {
+    const { mapping } = this.#load();
+    const mark = mapping[indexAtOrBelow(mapping, address, addressOf)];
+    if (!mark || address >= mark.address + mark.size) return undefined;
+    return mark.name[1] === "d" ? "data" : "code";
+  }
+
+  isCode(address: number): boolean {
+    const content = this.contentAt(address);
+    return content ? content === "code" : this.functionAt(address) !== undefined;
+  }
+
+  /** The function that holds an address, or else the last label in the code before it. Never data. */
+  functionAt(
+    address: number,
+    counts: (label: ProgramSymbol) => boolean = () => true,
+  ): ProgramSymbol | undefined {
+    this.#code ??= this.all
+      .filter(({ kind, address: start }) =>
+        kind === "label" ? this.contentAt(start) === "code" : kind === "function",
+      )
+      .sort(byAddressAndRank);
+    let label: ProgramSymbol | undefined;
+    for (let index = indexAtOrBelow(this.#code, address, addressOf); index >= 0; index--) {
+      const symbol = this.#code[index];
+      if (address < symbol.address + symbol.size) return symbol;
+      if (symbol.size > 0) break;
+      if (counts(symbol)) label ??= symbol;
+    }
+    return this.contentAt(address) === "code" ? label : undefined;
+  }
+
   /** The symbol of that name. A global one hides static ones. */
   find(name: string): ProgramSymbol | undefined {
     const matches = this.all.filter((symbol) => symbol.name === name);
@@ -47,14 +100,14 @@ export class SymbolTable {
   /** Names an address, as in `main+0x1c`. */
   describe(address: number): string | undefined {
     const before = this.all
-      .filter((symbol) => symbol.address <= address)
+      .filter((symbol) => symbol.address <= address && symbol.kind !== "constant")
       .sort((a, b) => b.address - a.address);
     const symbol =
       before.find((candidate) => address < candidate.address + candidate.size) ??
       before.slice(0, 1).find((label) => !label.size && address < label.address + LABEL_REACH);
     if (!symbol) return undefined;
     const offset = address - symbol.address;
-    return offset === 0 ? symbol.name : `${symbol.name}+0x${offset.toString(16)}`;
+    return readableName(symbol) + (offset === 0 ? "" : `+0x${offset.toString(16)}`);
   }
 
   #load(): { named: ProgramSymbol[]; mapping: ProgramSymbol[] } {

@@ -1,0 +1,72 @@
+// A `.cpuprofile` file, which is the Chrome DevTools Protocol's `Profiler.Profile` as JSON.
+
+export interface ProfileFunction {
+  readonly name: string;
+  /** Of its source, or empty. */
+  readonly url: string;
+  /** Where it is declared, from 1. */
+  readonly line?: number;
+}
+
+interface ProfileNode {
+  readonly callee: ProfileFunction;
+  /** Their ids, by function. */
+  readonly children: Map<string, number>;
+  /** By line. */
+  readonly ticks: Map<number, number>;
+  hitCount: number;
+}
+
+/** A tree of calls, and samples of it at even intervals. A node is known by its id, from 1. */
+export class CpuProfile {
+  static readonly ROOT = 1;
+  readonly #nodes: ProfileNode[] = [];
+  readonly #samples: number[] = [];
+  readonly #interval: number;
+
+  /** `interval` is in microseconds. */
+  constructor(interval: number) {
+    this.#interval = interval;
+    this.#add({ name: "(root)", url: "" });
+  }
+
+  child(parent: number, callee: ProfileFunction): number {
+    const { children } = this.#nodes[parent - 1];
+    const key = `${callee.name}\0${callee.url}\0${callee.line}`;
+    const id = children.get(key) ?? this.#add(callee);
+    children.set(key, id);
+    return id;
+  }
+
+  addSample({ node, line }: { node: number; line?: number }): void {
+    const sampled = this.#nodes[node - 1];
+    this.#samples.push(node);
+    sampled.hitCount++;
+    if (line !== undefined) sampled.ticks.set(line, (sampled.ticks.get(line) ?? 0) + 1);
+  }
+
+  toString(): string {
+    const scripts = new Map([["", 0]]);
+    const nodes = this.#nodes.map(({ callee, children, ticks, hitCount }, index) => {
+      const { name: functionName, url, line = 0 } = callee;
+      if (!scripts.has(url)) scripts.set(url, scripts.size);
+      const scriptId = String(scripts.get(url));
+      const columnNumber = line > 0 ? 0 : -1;
+      return {
+        id: index + 1,
+        callFrame: { functionName, scriptId, url, lineNumber: line - 1, columnNumber },
+        hitCount,
+        children: [...children.values()],
+        positionTicks: Array.from(ticks, ([line, ticks]) => ({ line, ticks })),
+      };
+    });
+    const samples = this.#samples;
+    const timeDeltas = samples.map((_, index) => (index === 0 ? 0 : this.#interval));
+    const endTime = samples.length * this.#interval;
+    return `${JSON.stringify({ nodes, startTime: 0, endTime, samples, timeDeltas })}\n`;
+  }
+
+  #add(callee: ProfileFunction): number {
+    return this.#nodes.push({ callee, children: new Map(), ticks: new Map(), hitCount: 0 });
+  }
+}
