@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { InputError } from "../hal/node/input-error.js";
+import { readRecordingHeader } from "../tools/formats/recording-header.js";
 import { parseSize } from "./machine-flags.js";
 
 export interface AppFlags {
@@ -8,7 +9,7 @@ export interface AppFlags {
 
 /** Whether a command was given an app, and not a compiled program. */
 export function isApp(path: string | undefined): path is string {
-  return path !== undefined && /\.[cm]?[jt]sx?$/i.test(path);
+  return path !== undefined && /\.[cm]?[jt]sx?$/i.test(path) && !readRecordingHeader(path);
 }
 
 export function programRamOption(byDefault: string): Option {

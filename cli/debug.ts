@@ -12,6 +12,7 @@ import { defineCommand } from "./command.js";
 import { parseBaud } from "./line-flags.js";
 import { addHistoryFlag, addMachineFlags, buildComputer, loadServer } from "./machine-flags.js";
 import type { MachineFlags } from "./machine-flags.js";
+import { openRecording } from "./replay.js";
 
 interface DebugFlags extends MachineFlags, AppFlags {
   readonly serial?: string;
@@ -23,9 +24,11 @@ type GdbStarter = (commands: string[], symbols?: string) => Promise<number>;
 
 async function debugSimulated(path: string, flags: DebugFlags, gdb: GdbStarter): Promise<number> {
   const terminal = new ProcessTerminal({ stdin: false, stdout: true });
-  const computer = await buildComputer(path, [], flags, terminal);
+  const replayed = await openRecording(path, [], flags, terminal);
+  const computer = replayed ?? (await buildComputer(path, [], flags, terminal));
   const line = await openTcp(0);
-  const symbols = computer.program?.format === "elf" ? path : undefined;
+  // gdb fetches a recording's ELF file from the stub.
+  const symbols = computer.program?.format === "elf" && !replayed ? path : undefined;
   const ended = gdb([`target extended-remote ${line.address}`], symbols).finally(() =>
     line.close(),
   );
@@ -95,6 +98,7 @@ export const debugCommand: Command = defineCommand(
     "Debug a TypeScript app on the virtual Pico": "app.ts",
     "Flash it to a real Pico, and debug it there": "app.ts --serial /dev/ttyACM0",
     "Debug a program in the simulator": "hello.elf",
+    "Open the recording of a failed run at its end": "tests.xsrec",
     "Go straight to main": "hello.elf -- -ex 'break main' -ex continue",
     "Load a program into a board and debug it there": "blink.elf --serial /dev/ttyACM0",
   },
@@ -102,7 +106,7 @@ export const debugCommand: Command = defineCommand(
   .usage("<program> [options] [-- gdb args...]")
   .argument(
     "<program>",
-    "a .ts or .js app, an ELF file or, for the simulator, an Intel HEX, S-record or raw one",
+    "a .ts or .js app, an ELF file or, for the simulator, a recording or an Intel HEX, S-record or raw file",
   )
   .argument("[gdb args...]", "more arguments for gdb")
   .action(debug);

@@ -1,22 +1,44 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { ProcessTerminal } from "../host-sim/host/process-terminal.js";
 import type { Limits } from "../host-sim/api/run-to-end.js";
+import type { OutputFlags } from "./run-outputs.js";
 import { defineCommand } from "./command.js";
 import { addMachineFlags, buildComputer, type MachineFlags, parseCount } from "./machine-flags.js";
+
+/** How a terminal and a CI server end a process. */
+const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+const UNUSABLE_OUTPUT = 2;
 
 function parseSeconds(text: string): number {
   if (Number(text) > 0) return Number(text);
   throw new InvalidArgumentError("Give the seconds as a number above 0, such as 10 or 0.5.");
 }
 
-async function run(path: string, args: string[], flags: MachineFlags & Limits): Promise<void> {
+async function run(
+  path: string,
+  args: string[],
+  flags: MachineFlags & Limits & OutputFlags,
+): Promise<void> {
   const terminal = new ProcessTerminal({ stdin: true, stdout: true });
   const computer = await buildComputer(path, args, { ...flags, history: 0 }, terminal);
   const { runToEnd } = await import("../host-sim/api/run-to-end.js");
-  const { status, report } = await runToEnd(computer, flags);
+  const hasOutputs = (flags.record ?? flags.coverage ?? flags.profile) !== undefined;
+  const outputs = hasOutputs
+    ? new (await import("./run-outputs.js")).RunOutputs(computer, path, flags)
+    : undefined;
+  const interruption = new AbortController();
+  const interrupt = (signal: NodeJS.Signals): void => interruption.abort(signal);
+  if (outputs) for (const signal of ENDING_SIGNALS) process.on(signal, interrupt);
+
+  const { status, report } = await runToEnd(computer, flags, interruption.signal);
   terminal.close();
   if (report) console.error(`xs-gdbstub: ${report}`);
-  process.exitCode = status;
+  const areWritten = outputs?.write(report ?? `It exited with code ${status}.`) ?? true;
+  process.exitCode = status || (areWritten ? 0 : UNUSABLE_OUTPUT);
+
+  // A shell tells a process that a signal has ended from one that exits, and stops its script.
+  for (const signal of ENDING_SIGNALS) process.off(signal, interrupt);
+  if (interruption.signal.aborted) process.kill(process.pid, interruption.signal.reason);
 }
 
 export const runCommand: Command = addMachineFlags(
@@ -26,6 +48,8 @@ export const runCommand: Command = addMachineFlags(
     {
       "Run a program, with arguments": "hello.elf -- one two",
       "Bound a test in CI": "tests.elf --timeout 60 --max-instructions 1e9",
+      "Keep a failure for `debug`, and add up coverage":
+        "tests.elf --record tests.xsrec --coverage lcov.info",
       "Run a raw image from ROM": "boot.bin --load-address 0 --rom 0:256K --ram 0x40000000:64K",
     },
   ),
@@ -35,4 +59,7 @@ export const runCommand: Command = addMachineFlags(
   .argument("[args...]", "the program's arguments")
   .option("--timeout <seconds>", "stop after this much real time", parseSeconds)
   .option("--max-instructions <n>", "stop after this many instructions", parseCount)
+  .option("--record <file>", "save the run, for `debug` and `serve` to replay")
+  .option("--coverage <file>", "add the lines and functions that run to an lcov file")
+  .option("--profile <file>", "write a .cpuprofile of where simulated time goes")
   .action(run);

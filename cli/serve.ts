@@ -6,6 +6,7 @@ import { defineCommand } from "./command.js";
 import { addLineFlags, announce, type LineFlags, openLine } from "./line-flags.js";
 import { addHistoryFlag, addMachineFlags, buildComputer, loadServer } from "./machine-flags.js";
 import type { MachineFlags } from "./machine-flags.js";
+import { openRecording } from "./replay.js";
 
 async function serveMachine(
   path: string | undefined,
@@ -18,7 +19,8 @@ async function serveMachine(
     return (await import("./debug-app.js")).serveApp(path, flags);
   }
   const terminal = new ProcessTerminal({ stdin: !flags.stdio, stdout: !flags.stdio });
-  const computer = await buildComputer(path, args, flags, terminal);
+  const replayed = path ? await openRecording(path, args, flags, terminal) : undefined;
+  const computer = replayed ?? (await buildComputer(path, args, flags, terminal));
   // Stdin may bring its packets, and its end, at once.
   const loaded = flags.stdio ? await loadServer(computer) : undefined;
   const line = await openLine(flags);
@@ -39,7 +41,10 @@ export const serveCommand: Command = defineCommand(
   },
 )
   .usage("[program] [options] [-- args...]")
-  .argument("[program]", "a .ts or .js app, or an ELF, Intel HEX, S-record or raw file")
+  .argument(
+    "[program]",
+    "a .ts or .js app, a recording, or an ELF, Intel HEX, S-record or raw file",
+  )
   .argument("[args...]", "the program's arguments")
   .action(serveMachine);
 

@@ -1,6 +1,7 @@
 // workflow.yml has the commands that build the firmware and run this file.
-// With DEBUG_FAILURES=1, a test that fails waits for gdb, which can then run backwards.
+// A test that fails leaves a recording in failures/. With DEBUG_FAILURES=1, it also waits for gdb.
 import assert from "node:assert/strict";
+import { mkdirSync } from "node:fs";
 import { test } from "node:test";
 import { Simulator } from "xs-gdbstub/sim";
 
@@ -11,7 +12,7 @@ const COUNTS_AT_25_DEGREES = 1613;
 /** Defines a test on a fresh machine that has reached `main`. */
 function firmwareTest(name, body) {
   test(name, async () => {
-    const sim = new Simulator("thermostat.elf", { maxInstructions: 1_000_000 });
+    const sim = new Simulator("thermostat.elf", { maxInstructions: 1_000_000, coverage: true });
     const room = { counts: COUNTS_AT_20_DEGREES, heater: 0 };
     sim.addDevice(0x40000000, 8, {
       read: (offset) => (offset === 0 ? room.counts : room.heater),
@@ -21,8 +22,12 @@ function firmwareTest(name, body) {
       sim.runTo("main");
       body(sim, room);
     } catch (error) {
+      mkdirSync("failures", { recursive: true });
+      sim.saveRecording(`failures/${name.replace(/\W+/g, "-")}.xsrec`);
       if (process.env.DEBUG_FAILURES) await sim.debug();
       throw error;
+    } finally {
+      sim.saveCoverage("lcov.info");
     }
   });
 }

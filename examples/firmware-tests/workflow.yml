@@ -22,3 +22,14 @@ jobs:
         run: arm-none-eabi-gcc -mcpu=arm7tdmi -mthumb -g -Og -Wall -Werror --specs=rdimon.specs thermostat.c -o thermostat.elf
       - name: Test
         run: node --test thermostat.test.js
+      - name: Keep the recordings of failed tests
+        if: failure()
+        uses: actions/upload-artifact@v4
+        with:
+          name: failures
+          path: failures/
+      - name: Keep the coverage
+        uses: actions/upload-artifact@v4
+        with:
+          name: coverage
+          path: lcov.info

@@ -3,7 +3,13 @@ import { synchronous } from "../devices/user-devices.js";
 import type { Core } from "../machine/core.js";
 import { hasOnlyDefaultHandler } from "../machine/fault.js";
 import type { Computer } from "../platforms/computer.js";
-import { crashOf, describeCrash, describeStandstill } from "../reports/fault-report.js";
+import {
+  crashOf,
+  describeCrash,
+  describeLastOutput,
+  describeStandstill,
+  traceOverflows,
+} from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
 import type { MachineStop } from "../machine/stop.js";
 
@@ -17,7 +23,10 @@ export interface RunOptions {
 export class SimulationError extends Error {
   override readonly name = "SimulationError";
 
-  /** @param reason It crashed, reached the bound, exited, or waits for input that was not sent. */
+  /**
+   * @param reason It crashed, reached the bound, exited, or waits for input that was not sent.
+   * @param message The cause, a backtrace, and the last lines of the program's output.
+   */
   constructor(
     readonly reason: "crash" | "limit" | "exit" | "input",
     message: string,
@@ -35,11 +44,18 @@ export class Driver {
   readonly #computer: Computer;
   readonly #history: History;
   readonly #bound: number;
+  #lastFailure: { readonly time: number; readonly report: string } | undefined;
 
   constructor(computer: Computer, bound = DEFAULT_BOUND) {
     this.#computer = computer;
     this.#history = computer.history;
     this.#bound = bound;
+    traceOverflows(computer);
+  }
+
+  /** Why the machine is where it is, if a run has failed there. */
+  get report(): string {
+    return this.#lastFailure?.time === this.#history.end ? this.#lastFailure.report : "";
   }
 
   runToExit(options?: RunOptions): number {
@@ -103,7 +119,7 @@ export class Driver {
     for (const end = history.now + bound; ;) {
       const stop = history.run(actions, Math.min(nextSlice(), end - history.now));
       const crash = crashOf(computer, stop);
-      if (crash) throw new SimulationError("crash", describeCrash(computer, crash));
+      if (crash) this.#fail("crash", describeCrash(computer, crash));
       if (reached(stop)) return;
       if (stop.reason === "exit") {
         this.#miss(goal, "exit", `exited with code ${computer.semihosting.exitCode}`);
@@ -115,6 +131,12 @@ export class Driver {
 
   #miss(goal: string, reason: SimulationError["reason"], what: string): never {
     const place = describeStandstill(this.#computer, ".");
-    throw new SimulationError(reason, `Before reaching ${goal}, the program ${what}, ${place}`);
+    this.#fail(reason, `Before reaching ${goal}, the program ${what}, ${place}`);
+  }
+
+  #fail(reason: SimulationError["reason"], report: string): never {
+    this.#lastFailure = { time: this.#history.now, report };
+    const output = describeLastOutput(this.#computer.console.lastOutput);
+    throw new SimulationError(reason, output ? `${report}\n${output}` : report);
   }
 }

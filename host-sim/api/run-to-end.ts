@@ -1,6 +1,13 @@
+import { constants } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import type { Computer } from "../platforms/computer.js";
-import { crashOf, describeCrash, describeStandstill } from "../reports/fault-report.js";
+import {
+  crashOf,
+  describeCrash,
+  describeOverflow,
+  describeStandstill,
+  traceOverflows,
+} from "../reports/fault-report.js";
 
 /** As `timeout` of coreutils exits. */
 const LIMIT_STATUS = 124;
@@ -18,12 +25,16 @@ export interface Limits {
 export interface Ending {
   /** For the process to exit with. */
   readonly status: number;
-  /** Why, unless the program exited by itself. */
+  /** Why, unless the program simply exited. */
   readonly report?: string;
 }
 
-/** Runs the program with no debugger. */
-export async function runToEnd(computer: Computer, limits: Limits): Promise<Ending> {
+/** Runs the program with no debugger. The reason of an `interruption` is the name of a signal. */
+export async function runToEnd(
+  computer: Computer,
+  limits: Limits,
+  interruption: AbortSignal,
+): Promise<Ending> {
   const { timeout = Infinity, maxInstructions = Infinity } = limits;
   const { machine, history } = computer;
   const actions = machine.cores.map(() => "run" as const);
@@ -32,13 +43,15 @@ export async function runToEnd(computer: Computer, limits: Limits): Promise<Endi
     const place = describeStandstill(computer);
     return { status: LIMIT_STATUS, report: `stopped at the limit of ${limit}, ${place}` };
   };
+  traceOverflows(computer);
+  interruption.addEventListener("abort", () => computer.console.onInput());
   for (let yieldAt = 0; ;) {
     const stop = history.run(actions, maxInstructions - history.now);
     const crash = crashOf(computer, stop);
     if (crash) {
       return { status: SIGNAL_STATUS + crash.number, report: describeCrash(computer, crash) };
     }
-    if (stop.reason === "exit") return { status: computer.semihosting.exitCode as number };
+    if (stop.reason === "exit") return atExit(computer);
     if (history.now >= maxInstructions) return atLimit(`${maxInstructions} instructions`);
     if (stop.reason === "blocked" || stop.reason === "asleep")
       await inputOrDeadline(computer, deadline);
@@ -47,7 +60,20 @@ export async function runToEnd(computer: Computer, limits: Limits): Promise<Endi
       yieldAt = performance.now() + YIELD_AFTER_MS;
     }
     if (performance.now() >= deadline) return atLimit(`${timeout} s`);
+    if (interruption.aborted) {
+      const signal: NodeJS.Signals = interruption.reason;
+      const report = `stopped by ${signal}, ${describeStandstill(computer)}`;
+      return { status: SIGNAL_STATUS + constants.signals[signal], report };
+    }
   }
+}
+
+function atExit(computer: Computer): Ending {
+  const status = computer.semihosting.exitCode as number;
+  const overflow = status === 0 ? [] : describeOverflow(computer);
+  if (overflow.length === 0) return { status };
+  const headline = `the program exited with code ${status}, after a stack overflow`;
+  return { status, report: [headline, ...overflow].join("\n") };
 }
 
 function inputOrDeadline({ console }: Computer, deadline: number): Promise<void> {

@@ -9,10 +9,13 @@ import { type Core, readGeneralRegisters, registerNamesOf } from "../machine/cor
 import type { CpuName, MachineName } from "../platforms/choose-cpu.js";
 import { Computer } from "../platforms/computer.js";
 import type { MemoryRegion } from "../platforms/memory-map.js";
+import { Recorder } from "../recording/recorder.js";
+import { Coverage } from "../reports/coverage/coverage.js";
+import { Profiler } from "../reports/profile.js";
 import { Driver, type RunOptions } from "./driver.js";
 import { describeLocation, type Location, MemoryAccess, toWord } from "./memory-access.js";
 
-/** How to build a machine. Each option but the last matches a flag of `xs-gdbstub serve`. */
+/** How to build a machine. Each option matches a flag of `xs-gdbstub serve` or `run`. */
 export interface SimulatorOptions {
   /** The program's arguments. */
   args?: readonly string[];
@@ -32,6 +35,10 @@ export interface SimulatorOptions {
   root?: string;
   /** The bytes for going backwards in gdb, 96 MiB by default. 0 records nothing. */
   history?: number;
+  /** Notes which lines run, for `saveCoverage`. */
+  coverage?: boolean;
+  /** Samples the call stack, for `saveProfile`. */
+  profile?: boolean;
   /** The bound of each run and call, unless it gives its own. The default is 100 million. */
   maxInstructions?: number;
 }
@@ -55,6 +62,9 @@ export class Simulator {
   readonly #computer: Computer;
   readonly #memory: MemoryAccess;
   readonly #driver: Driver;
+  readonly #recorder: Recorder;
+  readonly #coverage: Coverage | undefined;
+  readonly #profiler: Profiler | undefined;
 
   /** Loads an ELF, Intel HEX, S-record or raw file. Throws an `InputError` if it cannot be used. */
   constructor(path: string, options: SimulatorOptions = {}) {
@@ -62,6 +72,9 @@ export class Simulator {
     this.#computer = new Computer({ ...options, program, terminal: this.#terminal });
     this.#memory = new MemoryAccess(this.#computer);
     this.#driver = new Driver(this.#computer, options.maxInstructions);
+    this.#recorder = new Recorder(this.#computer);
+    if (options.coverage) this.#coverage = new Coverage(this.#computer);
+    if (options.profile) this.#profiler = new Profiler(this.#computer);
   }
 
   /** How many instructions have run. The machine counts 100 million as a second. */
@@ -205,6 +218,7 @@ export class Simulator {
   /** Maps a device of your own where there is no memory. It replaces a built-in one there. */
   addDevice(start: number, size: number, device: Device): void {
     this.#computer.addDevice(start, size, device);
+    this.#recorder.noteDevice({ start, size });
   }
 
   /** Raises or lowers an input of the interrupt controller, from a device or from outside. */
@@ -229,6 +243,21 @@ export class Simulator {
     await serve(this.#computer, line, { once: true });
   }
 
+  /** Saves the run so far, with all that the program has read, for `xs-gdbstub debug` to replay. */
+  saveRecording(path: string): void {
+    this.#recorder.save(path, this.#driver.report);
+  }
+
+  /** Adds what has run to an lcov file, which other tests may share. Returns a summary of the file. */
+  saveCoverage(path: string): string {
+    return (this.#coverage ?? refuseWithout("coverage")).save(path);
+  }
+
+  /** Writes a `.cpuprofile` of the run so far, in simulated time. */
+  saveProfile(path: string): void {
+    (this.#profiler ?? refuseWithout("profile")).save(path);
+  }
+
   /** Closes the files that the program has left open. */
   close(): void {
     this.#computer.files.releaseAll();
@@ -249,6 +278,10 @@ export class Simulator {
     if (names.includes(name)) return name;
     throw new InputError(`there is no register ${name}; give one of ${names.join(", ")}`);
   }
+}
+
+function refuseWithout(option: string): never {
+  throw new InputError(`this Simulator keeps no ${option}; make it with { ${option}: true }`);
 }
 
 function checkIndex(what: string, index: number, count: number): number {

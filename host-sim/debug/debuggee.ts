@@ -200,6 +200,8 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
         return run.stopped(Signal.TRAP, thread);
       case "start":
         return this.reverse.reachedEdge("begin", thread);
+      case "end":
+        return this.reverse.reachedEdge("end", thread);
       case "interrupt":
         for (const line of describeActiveFaults(this.computer))
           this.breakpointActions.notify(`${line}.`);
@@ -260,7 +262,10 @@ export class Debuggee implements MultiThreadTarget, Supervisor {
     return problem;
   }
 
+  /** A recording stays where it is, since the way back to its end may be long. */
   #startAgain(): void {
+    this.#ended = false;
+    if (this.history.isReplay) return;
     this.loads.settle();
     this.#prepare(DEFAULT_LAUNCH);
     this.reset();

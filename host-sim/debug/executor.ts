@@ -10,10 +10,10 @@ import type { Computer } from "../platforms/computer.js";
 import { JobRunner } from "./job-runner.js";
 import { Traps } from "./traps.js";
 
-/** Why a core has stopped, in a debugger's terms. `start` is that of history. */
+/** Why a core has stopped, in a debugger's terms. `start` is that of history, `end` that of a recording. */
 export type DebugStop =
   | {
-      readonly reason: "step" | "breakpoint" | "interrupt" | "start" | "exit";
+      readonly reason: "step" | "breakpoint" | "interrupt" | "start" | "end" | "exit";
       readonly core: Core;
     }
   | { readonly reason: "watchpoint"; readonly core: Core; readonly hit: WatchpointHit }
@@ -127,6 +127,12 @@ export class Executor {
   *#runForward(): Job {
     const history = this.#history;
     while (this.#actions.some((action) => action !== "hold")) {
+      if (history.isAtEndOfRecording) {
+        const core = this.#computer.machine.cores.find((each) => this.isRunning(each)) as Core;
+        this.#stopWith({ reason: "end", core });
+        yield;
+        continue;
+      }
       const stop = history.run(this.#actions);
       if (history.now < history.end) {
         yield* this.#whileUnchanged(this.#search.seek(history.inferiorCalls.after(history.now)));

@@ -8,6 +8,7 @@ import type { Debuggee } from "./debuggee.js";
 import { HostFiles } from "./host-files.js";
 import { DEFAULT_LAUNCH } from "./launcher.js";
 import { monitorCommands } from "./monitor-commands.js";
+import { RecordedFiles } from "./recorded-files.js";
 import { bytesOf } from "./target.js";
 
 const MAX_BREAKPOINTS = 4096;
@@ -58,7 +59,9 @@ function launching(debuggee: Debuggee): Extension[] {
 }
 
 function files({ computer }: Debuggee): Extension[] {
-  const hostFiles = new HostFiles(computer);
+  const { history, program } = computer;
+  const hostFiles =
+    history.isReplay && program ? new RecordedFiles(program) : new HostFiles(computer);
   return [
     ext.hostIo(hostFiles),
     ext.execFile((_process, output) => {

@@ -27,6 +27,10 @@ export class Launcher {
   /** Picks up a program that was built again. If it cannot, it changes nothing and says why. */
   prepare({ program, args, folder }: Launch): string | undefined {
     const computer = this.#computer;
+    if (computer.history.isReplay) {
+      const isSame = program === "" && args.length === 0;
+      return isSame ? undefined : "a recording has its own program and arguments; give `run` none";
+    }
     let looksFor = folder;
     try {
       const root = computer.root.from(folder);

@@ -25,7 +25,8 @@ export class LoadDetector {
   }
 
   noteWrite(start: number, size: number): void {
-    if (!covers(this.#computer.regions, { start, size })) return;
+    const { regions, history } = this.#computer;
+    if (history.isReplay || !covers(regions, { start, size })) return;
     // On an empty machine there is nothing to patch.
     const isBulk = size > LARGEST_PATCH || this.#computer.image.isEmpty;
     const last = this.#written.at(-1);

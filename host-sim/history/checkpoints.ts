@@ -26,6 +26,8 @@ const PAGES_PER_SLAB = 64;
 export class Checkpoints {
   /** While set, the oldest checkpoint is kept whatever it costs, because a search may need it. */
   pinned = false;
+  /** The same for good, so that a recording can always be taken back to its start. */
+  keepsOldest = false;
   readonly #list: Checkpoint[] = [];
   readonly #memory: Memory;
   readonly #sparePages: Uint8Array[] = [];
@@ -95,9 +97,10 @@ export class Checkpoints {
 
   /** Frees copies until they fit. If one checkpoint alone is too large, none remains. */
   makeRoom(needed: number): void {
-    while (this.bytes + needed > this.#room() && this.#list.length > (this.pinned ? 1 : 0)) {
+    const isPinned = this.pinned || this.keepsOldest;
+    while (this.bytes + needed > this.#room() && this.#list.length > (isPinned ? 1 : 0)) {
       const index = this.#cheapestToDrop();
-      this.#drop(this.pinned || this.#isWorthMerging(index) ? index : 0);
+      this.#drop(isPinned || this.#isWorthMerging(index) ? index : 0);
     }
   }
 

@@ -1,4 +1,5 @@
 import type { RegisterValues } from "../machine/core.js";
+import type { LogEntry } from "./log.js";
 import type { Input, Recordable } from "./recordable.js";
 
 /** A change that is made from outside, between two instructions. It is plain data. */
@@ -6,6 +7,8 @@ export type Edit =
   | { readonly kind: "memory"; readonly address: number; readonly bytes: Uint8Array }
   | { readonly kind: "registers"; readonly core: number; readonly values: RegisterValues }
   | { readonly kind: "input"; readonly name: string; readonly value: number };
+
+export type TimedEdit = Edit & LogEntry;
 
 export function sizeOfEdit(edit: Edit): number {
   return edit.kind === "memory" ? edit.bytes.length : 0;

@@ -3,8 +3,9 @@ import type { Action, Machine } from "../machine/machine.js";
 import type { MachineStop } from "../machine/stop.js";
 import { Checkpoints } from "./checkpoints.js";
 import { InferiorCalls } from "./inferior-calls.js";
-import { applyEdit, type Edit, sizeOfEdit } from "./edits.js";
-import { Log, type LogEntry } from "./log.js";
+import { applyEdit, type Edit, sizeOfEdit, type TimedEdit } from "./edits.js";
+import { Log } from "./log.js";
+import type { Listener, RecordedRun, Sampler } from "./observers.js";
 import type { Recordable } from "./recordable.js";
 import { activeCores, Schedule } from "./schedule.js";
 
@@ -22,8 +23,6 @@ const APPROACH_DISTANCES = [1 << 17, 1 << 12, 1 << 7];
 /** Bounds on a slice that keep it to a millisecond or two, be its code translated or not. */
 const SLICE = { instructions: 1 << 21, workLimit: 50_000 };
 
-type TimedEdit = Edit & LogEntry;
-
 /**
  * Runs a computer so that it can return to any earlier time: it sets it back to a checkpoint and
  * runs it again, with the same input, the same changes from outside and the same cores held. The
@@ -37,8 +36,13 @@ export class History {
   revision = 0;
   readonly edits = new Log<TimedEdit>(sizeOfEdit);
   readonly machine: Machine;
+  readonly samplers: Sampler[] = [];
+  listener: Listener | undefined;
   readonly #computer: Recordable;
   #nextCheckpoint = 0;
+  #recorded: RecordedRun | undefined;
+  /** Where the recorded run ends, unless a debugger has left its course. */
+  #recordedEnd: number | undefined;
 
   /** With a `budget` of 0 bytes, nothing is recorded. */
   constructor(
@@ -70,8 +74,24 @@ export class History {
     return this.checkpoints.bytes + this.#logBytes;
   }
 
+  get isReplay(): boolean {
+    return this.#recorded !== undefined;
+  }
+
+  get isAtEndOfRecording(): boolean {
+    return this.now === this.#recordedEnd;
+  }
+
+  /** Starts at the beginning of a recorded run, with the rest of it as the future. */
+  replay(recorded: RecordedRun): void {
+    this.#recorded = recorded;
+    this.checkpoints.keepsOldest = true;
+    this.reset();
+  }
+
   /** Resets the computer, which starts history afresh. */
   reset(): void {
+    this.listener?.noteRewrite();
     this.checkpoints.clear();
     this.#abandonFuture();
     this.#forgetBefore(Infinity);
@@ -79,6 +99,7 @@ export class History {
     this.inferiorCalls.keep(0, -1);
     this.#computer.journal.end = 0;
     this.#computer.reset();
+    if (this.#recorded) this.#load(this.#recorded);
   }
 
   /**
@@ -90,6 +111,7 @@ export class History {
     this.#abandonFuture();
     if (checkpoints.newestTime === now) checkpoints.dropNewest();
     this.#apply(edit, "first");
+    this.listener?.noteEdit(edit);
     if (checkpoints.count > 0) this.edits.append({ time: now, ...edit });
     this.#keepToBudget();
   }
@@ -118,6 +140,7 @@ export class History {
     const isLive = now >= this.end;
     if (isLive) {
       schedule.note(wanted);
+      this.listener?.noteCores(wanted);
       this.#takeInput();
     }
     const wasDormant = isLive && most === Infinity && machine.isDormant;
@@ -148,6 +171,14 @@ export class History {
     if (this.now === now) throw new Error(`The replay diverged at time ${now}: ${stop.reason}.`);
   }
 
+  #load({ end, answers, edits, turns }: RecordedRun): void {
+    this.#recordedEnd = end;
+    this.#computer.journal.play(answers, end);
+    for (const edit of edits) this.edits.append(edit);
+    for (const entry of turns) this.schedule.log.append(entry);
+    this.#repeatEdits();
+  }
+
   #takeInput(): void {
     for (const [name, input] of this.#computer.inputs) {
       const value = input.poll();
@@ -162,12 +193,14 @@ export class History {
     if (now < this.end) {
       limit = Math.min(limit, this.end, this.edits.nextTime(now), schedule.log.nextTime(now));
     }
+    for (const { nextTime } of this.samplers) if (nextTime > now) limit = Math.min(limit, nextTime);
     schedule.applyAt(now, actions);
     const { idleTime } = machine;
     try {
       return machine.run(Math.min(limit - now, SLICE.instructions), SLICE.workLimit);
     } finally {
       this.#nextCheckpoint += Math.floor((machine.idleTime - idleTime) * IDLE_DISCOUNT);
+      for (const sampler of this.samplers) if (sampler.nextTime === this.now) sampler.sample();
       if (this.now > journal.end) journal.end = this.now;
       else if (this.now > now) this.#repeatEdits();
     }
@@ -206,14 +239,18 @@ export class History {
   #abandonFuture(): void {
     const { now } = this;
     this.revision++;
+    this.#recordedEnd = undefined;
     if (now >= this.end) return;
+    this.listener?.noteRewrite();
     this.#computer.journal.abandonFuture();
     this.edits.remove(now + 1, Infinity);
     this.schedule.log.remove(now, Infinity);
     this.inferiorCalls.keep(this.start, now);
   }
 
+  /** A recording is held whole, outside the budget. */
   get #logBytes(): number {
+    if (this.#recorded) return 0;
     return this.#computer.journal.bytes + this.edits.bytes + this.schedule.log.bytes;
   }
 

@@ -12,6 +12,13 @@ export interface Answer extends LogEntry {
 /** Gives the result of `ask`, or what that was when the same instruction first ran. */
 export type Consult<Value> = (ask: () => Value) => Value;
 
+/** The answers of a run that another process made. */
+export interface AnswerTape {
+  /** Makes the first answer at `time` or later the next. */
+  seek(time: number): void;
+  next(): Answer | undefined;
+}
+
 function sizeOfAnswer({ value }: Answer): number {
   return value instanceof Uint8Array ? value.buffer.byteLength : 0;
 }
@@ -26,11 +33,16 @@ export class Journal {
   end = 0;
   /** Set while a change from outside is made, or made again, rather than an instruction run. */
   editing: "first" | "again" | undefined;
+  /** Is told each answer that the world gives. */
+  onAnswer: ((source: string, value: AnswerValue) => void) | undefined;
   readonly answers = new Log<Answer>(sizeOfAnswer);
   readonly #clock: { readonly now: number };
   /** By source. */
   readonly #takeBacks = new Map<string, (value: never) => void>();
   #cursor = 0;
+  #tape: AnswerTape | undefined;
+  /** The time up to which answers come from the tape. */
+  #tapeEnd = 0;
 
   constructor(clock: { readonly now: number }) {
     this.#clock = clock;
@@ -55,17 +67,28 @@ export class Journal {
       if (this.replaying) return this.#recall(source) as Value;
       const value = ask();
       if (this.recording) this.answers.append({ time: this.#clock.now, source, value });
+      this.onAnswer?.(source, value);
       return value;
     };
+  }
+
+  /** Takes a recorded run for its past, up to `end`. */
+  play(tape: AnswerTape, end: number): void {
+    this.#tape = tape;
+    this.#tapeEnd = end;
+    this.end = end;
+    this.rewound();
   }
 
   /** Call this after the clock was set back. */
   rewound(): void {
     this.#cursor = this.answers.indexAt(this.#clock.now);
+    this.#tape?.seek(this.#clock.now);
   }
 
   abandonFuture(): void {
     this.end = this.#clock.now;
+    this.#tapeEnd = Math.min(this.#tapeEnd, this.end);
     for (const { source, value } of this.answers.remove(this.end, Infinity).reverse()) {
       this.#takeBacks.get(source)?.(value as never);
     }
@@ -77,13 +100,16 @@ export class Journal {
 
   #recall(source: string): AnswerValue {
     const time = this.#clock.now;
-    const { entries } = this.answers;
-    if (entries[this.#cursor]?.time !== time) this.rewound();
-    const answer = entries[this.#cursor];
+    const answer = time < this.#tapeEnd ? this.#tape?.next() : this.#nextLogged(time);
     if (answer?.time !== time || answer.source !== source) {
       throw new Error(`The replay diverged at time ${time}: ${source} has no answer on record.`);
     }
-    this.#cursor++;
     return answer.value;
+  }
+
+  #nextLogged(time: number): Answer | undefined {
+    const { entries } = this.answers;
+    if (entries[this.#cursor]?.time !== time) this.#cursor = this.answers.indexAt(time);
+    return entries[this.#cursor++];
   }
 }

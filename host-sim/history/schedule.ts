@@ -1,7 +1,7 @@
 import type { Action, Machine } from "../machine/machine.js";
 import { Log, type LogEntry } from "./log.js";
 
-interface ScheduleEntry extends LogEntry {
+export interface ScheduleEntry extends LogEntry {
   /** A bit for each core that was not held from then on. */
   readonly cores: number;
 }

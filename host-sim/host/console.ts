@@ -12,6 +12,7 @@ export interface Terminal {
 }
 
 const BUFFER_SIZE = 16 * 1024;
+const TAIL = { bytes: 2048, lines: 20 };
 
 /** The guest's buffered output, and its queued input. */
 export class GuestConsole {
@@ -20,6 +21,7 @@ export class GuestConsole {
   readonly #output = Buffer.allocUnsafe(BUFFER_SIZE);
   #outputLength = 0;
   #channel: Channel = "stdout";
+  #tail = Buffer.alloc(0);
   readonly #uartInputs: InputQueue[];
   readonly stdin: InputQueue;
 
@@ -29,6 +31,11 @@ export class GuestConsole {
       () => terminal.requestInput(this.stdin),
     );
     this.#uartInputs = [this.stdin];
+  }
+
+  /** The last lines that the program has written, on all channels together. */
+  get lastOutput(): string {
+    return this.#tail.toString().trimEnd().split(/\r?\n/).slice(-TAIL.lines).join("\n");
   }
 
   /** UART0 shares its input with semihosting's stdin. */
@@ -51,6 +58,7 @@ export class GuestConsole {
     if (this.#outputLength === 0) return;
     const bytes = Buffer.from(this.#output.subarray(0, this.#outputLength));
     this.#outputLength = 0;
+    this.#tail = Buffer.concat([this.#tail, bytes.subarray(-TAIL.bytes)]).subarray(-TAIL.bytes);
     this.terminal.write(this.#channel, bytes);
   }
 }

@@ -19,6 +19,7 @@ import { checkCpu, chooseCpu } from "./choose-cpu.js";
 import { DeviceMap } from "./device-map.js";
 import { checkFits, checkFlashBlocks, freeRam, type MemoryRegion } from "./memory-map.js";
 import type { Platform, Wiring } from "./platform.js";
+import { StackGuard } from "./stack-guard.js";
 import { strictProtections } from "./strict.js";
 
 export interface ComputerOptions {
@@ -42,6 +43,7 @@ export class Computer implements Recordable {
   readonly cpu: CpuModel;
   readonly regions: readonly MemoryRegion[];
   readonly machine: Machine;
+  readonly stackGuard: StackGuard;
   readonly image: BootImage;
   readonly root: Root;
   readonly fileSystem: FileSystem;
@@ -78,6 +80,7 @@ export class Computer implements Recordable {
     this.root = new Root(root);
     this.machine = new Machine({ cpu: this.cpu, regions: this.regions, cores });
     const { clock, memory, hooks } = this.machine;
+    this.stackGuard = new StackGuard(this.machine, options.strict ?? false);
     this.image = new BootImage(memory);
     this.console = new GuestConsole(options.terminal);
     this.journal = new Journal(clock);
@@ -130,6 +133,7 @@ export class Computer implements Recordable {
 
   /** Call this when the image has changed.  */
   updateProtections(): void {
+    this.#resetStackGuard();
     if (!this.#options.strict) return;
     this.machine.memory.setProtections(strictProtections(this.#segments, this.machine.cores[0]));
   }
@@ -141,6 +145,7 @@ export class Computer implements Recordable {
     this.fileSystem.clearTemporary();
     this.restore(this.#atPowerOn);
     this.image.restore();
+    this.#resetStackGuard();
     const { entry } = this.image;
     const vectorTable = this.platform.findVectorTable?.(this.#segments, entry);
     this.machine.reset({ entry, vectorTable, stackTop: this.semihosting.process.stackTop });
@@ -159,6 +164,10 @@ export class Computer implements Recordable {
     this.machine.restore(machine);
     for (const [name, { state }] of this.#stateful) Object.assign(state, devices[name]);
     this.journal.rewound();
+  }
+
+  #resetStackGuard(): void {
+    this.stackGuard.reset(this.image.differsFromProgram ? undefined : this.program);
   }
 
   get #segments(): readonly Segment[] {

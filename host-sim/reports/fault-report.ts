@@ -4,6 +4,8 @@ import { type Core, readGeneralRegisters } from "../machine/core.js";
 import type { Fault } from "../machine/fault.js";
 import type { MachineStop } from "../machine/stop.js";
 import type { Computer } from "../platforms/computer.js";
+import { STACK_OVERFLOW } from "../platforms/stack-guard.js";
+import { describeBacktrace } from "./backtrace/backtrace.js";
 
 /** A stop that the program cannot get past: a fault with no handler, or `abort`. */
 export interface Crash {
@@ -28,13 +30,31 @@ export const SIGNAL_NUMBERS = {
 export function crashOf(computer: Computer, stop: MachineStop): Crash | undefined {
   if (stop.reason === "fault") {
     const { signal, resumeAt, handler } = stop.fault;
-    const cause = describeCause(computer, stop.fault);
+    const cause = blameOverflow(computer, describeCause(computer, stop.fault));
     const isHandled = handler !== undefined;
     return { core: stop.core, signal, number: SIGNAL_NUMBERS[signal], cause, resumeAt, isHandled };
   }
   if (stop.reason !== "exit" || computer.semihosting.exitCode !== undefined) return undefined;
   const number = SIGNAL_NUMBERS.SIGABRT;
-  return { core: stop.core, signal: "SIGABRT", number, cause: "the program aborted" };
+  return {
+    core: stop.core,
+    signal: "SIGABRT",
+    number,
+    cause: blameOverflow(computer, "the program aborted"),
+  };
+}
+
+function afterOverflow({ stackGuard }: Computer): string {
+  return stackGuard.overflow ? `, after a ${STACK_OVERFLOW}` : "";
+}
+
+function blameOverflow(computer: Computer, cause: string): string {
+  if (cause.startsWith(STACK_OVERFLOW)) return cause;
+  const { overflow } = computer.stackGuard;
+  const isItsResult = overflow?.time === computer.history.now;
+  return isItsResult
+    ? `${STACK_OVERFLOW} ${overflow.fall}: ${cause}`
+    : cause + afterOverflow(computer);
 }
 
 function describeCause({ platform, machine }: Computer, { cause, address }: Fault): string {
@@ -60,24 +80,56 @@ export function describeActiveFaults(computer: Computer): string[] {
   );
 }
 
-/** Where a run that has not crashed has got to. `ending` follows the place. */
-export function describeStandstill(computer: Computer, ending = ""): string {
-  const { machine } = computer;
-  const core = machine.coreAt(machine.clock.now) as Core;
-  const sleep = core.asleepSince === undefined ? "" : ", waiting for an interrupt";
-  const place = describePlace(computer, core) + sleep + ending;
-  return [place, ...describeActiveFaults(computer)].join("\n");
+/** Has the backtrace of a stack overflow taken when it happens, for the reports below. */
+export function traceOverflows(computer: Computer): void {
+  computer.stackGuard.traceStack = (core) => describeBacktrace(computer, core);
 }
 
-/** The cause, the place and the registers, on several lines. */
-export function describeCrash(computer: Computer, { core, signal, cause }: Crash): string {
-  const registers = readGeneralRegisters(core);
-  const cells = Object.entries(registers).map(
+export function describeOverflow({ stackGuard: { overflow } }: Computer): string[] {
+  if (!overflow) return [];
+  const { fall, time, backtrace } = overflow;
+  return [`The stack overflowed ${fall} at instruction ${time}.`, ...backtrace];
+}
+
+/** Empty if the program has written nothing. */
+export function describeLastOutput(output: string): string {
+  return output && `The program's output ended with:\n${output.replace(/^/gm, "  ")}`;
+}
+
+/** Where a run that has not crashed has got to. `ending` follows the place. */
+export function describeStandstill(computer: Computer, ending = ""): string {
+  const { cores, clock } = computer.machine;
+  const core = computer.machine.coreAt(clock.now) ?? cores[0];
+  const sleep = core.asleepSince === undefined ? "" : ", waiting for an interrupt";
+  const others = cores.filter((each) => each !== core);
+  return [
+    describePlace(computer, core) + sleep + afterOverflow(computer) + ending,
+    ...describeBacktrace(computer, core),
+    ...others.flatMap((each) => [
+      `Meanwhile ${describePlace(computer, each)}:`,
+      ...describeBacktrace(computer, each),
+    ]),
+    ...describeOverflow(computer),
+    ...describeActiveFaults(computer),
+  ].join("\n");
+}
+
+function describeRegisters(core: Core): string[] {
+  const cells = Object.entries(readGeneralRegisters(core)).map(
     ([name, value]) => `${name.padStart(6)} ${hex(value)}`,
   );
-  const lines = [`${signal} ${describePlace(computer, core)}: ${cause}`];
+  const lines: string[] = [];
   while (cells.length > 0) lines.push(cells.splice(0, 4).join(""));
-  const caller = computer.program?.symbols.describe((registers.lr & ~1) >>> 0);
-  if (caller) lines.push(`lr is in ${caller}`);
-  return [...lines, ...describeActiveFaults(computer)].join("\n");
+  return lines;
+}
+
+/** The cause, the backtrace and the registers, on several lines. */
+export function describeCrash(computer: Computer, { core, signal, cause }: Crash): string {
+  return [
+    `${signal} ${describePlace(computer, core)}: ${cause}`,
+    ...describeBacktrace(computer, core),
+    ...describeRegisters(core),
+    ...(cause.startsWith(STACK_OVERFLOW) ? [] : describeOverflow(computer)),
+    ...describeActiveFaults(computer),
+  ].join("\n");
 }

@@ -23,6 +23,9 @@ const ALL_OPEN = 0x01010101;
  * must be cheap, for it is used repeatedly. A length is 1, 2 or a number of words.
  */
 export class Addressing {
+  /** Whether the code is lifted only to be looked at. */
+  readonly isForAnalysis: boolean = false;
+
   constructor(
     readonly backing: Backing,
     /** The watchpoints on reads. They are built into the code. */

@@ -42,7 +42,10 @@ describe("xs-gdbstub run", () => {
 
   it("exits with 124 at a limit, even while it waits for input", async () => {
     const counted = await runCli(["run", shell, "--max-instructions", "1e6", "--", "spin"]);
-    assert.match(counted.stderr, /^xs-gdbstub: .* limit of 1000000 instructions, in main\+0x.*\n$/);
+    assert.match(
+      counted.stderr,
+      /^xs-gdbstub: .* limit of 1000000 instructions, in main\+0x.*\n#0 .* in main at .*\n$/,
+    );
     const timed = ["spin", "stdin"].map((command) => {
       return spawnCli(["run", shell, "--timeout", "0.1", "--", command]).exited;
     });
@@ -80,7 +83,10 @@ describe("xs-gdbstub run", () => {
     );
     assert.deepEqual([plain.code, named.code, strict.code, hung.code], [132, 133, 139, 124]);
     assert.match(plain.stderr, /has no bkpt; give --cpu arm926ej-s/);
-    assert.match(hung.stderr, /at 0x00000010\nStill .* in poke\+0x.*data abort.* 0x90000000\n$/);
+    assert.match(
+      hung.stderr,
+      /at 0x00000010\n(#.*\n)+Still .* in poke\+0x.*data abort.* 0x90000000\n$/,
+    );
   });
 
   it("builds the memory map that the flags give", async () => {

@@ -103,7 +103,8 @@ export class ClassicCore extends ClassicProcessor implements Core {
     const { size, condition, operation } = this.#decodeAt(key);
     const instruction = new LiftedArmInstruction(key, size, addressing, this.loadsInterwork);
     const isMapped = [address, address + size - 1].every((at) => addressing.backing.regionAt(at));
-    if (!isMapped || key >>> 0 < VECTORS_END || (key & 3) === 2) {
+    const isVector = key >>> 0 < VECTORS_END && !addressing.isForAnalysis;
+    if (!isMapped || isVector || (key & 3) === 2) {
       instruction.leaveToInterpreter();
       return instruction;
     }

@@ -1,16 +1,19 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build, buildSplit } from "../../support/simulator.js";
+import { buildSubject } from "../../support/reports.js";
 import { tempFolder } from "../../support/cleanup.js";
 import { fixture } from "../../support/compile.js";
 import { runOrThrow } from "../../support/process.js";
 import { importInstrumented } from "../support/instrument.js";
 import { Random } from "../support/random.js";
 import { evaluatorFuzzer, printfFuzzer } from "./agent.js";
+import { debugInfoFuzzer } from "./debug-info.js";
 import { framerFuzzer } from "./framer.js";
 import { elfFuzzer, hexFuzzer, uf2Fuzzer } from "./images.js";
 import { logFuzzer } from "./logs.js";
 import { visitStub } from "./packets.js";
+import { recordingFuzzer } from "./recordings.js";
 import { simulatorFuzzer } from "./simulator.js";
 
 const MODULES = [
@@ -33,17 +36,32 @@ const READERS = [
 export const SHARES = {
   packets: 25,
   simulator: 1.5,
-  framer: 40,
+  framer: 39.65,
   evaluator: 15,
   printf: 10,
   elf: 4,
   hex: 3,
   uf2: 1,
   logs: 0.5,
+  dwarf: 0.3,
+  recordings: 0.05,
 };
 
 const instrumented = (paths) =>
   importInstrumented(paths.map((path) => `export * from "./${path}";`).join(""));
+
+const KEPT_RECORDINGS = ["versatilepb", "mps2"].map((name) => `recordings/version-1-${name}.xsrec`);
+
+/** With no C library, so that all the damage falls on what is asked about. */
+async function buildWithDebugInfo() {
+  const linking = ["-Wl,--entry=main,--unresolved-symbols=ignore-all"];
+  const builds = [
+    buildSubject("calls.c", { optimize: "-O2", bare: true, flags: [...linking, "-gdwarf-3"] }),
+    buildSubject("shapes.cpp", { optimize: "-O2", bare: true, flags: linking }),
+    buildSubject("calls.c", { optimize: "-O2", bare: true, clang: true, flags: ["-gdwarf-5"] }),
+  ];
+  return (await Promise.all(builds)).map((path) => readFileSync(path));
+}
 
 /** The instrumented core, and the fuzzers by name. Each takes a `Random` and gives its count of inputs. */
 export async function loadFuzzers() {
@@ -61,6 +79,8 @@ export async function loadFuzzers() {
     hex: hexFuzzer(readers),
     uf2: uf2Fuzzer(readers),
     logs: logFuzzer(readers),
+    dwarf: debugInfoFuzzer(readers, await buildWithDebugInfo()),
+    recordings: recordingFuzzer(KEPT_RECORDINGS.map((name) => readFileSync(fixture(name)))),
   };
   return { core, fuzzers };
 }

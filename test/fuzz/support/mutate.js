@@ -55,3 +55,13 @@ export function garble(random, text) {
   const at = random.below(text.length + 1);
   return text.slice(0, at) + random.text(3, SPECIAL) + text.slice(at + random.below(3));
 }
+
+/** Changes a few bytes in place, often near the start, where headers are. Returns `bytes`. */
+export function damageBytes(random, bytes) {
+  do {
+    const at = random.below(random.chance(0.3) ? Math.min(bytes.length, 48) : bytes.length);
+    const value = random.pick([0, 1, 0x7f, 0x80, 0xff, bytes[at] + 1, random.below(256)]);
+    bytes.fill(value, at, Math.min(at + random.pick([1, 1, 1, 2, 4, 12]), bytes.length));
+  } while (random.chance(0.5));
+  return bytes;
+}

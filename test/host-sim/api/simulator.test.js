@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { StringDecoder } from "node:string_decoder";
 import { InputError, openTcp } from "xs-gdbstub/node";
 import { SimulationError, Simulator } from "xs-gdbstub/sim";
 import { bareMachine } from "../../support/bare-machine.js";
 import { tempFolder } from "../../support/cleanup.js";
+import { replayed } from "../../support/reports.js";
 import { projectRoot, run } from "../../support/process.js";
 import { at, build, converse } from "../../support/simulator.js";
 
@@ -207,9 +208,14 @@ describe("the example firmware", () => {
     const passed = await runWorkflow();
     assert.match(passed.output, /pass 4\n/);
     assert.equal(passed.code, 0);
+    assert.match(readFileSync(join(cwd, "lcov.info"), "utf8"), /^FNDA:4,main$/m);
 
     const source = join(cwd, "thermostat.c");
     writeFileSync(source, readFileSync(source, "utf8").replace("+ HYSTERESIS", "- HYSTERESIS"));
     assert.match((await runWorkflow()).output, /fail 1\n/);
+    const kept = join(cwd, /if: failure\(\)\n.*upload-artifact[^]*?path: (.+)/.exec(workflow)[1]);
+    const recordings = readdirSync(kept);
+    assert.deepEqual(recordings, ["heats-a-cold-room-until-it-is-past-the-set-point.xsrec"]);
+    assert.ok(replayed(join(kept, recordings[0])).history.now > 10_000);
   });
 });

@@ -21,7 +21,7 @@ describe("the report of a run that goes wrong", () => {
 
   for (const [line, pattern] of Object.entries({
     "hang poke 0x90000000":
-      /at 0x00000010\.\nStill .* in poke\+0x\w+ \(0x\w+\): data abort: .* 0x90000000$/,
+      /at 0x00000010\.\n(#.*\n)+Still .* in poke\+0x\w+ \(0x\w+\): data abort: .* 0x90000000$/,
     "hang undefined": /\nStill .* in main\+0x.*: undefined instruction 0xe7f000f0$/,
     "hang call 0x90000000": /\nStill .*: prefetch abort: there is no code at 0x90000000$/,
   })) {
@@ -39,7 +39,7 @@ describe("the report of a run that goes wrong", () => {
   it("leaves out a fault whose handler has returned", () => {
     assert.match(
       outcome("skip poke 0x90000000 undefined spin"),
-      /100000 instructions, in main[^\n]*$/,
+      /100000 instructions, in main.*\n#0 .*$/,
     );
   });
 
