@@ -28,7 +28,9 @@ static bool fits(txMachine *the, const Value *value, const AppType *record) {
 uint32_t cell_choice(txMachine *the, const Cell *cell) {
   const AppType *choice = cell->type;
   uint32_t tag = 0;
-  while (tag < choice->member_count - 1 && !fits(the, &cell->value, choice->members[tag].type)) tag++;
+  while (tag < choice->member_count - 1 && !fits(the, &cell->value, choice->members[tag].type)) {
+    tag++;
+  }
   return tag;
 }
 
@@ -88,8 +90,9 @@ static bool find_variable(txMachine *the, uint32_t address, Cell *cell) {
   const AppMember *variable = narrow_to_member(cell, address);
   if (!variable) return false;
   value_load(&cell->value, frame.statement ? frame_variable(the, frame, variable->name)
-                           : variable->source == FROM_EXCEPTION ? &uncaught_exception
-                           : module_variable(the, variable->module, variable->name));
+                           : variable->source == FROM_EXCEPTION
+                               ? &uncaught_exception
+                               : module_variable(the, variable->module, variable->name));
   if (frame.saved || variable->source == FROM_EXCEPTION) cell->value.home = NULL;
   return true;
 }

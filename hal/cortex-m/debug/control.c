@@ -19,10 +19,12 @@ Stop control_stop;
 uint32_t control_watch_address;
 bool control_is_awaited, control_is_in_command;
 
+static void *malloc_reserve;
 static Mode mode;
 static Stop requested;
 static uint32_t range_start, range_end;
-// The depth of the frame that a step began in, or FROM_EVENT_LOOP once its frames have all returned.
+// The depth of the frame that a step began in, or FROM_EVENT_LOOP once its frames have all
+// returned.
 static int step_depth;
 // An async call that a step or `finish` is in, and whether the step waits for it to go on.
 static txSlot *followed;
@@ -34,7 +36,8 @@ bool control_is_active(void) { return !runtime_is_serving && !control_is_in_comm
 static bool is_stepping(void) { return mode != MODE_CONTINUE && !is_awaiting; }
 
 void control_update_traps(void) {
-  bool traps_all = is_stepping() || requested || must_restart || has_unwound || watchpoint_count > 0;
+  bool traps_all =
+      is_stepping() || requested || must_restart || has_unwound || watchpoint_count > 0;
   port_traps = traps_all ? app_all_bits : app_breakpoint_bits;
   port_traps_frames = mode != MODE_CONTINUE || watchpoint_count > 0 || traps_has_returns();
 }
@@ -84,7 +87,6 @@ static void show_caller(void) {
 
 // Serves the stub until it resumes the app.
 static void hold(txMachine *the, Stop reason, uint32_t pc) {
-  static void *malloc_reserve;
   view.pc = pc;
   is_awaiting = false;
   control_resume(MODE_CONTINUE, 0, 0);
@@ -130,7 +132,8 @@ static bool report_changes(txMachine *the) {
   return false;
 }
 
-// gdb keeps a breakpoint on C++'s unwind hook, to learn where a throw will end its `next` or `finish`.
+// gdb keeps a breakpoint on C++'s unwind hook, to learn where a throw will end its `next` or
+// `finish`.
 static void report_unwinding(txMachine *the, uint32_t pc) {
   has_unwound = false;
   control_update_traps();
@@ -146,14 +149,16 @@ static void report_call(txMachine *the) {
   uint32_t statement = view.top.statement, prologue = app_statements[statement].function->prologue;
   view.hidden = view.depth - step_depth - 1;
   view.depth -= view.hidden;
-  hold(the, STOP_STEP, statement == prologue + 1 ? address_of(prologue, AT_START) : address_of(statement, AT_MIDDLE));
+  hold(the, STOP_STEP,
+       statement == prologue + 1 ? address_of(prologue, AT_START)
+                                 : address_of(statement, AT_MIDDLE));
   view.depth += view.hidden;
   view.hidden = 0;
   step_depth = view.depth;
 }
 
-// Has gdb pass through a line and a frame of their own. Otherwise `next` would take the next callback
-// for a call to step over, and would never leave a callback of one line.
+// Has gdb pass through a line and a frame of their own. Otherwise `next` would take the next
+// callback for a call to step over, and would never leave a callback of one line.
 static void report_next_callback(txMachine *the) {
   View shown = view;
   view = (View){.depth = 1, .outside = BETWEEN_CALLBACKS};
@@ -172,10 +177,12 @@ void port_on_statement(txMachine *the) {
     if (is_stepping() && view.depth > step_depth) report_call(the);
     if (is_stepping() && step_depth == FROM_EVENT_LOOP && !traps_has(pc)) report_next_callback(the);
   }
-  bool ends_step = is_stepping() && (pc < range_start || pc >= range_end || step_depth != view.depth);
+  bool ends_step =
+      is_stepping() && (pc < range_start || pc >= range_end || step_depth != view.depth);
   if (traps_has(pc)) stop(the, STOP_BREAKPOINT, pc);
   else if (requested) stop(the, requested, pc);
-  else if (ends_step || (app_statements[statement].is_debugger && control_is_awaited)) stop(the, STOP_STEP, pc);
+  else if (ends_step || (app_statements[statement].is_debugger && control_is_awaited))
+    stop(the, STOP_STEP, pc);
   show((Frame){0});
 }
 
@@ -222,7 +229,9 @@ void control_on_unwind(txMachine *the, txJump *jump) {
   if (!port_traps_frames) return;
   Frame last = frame_from(the->frame, the->scope);
   // XS's stack grows downwards.
-  while (frame_caller(last).statement && frame_caller(last).frame < jump->frame) last = frame_caller(last);
+  while (frame_caller(last).statement && frame_caller(last).frame < jump->frame) {
+    last = frame_caller(last);
+  }
   txSlot *instance = last.frame < jump->frame ? frame_instance(last) : NULL;
   // Unlike a generator, an async call has no prototype. Its throw is a return with a rejection.
   if (instance && !instance->value.instance.prototype && !jump->flag) {
@@ -249,7 +258,10 @@ void port_on_poll(txMachine *the) {
 }
 
 void app_between_turns(txMachine *the) {
-  if (!port_traps) control_request_stop(app_waits_for_debugger ? STOP_STEP : STOP_NONE);
+  if (!port_traps) {
+    malloc_reserve = malloc(MALLOC_RESERVE);
+    control_request_stop(app_waits_for_debugger ? STOP_STEP : STOP_NONE);
+  }
   while (must_restart || requested) {
     if (!must_restart) {
       show((Frame){0});

@@ -6,7 +6,9 @@
 #include "traps.h"
 #include "watchpoints.h"
 
-static bool boolean_argument(txMachine *the, int index) { return fxToBoolean(the, argument(the, index)); }
+static bool boolean_argument(txMachine *the, int index) {
+  return fxToBoolean(the, argument(the, index));
+}
 
 void xs_app_register(txMachine *the) {
   return_integer(the, memory_register(the, integer_argument(the, 0)));
@@ -19,7 +21,8 @@ void xs_app_read(txMachine *the) {
 
 void xs_app_write(txMachine *the) {
   Range from = range_argument(the, 1);
-  return_boolean(the, memory_write(the, integer_argument(the, 0), from.start, from.end - from.start));
+  return_boolean(the,
+                 memory_write(the, integer_argument(the, 0), from.start, from.end - from.start));
 }
 
 void xs_app_set_breakpoint(txMachine *the) {

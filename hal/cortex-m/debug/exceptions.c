@@ -38,7 +38,9 @@ void exceptions_forget(void) {
 
 static txSlot *find_snapshot(const txSlot *exception) {
   for (txSlot *each = snapshots; each < snapshots + MOST_SNAPSHOTS; each++) {
-    if (each->kind == XS_REFERENCE_KIND && value_is_same(each->value.reference->next, exception)) return each;
+    if (each->kind == XS_REFERENCE_KIND && value_is_same(each->value.reference->next, exception)) {
+      return each;
+    }
   }
   return NULL;
 }
@@ -79,7 +81,8 @@ static Frame note_uncaught(const txSlot *exception, Frame frame) {
   uncaught_exception.kind = exception->kind;
   uncaught_exception.value = exception->value;
   trace_length = 0;
-  for (Frame each = frame; each.statement && trace_length < LONGEST_TRACE; each = frame_caller(each)) {
+  for (Frame each = frame; each.statement && trace_length < LONGEST_TRACE;
+       each = frame_caller(each)) {
     trace[trace_length++] = each.statement;
   }
   return frame;
@@ -103,7 +106,9 @@ static Fate fate_of_throw(txMachine *the) {
   for (txJump *jump = the->firstJump; jump->nextJump; jump = jump->nextJump) {
     // One of XS's own may reject a promise, or clean up and throw again.
     if (!jump->flag) return FATE_UNKNOWN;
-    if (is_catch_block(jump)) return frame_from(jump->frame, NULL).statement ? FATE_CAUGHT : FATE_UNCAUGHT;
+    if (is_catch_block(jump)) {
+      return frame_from(jump->frame, NULL).statement ? FATE_CAUGHT : FATE_UNCAUGHT;
+    }
   }
   return FATE_UNCAUGHT;
 }
@@ -132,7 +137,8 @@ void app_before_report(txMachine *the) {
 
 void __real_fxCaptureErrorStack(txMachine *the, txSlot *error, txSlot *frame);
 
-// XS takes a frame's statement number for the key of its file's name. Only the app's frames are kept.
+// XS takes a frame's statement number for the key of its file's name. Only the app's frames are
+// kept.
 void __wrap_fxCaptureErrorStack(txMachine *the, txSlot *error, txSlot *frame) {
   __real_fxCaptureErrorStack(the, error, frame);
   txSlot *last = error->value.reference;
@@ -150,7 +156,8 @@ void __wrap_fxCaptureErrorStack(txMachine *the, txSlot *error, txSlot *frame) {
   last->next = NULL;
 }
 
-static void add_place(txMachine *the, Text *text, const char *name, const char *file, uint32_t line) {
+static void add_place(txMachine *the, Text *text, const char *name, const char *file,
+                      uint32_t line) {
   text_add(text, "\n at ");
   text_add(text, name);
   text_add(text, " (");
@@ -177,7 +184,8 @@ static void add_error_stack(txMachine *the, Text *text, const txSlot *exception)
   txSlot *error = exception->kind == XS_REFERENCE_KIND ? exception->value.reference->next : NULL;
   if (!error || error->kind != XS_ERROR_KIND || !error->value.error.info) return;
   for (txSlot *entry = error->value.error.info->next; entry; entry = entry->next) {
-    add_place(the, text, entry->value.key.string, fxGetKeyName(the, entry->ID), entry->value.key.sum);
+    add_place(the, text, entry->value.key.string, fxGetKeyName(the, entry->ID),
+              entry->value.key.sum);
   }
 }
 

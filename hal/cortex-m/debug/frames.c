@@ -61,7 +61,8 @@ static txSlot *save_variable(txMachine *the, txSlot *last, txSlot *variable, txI
 
 void frames_save(txMachine *the, txSlot *last) {
   int room = MOST_SAVED_VARIABLES;
-  for (Frame frame = frame_from(the->frame, the->scope); frame.statement; frame = frame_caller(frame)) {
+  for (Frame frame = frame_from(the->frame, the->scope); frame.statement;
+       frame = frame_caller(frame)) {
     last = fxNextIntegerProperty(the, last, frame.statement, XS_NO_ID, XS_INTERNAL_FLAG);
     if (room > 0) last = save_variable(the, last, this_of(frame), mxID(_this));
     for (txSlot *slot = frame.scope; slot < mxFrameToEnvironment(frame.frame) && room > 0; slot++) {
@@ -95,7 +96,8 @@ void modules_keep(txMachine *the, uint32_t module, txSlot *closure) {
   txSlot *variables = mxFunctionInstanceCode(closure->value.reference)->value.code.closures;
   if (!variables) return;
   txSlot reference = {.kind = XS_REFERENCE_KIND, .value.reference = variables};
-  fxNextSlotProperty(the, fxLastProperty(the, modules.value.reference), &reference, module, XS_NO_FLAG);
+  fxNextSlotProperty(the, fxLastProperty(the, modules.value.reference), &reference, module,
+                     XS_NO_FLAG);
 }
 
 void modules_drop(void) {

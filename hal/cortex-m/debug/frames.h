@@ -21,8 +21,8 @@ txSlot *frame_instance(Frame frame);
 // The slot of a variable or of `this`, or a null pointer.
 txSlot *frame_variable(txMachine *the, Frame frame, const char *name);
 
-// Copies the live frames, with as many of their variables as is reasonable, to new slots that follow
-// `last`. Unlike all else here this allocates, as part of the app's throw.
+// Copies the live frames, with as many of their variables as is reasonable, to new slots that
+// follow `last`. Unlike all else here this allocates, as part of the app's throw.
 void frames_save(txMachine *the, txSlot *last);
 Frame frame_from_saved(txSlot *first);
 

@@ -86,7 +86,9 @@ static Contents contents_of(txMachine *the, const Cell *cell) {
     case TYPE_BOOLEAN: contents.words[0] = slot->value.boolean != 0; break;
     case TYPE_STRING: contents.words[0] = string_address(the, cell); break;
     case TYPE_TEXT:
-      if (value_class(slot) != IS_NOTHING) contents.words[0] = text_address(the, cell, WINDOW_DESCRIPTION);
+      if (value_class(slot) != IS_NOTHING) {
+        contents.words[0] = text_address(the, cell, WINDOW_DESCRIPTION);
+      }
       break;
     case TYPE_REFERENCE: contents.words[0] = target_address(cell); break;
     case TYPE_COLLECTION: return collection_contents(the, cell);
@@ -111,7 +113,8 @@ static uint32_t copy_word(uint32_t word, uint32_t address, uint8_t *into, uint32
   return copy_part((Contents){.words = {word}}, start, start + 4, address, into, count);
 }
 
-static uint32_t read_text(txMachine *the, Window window, uint32_t offset, uint8_t *into, uint32_t count) {
+static uint32_t read_text(txMachine *the, Window window, uint32_t offset, uint8_t *into,
+                          uint32_t count) {
   Cell cell;
   if (!cell_at(the, window.origin, &cell)) return 0;
   const txSlot *value = &cell.value.slot;
@@ -145,17 +148,21 @@ static uint32_t read_part(txMachine *the, uint32_t address, uint8_t *into, uint3
   if (address >= CONSTANTS_ADDRESS + SHADOW_OFFSET) {
     uint32_t shown = (address & ~3u) - SHADOW_OFFSET;
     if (shown >= WINDOWS_ADDRESS && shown % WINDOW_SIZE == WINDOW_SIZE - 4) {
-      return cell_at(the, shown & -WINDOW_SIZE, &cell) ? copy_word(cell.count, address, into, count) : 0;
+      return cell_at(the, shown & -WINDOW_SIZE, &cell) ? copy_word(cell.count, address, into, count)
+                                                       : 0;
     }
     if (!cell_at(the, shown, &cell) || !cell.type) return 0;
     return copy_word(text_address(the, &cell, WINDOW_DESCRIPTION), address, into, count);
   }
   if (address >= WINDOWS_ADDRESS) {
     Window *window = window_at(address);
-    if (window && window->kind >= WINDOW_STRING) return read_text(the, *window, address % WINDOW_SIZE, into, count);
+    if (window && window->kind >= WINDOW_STRING) {
+      return read_text(the, *window, address % WINDOW_SIZE, into, count);
+    }
   } else if (address >= STACK_BOTTOM && address % FRAME_SIZE >= FRAME_SIZE - CACHE_LINE) {
     bool is_top_word = address % FRAME_SIZE >= FRAME_SIZE - 4;
-    uint32_t word = is_top_word ? view_return_address((STACK_TOP - address) / FRAME_SIZE + 1) | 1 : 0;
+    uint32_t word =
+        is_top_word ? view_return_address((STACK_TOP - address) / FRAME_SIZE + 1) | 1 : 0;
     return copy_word(word, address, into, count);
   }
   if (!cell_at(the, address, &cell)) return 0;
@@ -180,7 +187,9 @@ bool memory_write(txMachine *the, uint32_t address, const uint8_t *from, uint32_
   if (address != cell.start || count != cell.type->size) return false;
   memcpy(contents.bytes, from, count);
   txSlot replacement = {.kind = XS_BOOLEAN_KIND, .value.boolean = contents.words[0]};
-  if (cell.type->kind == TYPE_BOOLEAN) return contents.words[0] <= 1 && value_store(the, &cell.value, &replacement);
+  if (cell.type->kind == TYPE_BOOLEAN) {
+    return contents.words[0] <= 1 && value_store(the, &cell.value, &replacement);
+  }
 
   double number = cell.type->kind == TYPE_NUMBER ? contents.number
                   : count == sizeof(int16_t)     ? (int16_t)contents.words[0]

@@ -22,7 +22,8 @@ void text_add(Text *text, const char *bytes) {
 void text_add_number(txMachine *the, Text *text, double number) {
   char digits[32];
   if (number == 0 && signbit(number)) text_add(text, "-0");
-  else if (number == (int32_t)number) text_add(text, fxIntegerToString(NULL, number, digits, sizeof digits));
+  else if (number == (int32_t)number)
+    text_add(text, fxIntegerToString(NULL, number, digits, sizeof digits));
   else text_add(text, fxNumberToString(NULL, number, digits, sizeof digits, 0, 0));
 }
 
@@ -116,7 +117,9 @@ static void add_entries(txMachine *the, Text *text, const txSlot *collection, in
 
 static void add_promise_state(txMachine *the, Text *text, txSlot *promise, int depth) {
   int status = mxPromiseStatus(promise)->value.integer;
-  text_add(text, status == mxFulfilledStatus ? "{" : status == mxRejectedStatus ? "{<rejected> " : "{<pending>");
+  text_add(text, status == mxFulfilledStatus  ? "{"
+                 : status == mxRejectedStatus ? "{<rejected> "
+                                              : "{<pending>");
   if (status > mxPendingStatus && depth < DEEPEST_NESTING) {
     add_value(the, text, mxPromiseResult(promise), depth + 1);
   }
@@ -139,8 +142,8 @@ static void add_contents(txMachine *the, Text *text, const txSlot *value, int de
     text_add(text, "{byteLength: ");
     text_add_number(the, text, first->next->value.bufferInfo.length);
     text_add(text, "}");
-  } else if (value_class(value) == IS_OTHER || kind == XS_WEAK_MAP_KIND || kind == XS_WEAK_SET_KIND ||
-             kind == XS_DATA_VIEW_KIND || kind == XS_STACK_KIND) {
+  } else if (value_class(value) == IS_OTHER || kind == XS_WEAK_MAP_KIND ||
+             kind == XS_WEAK_SET_KIND || kind == XS_DATA_VIEW_KIND || kind == XS_STACK_KIND) {
     text_add(text, "{...}");
   } else {
     add_entries(the, text, value, depth);

@@ -4,7 +4,8 @@ static txSlot undefined;
 
 void value_load(Value *value, txSlot *slot) {
   if (slot && slot->kind == XS_CLOSURE_KIND) slot = slot->value.closure;
-  value->slot = slot ? *slot : (txSlot){.kind = UNAVAILABLE_KIND, .value.integer = CONSTANT_UNAVAILABLE};
+  value->slot =
+      slot ? *slot : (txSlot){.kind = UNAVAILABLE_KIND, .value.integer = CONSTANT_UNAVAILABLE};
   bool is_data = slot && slot != &undefined && slot->kind >= 0 && slot->kind <= XS_REFERENCE_KIND;
   value->home = is_data ? slot : NULL;
   value->typed_array = NULL;
@@ -188,7 +189,9 @@ static void enter_own_property(txMachine *the, Value *value, uint32_t index) {
   txSlot *property = nth_listed(instance->next, index, &count);
   txSlot *key = fxGetKey(the, property->ID);
   bool is_name = key && key->flag & XS_DONT_ENUM_FLAG;
-  value->key.kind = !is_name ? XS_SYMBOL_KIND : key->kind == XS_KEY_KIND ? XS_STRING_KIND : XS_STRING_X_KIND;
+  value->key.kind = !is_name                   ? XS_SYMBOL_KIND
+                    : key->kind == XS_KEY_KIND ? XS_STRING_KIND
+                                               : XS_STRING_X_KIND;
   if (is_name) value->key.value.string = key->value.key.string;
   else value->key.value.symbol = property->ID;
   value_load(value, property);

@@ -10,9 +10,9 @@
 
 typedef struct {
   txSlot slot;
-  txSlot key;           // For an entry of a collection.
-  txSlot *home;         // The slot to change, if the value may be changed.
-  txSlot *typed_array;  // Or else the typed array whose element it is.
+  txSlot key; // For an entry of a collection.
+  txSlot *home; // The slot to change, if the value may be changed.
+  txSlot *typed_array; // Or else the typed array whose element it is.
 } Value;
 
 // Makes `value` that of a variable's or property's slot. A null pointer makes it unavailable.

@@ -38,7 +38,8 @@ static bool update(txMachine *the, Watchpoint *watchpoint) {
   uint32_t hash = exists ? cell.count : UINT32_MAX;
   uint8_t bytes[32];
   for (uint32_t offset = 0; exists && offset < watchpoint->length; offset += sizeof bytes) {
-    uint32_t wanted = watchpoint->length - offset < sizeof bytes ? watchpoint->length - offset : sizeof bytes;
+    uint32_t wanted =
+        watchpoint->length - offset < sizeof bytes ? watchpoint->length - offset : sizeof bytes;
     uint32_t count = memory_read(the, watchpoint->address + offset, bytes, wanted);
     for (uint32_t index = 0; index < count; index++) hash = (hash ^ bytes[index]) * 16777619;
   }
@@ -56,7 +57,9 @@ bool watchpoints_add(txMachine *the, uint32_t address, uint32_t length) {
   }
   watchpoints_remove(address, length);
   uint32_t variable = windows_pin(address);
-  if (variable < GLOBALS_ADDRESS || length > LONGEST_RANGE || watchpoint_count == CAPACITY) return false;
+  if (variable < GLOBALS_ADDRESS || length > LONGEST_RANGE || watchpoint_count == CAPACITY) {
+    return false;
+  }
   Watchpoint *watchpoint = watchpoints;
   while (watchpoint->length) watchpoint++;
   watchpoint->address = address;

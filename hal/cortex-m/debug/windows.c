@@ -29,7 +29,8 @@ uint32_t window_open(uint32_t origin, WindowKind kind, uint32_t hash) {
   }
   if (window == end) {
     window = spare;
-    *window = (Window){origin, hash, .kind = kind, .generation = (window->generation + 1) % GENERATIONS};
+    *window =
+        (Window){origin, hash, .kind = kind, .generation = (window->generation + 1) % GENERATIONS};
   }
   touch(window);
   return WINDOWS_ADDRESS + (window->generation * WINDOW_COUNT + (window - windows)) * WINDOW_SIZE;
@@ -47,7 +48,9 @@ uint32_t windows_pin(uint32_t address) {
   // gdb removes its watchpoints at every stop, so nothing says when a pin is of no more use.
   int pinned = 0;
   for (int index = 0; index < WINDOW_COUNT; index++) pinned += windows[index].is_pinned;
-  for (int index = 0; pinned > MOST_PINNED && index < WINDOW_COUNT; index++) windows[index].is_pinned = false;
+  for (int index = 0; pinned > MOST_PINNED && index < WINDOW_COUNT; index++) {
+    windows[index].is_pinned = false;
+  }
 
   for (int links = 0; address >= WINDOWS_ADDRESS; links++) {
     Window *window = window_at(address);

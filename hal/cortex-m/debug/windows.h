@@ -1,5 +1,6 @@
-// What a cell points to is shown in a window of addresses. A window remembers the cell's address and
-// not its value, so it keeps nothing alive, and it follows the variable from one stop to the next.
+// What a cell points to is shown in a window of addresses. A window remembers the cell's address
+// and not its value, so it keeps nothing alive, and it follows the variable from one stop to the
+// next.
 #ifndef WINDOWS_H
 #define WINDOWS_H
 

@@ -18,22 +18,6 @@ function nameMarks(variables: readonly Variable[]): string {
   return variables.map(({ mark, name }) => `${NAME_MARK}(${mark}, ${name.text});`).join("");
 }
 
-/** Whether a statement does something that is worth a stop, apart from the statements inside it. */
-function isPlaceToStop(node: ts.Statement): boolean {
-  if (ts.isVariableStatement(node)) {
-    const { declarations } = node.declarationList;
-    return declarations.some(
-      ({ initializer }) => initializer && !syntax.isFunctionOrClass(initializer),
-    );
-  }
-  if (ts.isExpressionStatement(node)) return !ts.isStringLiteral(node.expression);
-  if (ts.isLabeledStatement(node)) return isPlaceToStop(node.statement);
-  if (ts.isExportAssignment(node)) return !syntax.isFunctionOrClass(node.expression);
-  const isLoopWithMarkedTest = ts.isWhileStatement(node) || ts.isDoStatement(node);
-  if (isLoopWithMarkedTest || ts.isTryStatement(node) || ts.isEmptyStatement(node)) return false;
-  return node.kind >= ts.SyntaxKind.FirstStatement && node.kind <= ts.SyntaxKind.LastStatement;
-}
-
 class Marker {
   readonly #outline: Outline;
   readonly #module: Module;
@@ -44,6 +28,7 @@ class Marker {
   readonly #turns = new Map<ts.Node | undefined, string>();
   #routine!: Routine;
   #scope: Variable[] = [];
+  #tryDepth = 0;
 
   constructor(outline: Outline, module: Module, isLibrary: boolean) {
     this.#outline = outline;
@@ -82,7 +67,8 @@ class Marker {
 
   #newMark(position: number, isDebugger = false): string {
     const routine = this.#routine;
-    if (this.#isLibrary && !routine.parent) return "0";
+    // A `catch` counts as the app's only in a frame that has passed a mark.
+    if (this.#isLibrary && !routine.parent && this.#tryDepth === 0) return "0";
     const mark = this.#outline.statements.length;
     const statement: Statement = { mark, line: this.#lineAt(position), routine, isDebugger };
     this.#outline.statements.push(statement);
@@ -130,7 +116,11 @@ class Marker {
       return [];
     }
     const variables = fresh.map((name) => this.#newVariable(name, routine, isParameter));
-    if (isVar) for (const variable of variables) variable.start = 0;
+    // A `var` in a block outlives it, so its block must be the whole function.
+    const isInBody =
+      ts.isVariableStatement(parent.parent) && parent.parent.parent.parent === routine.node;
+    const isHoisted = isVar && !isInBody;
+    if (isHoisted) for (const variable of variables) variable.start = 0;
     else this.#scope.push(...variables);
     return variables;
   }
@@ -177,7 +167,7 @@ class Marker {
     for (const node of list) {
       if (syntax.isTypeOnly(node)) continue;
       // Ahead of its comments, which may be annotations for esbuild.
-      if (isPlaceToStop(node)) {
+      if (syntax.isPlaceToStop(node)) {
         this.#insert(node.pos, `;${this.#newMark(node.getStart(), ts.isDebuggerStatement(node))};`);
       }
       this.#visit(node);
@@ -265,6 +255,10 @@ class Marker {
       this.#inScope(() => this.#forLoop(node as ts.ForStatement | ts.ForInOrOfStatement));
     } else if (ts.isContinueStatement(node)) {
       this.#insert(node.pos, () => this.#turns.get(syntax.loopOf(node)) ?? "");
+    } else if (ts.isTryStatement(node)) {
+      this.#tryDepth++;
+      node.forEachChild((part) => this.#visit(part));
+      this.#tryDepth--;
     } else if (ts.isCatchClause(node)) this.#inScope(() => this.#catchClause(node));
     else {
       node.forEachChild((child) => this.#visit(child));
@@ -285,22 +279,7 @@ class Marker {
 
 /** Adds a module to the outline, and returns its source with marks. */
 export function markModule(outline: Outline, path: string, name: string, text: string): string {
-  const source = ts.createSourceFile(
-    path,
-    text,
-    {
-      languageVersion: ts.ScriptTarget.Latest,
-      // As for esbuild, a file with no import or export has a scope of its own too.
-      setExternalModuleIndicator: (file) => {
-        const indicator = file.statements.find(
-          (each) => ts.isImportDeclaration(each) || ts.isExportDeclaration(each),
-        );
-        const isCommonJs = !indicator && /\b(module\.exports|exports\.\w+ *=)/.test(text);
-        if (!isCommonJs) Object.assign(file, { externalModuleIndicator: indicator ?? true });
-      },
-    },
-    true,
-  );
+  const source = syntax.parseModule(path, text);
   const module = { index: outline.modules.length, source, name, routines: [], variables: [] };
   outline.modules.push(module);
   return new Marker(outline, module, /[\\/]node_modules[\\/]/.test(`/${name}`)).run();

@@ -14,7 +14,8 @@ import type { AppVariables, Slot } from "./variables.js";
 
 const SP = 13;
 const LR = 14;
-const RUNTIME_NAME = "<runtime>";
+/** For `list` and `break 18` outside any frame, gdb takes the last file that is not a header. */
+const RUNTIME_NAME = "<runtime>.h";
 /** gdb knows this name, and that its second argument is where an exception will be caught. */
 const UNWIND_HOOK_NAME = "_Unwind_DebugHook";
 
@@ -216,7 +217,11 @@ class SymbolWriter {
 
   write(buildId: number): Uint8Array {
     this.#addRuntime();
-    for (const module of this.#placement.modules) this.#addModule(module);
+    // The main file, which was read first, goes last.
+    const modules = this.#placement.modules.toSorted(
+      (a, b) => Number(a.index === 0) - Number(b.index === 0),
+    );
+    for (const module of modules) this.#addModule(module);
     const { info, abbrev } = writeDebugInfo(this.#units);
     const constants = at.CONSTANTS.map((name, index) => ({
       name,

@@ -112,3 +112,36 @@ export function loopOf(node: ts.ContinueStatement): ts.Node | undefined {
     return false;
   });
 }
+
+/** Whether a statement does something that is worth a stop, apart from the statements inside it. */
+export function isPlaceToStop(node: ts.Statement): boolean {
+  if (ts.isVariableStatement(node)) {
+    const { declarations } = node.declarationList;
+    return declarations.some(({ initializer }) => initializer && !isFunctionOrClass(initializer));
+  }
+  if (ts.isExpressionStatement(node)) return !ts.isStringLiteral(node.expression);
+  if (ts.isLabeledStatement(node)) return isPlaceToStop(node.statement);
+  if (ts.isExportAssignment(node)) return !isFunctionOrClass(node.expression);
+  const isLoopWithMarkedTest = ts.isWhileStatement(node) || ts.isDoStatement(node);
+  if (isLoopWithMarkedTest || ts.isTryStatement(node) || ts.isEmptyStatement(node)) return false;
+  return node.kind >= ts.SyntaxKind.FirstStatement && node.kind <= ts.SyntaxKind.LastStatement;
+}
+
+export function parseModule(path: string, text: string): ts.SourceFile {
+  return ts.createSourceFile(
+    path,
+    text,
+    {
+      languageVersion: ts.ScriptTarget.Latest,
+      // As for esbuild, a file with no import or export has a scope of its own too.
+      setExternalModuleIndicator: (file) => {
+        const indicator = file.statements.find(
+          (each) => ts.isImportDeclaration(each) || ts.isExportDeclaration(each),
+        );
+        const isCommonJs = !indicator && /\b(module\.exports|exports\.\w+ *=)/.test(text);
+        if (!isCommonJs) Object.assign(file, { externalModuleIndicator: indicator ?? true });
+      },
+    },
+    true,
+  );
+}

@@ -57,7 +57,12 @@ export function safetyTests(board) {
 
   it("runs on after a `kill`", async () => {
     await board.debug("recursion", "break fib", "continue", "kill");
-    assertInOrder(await board.gdb("monitor log"), "<event loop> ()", "started false");
+    assertInOrder(
+      await board.gdb("monitor log", "list 2,2"),
+      "<event loop> ()",
+      "started false",
+      "import { addMonitorCommand }",
+    );
   });
 
   it("says that another app's symbols do not match, and shows nothing through them", async () => {

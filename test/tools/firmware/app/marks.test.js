@@ -4,9 +4,9 @@ import { transformSync } from "esbuild";
 import { markModule } from "../../../../tools/firmware/app/marks.ts";
 
 /** Runs a source on Node. Returns what it logs, and with `marks`, its outline and the lines it passes. */
-function run(source, marks) {
+function run(source, marks, name = "app.ts") {
   const outline = { modules: [], statements: [], variables: [] };
-  const text = marks ? markModule(outline, "/app.ts", "app.ts", source) : source;
+  const text = marks ? markModule(outline, "/app.ts", name, source) : source;
   const { code } = transformSync(text, { loader: "ts", format: "iife", target: "es2022" });
   const [log, lines] = [[], []];
   runInNewContext(code.replace(/__xs_name\(.*\);/g, ""), {
@@ -70,6 +70,12 @@ describe("statement marks", () => {
     );
     const names = ({ variables }) => variables.map(({ name }) => name.text).join();
     assert.deepEqual([names(module), names(module.routines[0])], ["a,c", "b,d,e"]);
+  });
+
+  it("leave a library's top level to be shaken, except where it catches", () => {
+    const source = "const a = 1\ntry {\nlog(a)\n} catch {}";
+    const { lines, module } = run(source, true, "node_modules/a/index.js");
+    assert.deepEqual([lines, module.variables], [[3], []]);
   });
 
   it("name functions as their programmer would", () => {
