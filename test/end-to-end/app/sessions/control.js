@@ -122,7 +122,8 @@ export function controlTests(board) {
       "finish",
       "next",
     );
-    assert.equal(trail(output), "await double double-end await-argument");
+    // From the event loop, `next` goes to whichever callback is due first.
+    assert.match(trail(output), /^await double double-end (await-argument|ticker)$/);
     assert.match(output, /Value returned is \$1 = .*\{number = 8\}/);
   });
 

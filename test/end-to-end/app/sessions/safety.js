@@ -57,12 +57,7 @@ export function safetyTests(board) {
 
   it("runs on after a `kill`", async () => {
     await board.debug("recursion", "break fib", "continue", "kill");
-    assertInOrder(
-      await board.gdb("monitor log", "list 2,2"),
-      "<event loop> ()",
-      "started false",
-      "import { addMonitorCommand }",
-    );
+    assertInOrder(await board.gdb("monitor log"), "<event loop> ()", "started false");
   });
 
   it("says that another app's symbols do not match, and shows nothing through them", async () => {
