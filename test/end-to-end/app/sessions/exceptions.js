@@ -53,7 +53,24 @@ export function exceptionTests(board) {
   });
 
   it("stops at a stack overflow, and shows every frame", async () => {
-    const output = await board.debug("overflow", "continue", "backtrace", ...GO_ON);
+    const output = await board.debug(
+      "overflow",
+      ...[
+        "continue",
+        "backtrace",
+        "info threads",
+        "monitor help",
+        "monitor heap",
+        "compare-sections",
+      ],
+      ...[
+        "break *0x20000000 if $r0 == 1",
+        "set breakpoint always-inserted on",
+        "watch level",
+        "delete",
+        ...GO_ON,
+      ],
+    );
     const [, count] =
       /Uncaught stack overflow\n at descend \(\S+\), (\d+) times\n at overflow/.exec(output) ?? [];
     assert.ok(count > 30, output);
