@@ -2,34 +2,27 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../hal/node/input-error.js";
-import { boardCommand } from "./board.js";
-import { checkCommand } from "./check.js";
-import { decodeCommand } from "./decode.js";
-import { firmwareCommand } from "./firmware.js";
-import { flashCommand } from "./flash.js";
-import { portsCommand } from "./ports.js";
-import { debugCommand } from "./debug.js";
-import { relayCommand } from "./relay.js";
-import { runCommand } from "./run.js";
-import { serveCommand } from "./serve.js";
 
 const UNUSABLE_INPUT = 2;
 /** As a shell reports a program that SIGPIPE ended. */
 const BROKEN_PIPE = 141;
 
-// Each command imports what is heavy only when it runs, so that all of them start quickly.
-const commands: Command[] = [
-  runCommand,
-  serveCommand,
-  debugCommand,
-  firmwareCommand,
-  boardCommand,
-  flashCommand,
-  portsCommand,
-  checkCommand,
-  relayCommand,
-  decodeCommand,
-];
+const LOADERS: Record<string, () => Promise<Command>> = {
+  run: async () => (await import("./run.js")).runCommand,
+  serve: async () => (await import("./serve.js")).serveCommand,
+  debug: async () => (await import("./debug.js")).debugCommand,
+  firmware: async () => (await import("./firmware.js")).firmwareCommand,
+  board: async () => (await import("./board.js")).boardCommand,
+  flash: async () => (await import("./flash.js")).flashCommand,
+  ports: async () => (await import("./ports.js")).portsCommand,
+  check: async () => (await import("./check.js")).checkCommand,
+  relay: async () => (await import("./relay.js")).relayCommand,
+  decode: async () => (await import("./decode.js")).decodeCommand,
+};
+
+// Only the command that is named is loaded, and it imports what is heavy only when it runs.
+const names = Object.hasOwn(LOADERS, process.argv[2]) ? [process.argv[2]] : Object.keys(LOADERS);
+const commands = await Promise.all(names.map((name) => LOADERS[name]()));
 
 const EXAMPLES = `
 Examples:

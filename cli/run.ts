@@ -44,7 +44,7 @@ async function run(
 export const runCommand: Command = addMachineFlags(
   defineCommand(
     "run",
-    "Run an ARM7TDMI or ARM926 program to its end. Exits with its code, with 124 at a limit, or with 128 plus the signal at a fault.",
+    "Run a Cortex-M, ARM7TDMI or ARM926 program to its end. Exits with its code, with 124 at a limit, or with 128 plus the signal at a fault.",
     {
       "Run a program, with arguments": "hello.elf -- one two",
       "Bound a test in CI": "tests.elf --timeout 60 --max-instructions 1e9",

@@ -32,7 +32,7 @@ async function serveMachine(
 
 export const serveCommand: Command = defineCommand(
   "serve",
-  "Simulate an ARM7TDMI or ARM926 machine, halted at the program's entry, for a debugger to attach to.",
+  "Simulate a Cortex-M, ARM7TDMI or ARM926 machine, halted at the program's entry, for a debugger to attach to.",
   {
     "Wait for gdb on 127.0.0.1:1234": "hello.elf",
     "Offer a TypeScript app on the virtual Pico to an IDE": "app.ts",

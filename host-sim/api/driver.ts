@@ -124,7 +124,8 @@ export class Driver {
       if (stop.reason === "exit") {
         this.#miss(goal, "exit", `exited with code ${computer.semihosting.exitCode}`);
       }
-      if (stop.reason === "blocked") this.#miss(goal, "input", "waits for input");
+      if (stop.reason === "blocked" || stop.reason === "asleep")
+        this.#miss(goal, "input", "waits for input");
       if (history.now >= end) this.#miss(goal, "limit", `ran ${bound} instructions`);
     }
   }

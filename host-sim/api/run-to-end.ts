@@ -1,5 +1,6 @@
 import { constants } from "node:os";
 import { setImmediate } from "node:timers/promises";
+import { StuckHandlerWatch } from "../machine/stuck-handler.js";
 import type { Computer } from "../platforms/computer.js";
 import {
   crashOf,
@@ -38,6 +39,7 @@ export async function runToEnd(
   const { timeout = Infinity, maxInstructions = Infinity } = limits;
   const { machine, history } = computer;
   const actions = machine.cores.map(() => "run" as const);
+  const stuckHandlers = new StuckHandlerWatch(machine);
   const deadline = performance.now() + timeout * 1000;
   const atLimit = (limit: string): Ending => {
     const place = describeStandstill(computer);
@@ -46,7 +48,7 @@ export async function runToEnd(
   traceOverflows(computer);
   interruption.addEventListener("abort", () => computer.console.onInput());
   for (let yieldAt = 0; ;) {
-    const stop = history.run(actions, maxInstructions - history.now);
+    const stop = stuckHandlers.check(history.run(actions, maxInstructions - history.now));
     const crash = crashOf(computer, stop);
     if (crash) {
       return { status: SIGNAL_STATUS + crash.number, report: describeCrash(computer, crash) };

@@ -22,7 +22,7 @@ export interface DeviceContext {
 
 /** The part of a 32-bit register that an access of `size` bytes reads. */
 export function narrow(word: number, offset: number, size: number): number {
-  return size === 4 ? word >>> 0 : (word >>> ((offset & 3) * 8)) & ((1 << (size * 8)) - 1);
+  return size === 4 ? word | 0 : (word >>> ((offset & 3) * 8)) & ((1 << (size * 8)) - 1);
 }
 
 /** A device of 32-bit registers. A narrow write counts only if it is to a register's first byte. */

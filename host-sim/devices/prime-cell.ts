@@ -13,7 +13,8 @@ export abstract class PrimeCell extends RegisterDevice {
   }
 
   override read(offset: number, size: number): number {
-    return offset < IDENTITY_OFFSET ? super.read(offset, size) : this.peek(offset, size);
+    if (offset >= IDENTITY_OFFSET) return this.peek(offset, size);
+    return narrow(this.readRegister(offset & ~3), offset, size);
   }
 
   override peek(offset: number, size: number): number {

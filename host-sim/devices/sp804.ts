@@ -21,7 +21,10 @@ const enum Control {
   Enabled = 0x80,
 }
 
-const TIMER_STRIDE = 0x20;
+/** The bits of an offset that choose among a timer's registers. */
+const TIMER_BITS = 5;
+const REGISTER_MASK = (1 << TIMER_BITS) - 4;
+const NO_REGISTER = -1;
 const PRESCALE_DIVISORS = [1, 16, 256, 256];
 
 interface Timer {
@@ -73,20 +76,20 @@ export class Sp804 extends PrimeCell {
   }
 
   steadyUntil(offset: number): number {
-    const timer = this.state.timers[Math.floor(offset / TIMER_STRIDE)];
-    if (!timer || !counts(timer) || (offset & 0x1c) !== Register.Value) return Infinity;
+    const timer = this.state.timers[offset >> TIMER_BITS];
+    if (!timer || !counts(timer) || (offset & REGISTER_MASK) !== Register.Value) return Infinity;
     const { now } = this.#clock;
     return now + this.#tickLength(timer) - ((now - timer.since) % this.#tickLength(timer));
   }
 
   protected peekRegister(offset: number): number {
-    const timer = this.state.timers[Math.floor(offset / TIMER_STRIDE)];
-    switch (timer ? offset % TIMER_STRIDE : undefined) {
+    const timer = this.state.timers[offset >> TIMER_BITS];
+    switch (timer ? offset & REGISTER_MASK : NO_REGISTER) {
       case Register.Load:
       case Register.BackgroundLoad:
         return timer.load;
       case Register.Value:
-        return this.#value(timer);
+        return this.#value(timer) | 0;
       case Register.Control:
         return timer.control;
       case Register.RawStatus:
@@ -99,10 +102,10 @@ export class Sp804 extends PrimeCell {
   }
 
   protected writeRegister(offset: number, value: number): void {
-    const index = Math.floor(offset / TIMER_STRIDE);
+    const index = offset >> TIMER_BITS;
     const timer = this.state.timers[index];
     const since = this.#clock.now;
-    switch (timer ? offset % TIMER_STRIDE : undefined) {
+    switch (timer ? offset & REGISTER_MASK : NO_REGISTER) {
       case Register.Load:
         return this.#change(index, {
           load: value,
@@ -164,7 +167,12 @@ export class Sp804 extends PrimeCell {
   }
 
   #change(index: number, changes: Partial<Timer>): void {
-    const timer = { ...this.state.timers[index], ...changes };
+    const old = this.state.timers[index];
+    // With a spread, timers would have many shapes, and every read of one would be slow.
+    const { load = old.load, control = old.control, expired = old.expired } = changes;
+    const { count = old.count, since = old.since, spent = old.spent } = changes;
+    const { upperHalf = old.upperHalf } = changes;
+    const timer = { load, control, expired, count, since, spent, upperHalf };
     this.state.timers = this.state.timers.with(index, timer);
     if (counts(timer)) {
       this.#alarms[index].set(

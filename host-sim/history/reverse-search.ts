@@ -1,5 +1,5 @@
 import type { Core } from "../machine/core.js";
-import type { Hooks } from "../machine/machine.js";
+import type { Hooks } from "../machine/stop-conditions.js";
 import type { WatchpointHit } from "../memory/watchpoints.js";
 import type { History } from "./history.js";
 

@@ -5,7 +5,7 @@ export const CALENDAR_START = Date.UTC(2026, 0, 1) / 1000;
 
 /** A one-shot timed event. It rings between instructions, once the clock has reached its time. */
 export class Alarm {
-  /** When it rings, or Infinity if it is off. */
+  /** When it rings, or Infinity if it is off. Only the clock and the methods here change it. */
   time = Infinity;
   readonly #clock: Clock;
 
@@ -18,12 +18,16 @@ export class Alarm {
   }
 
   set(time: number): void {
+    if (time === this.time) return;
     this.time = time;
+    this.#clock.findNextAlarm();
     this.#clock.endBurst();
   }
 
   cancel(): void {
+    if (this.time === Infinity) return;
     this.time = Infinity;
+    this.#clock.findNextAlarm();
   }
 }
 
@@ -40,6 +44,8 @@ export interface ClockState {
 export class Clock {
   /** Instructions left in this burst, the one being executed included. */
   left = 0;
+  /** When the first alarm rings, or Infinity. */
+  nextAlarm = Infinity;
   #burstEnd = 0;
   readonly #alarms: Alarm[] = [];
 
@@ -48,11 +54,10 @@ export class Clock {
     return this.#burstEnd - this.left;
   }
 
-  /** When the first alarm rings, or Infinity. */
-  get nextAlarm(): number {
+  findNextAlarm(): void {
     let time = Infinity;
     for (const alarm of this.#alarms) if (alarm.time < time) time = alarm.time;
-    return time;
+    this.nextAlarm = time;
   }
 
   /** The saved state knows it by its name. */
@@ -93,6 +98,7 @@ export class Clock {
 
   ringDueAlarms(): void {
     const { now } = this;
+    if (now < this.nextAlarm) return;
     for (const alarm of this.#alarms) {
       if (alarm.time > now) continue;
       alarm.cancel();
@@ -109,5 +115,6 @@ export class Clock {
     this.left = 0;
     this.#burstEnd = state.now;
     for (const alarm of this.#alarms) alarm.time = state.alarms[alarm.name] ?? Infinity;
+    this.findNextAlarm();
   }
 }

@@ -87,6 +87,8 @@ export interface Core extends TranslatedCore {
   readonly activeFaults: readonly Fault[];
 
   reset(boot: Boot): void;
+  /** If the handler that it is in never returns: the fault to end a run with. */
+  faultIfStuck?(): Fault | undefined;
   /** Whether an access near address 0 is a proper use of the exception vectors. */
   isVectorAccess(access: LowAccess): boolean;
   /**

@@ -1,14 +1,14 @@
 import type { Region } from "../memory/backing.js";
 import { Bus, BusError } from "../memory/bus.js";
 import { Memory } from "../memory/memory.js";
-import type { WatchpointHit } from "../memory/watchpoints.js";
 import { Translator, type Tuning } from "../translator/translator.js";
 import { Breakpoints, REACH } from "../memory/breakpoints.js";
 import { Clock, type ClockState } from "./clock.js";
-import type { Boot, Core, CoreHooks, CpuModel } from "./core.js";
-import { Halt, type HaltReason, hasOnlyDefaultHandler } from "./fault.js";
+import type { Boot, Core, CpuModel } from "./core.js";
+import { Halt, type HaltReason } from "./fault.js";
 import { IdleLoops } from "./idle-loops.js";
 import { NO_PROBE, type Probe } from "./probe.js";
+import { type Hooks, StopConditions } from "./stop-conditions.js";
 import type { MachineStop } from "./stop.js";
 
 const DEFAULT_QUANTUM = 1000;
@@ -16,6 +16,7 @@ const DEFAULT_QUANTUM = 1000;
 const MAX_BLOCK_LENGTH = REACH / 4;
 /** V8 swaps in optimised WebAssembly only between calls, so a burst must end now and then. */
 const MAX_BURST = 1 << 21;
+const SHORT_BURST = 1 << 12;
 /** After 130 days, idle time passes slowly, or it would soon be more than a number can count. */
 const OLD_AGE = { from: 2 ** 50, longestBurst: 1 << 10 };
 /** More than any burst uses up. */
@@ -39,13 +40,6 @@ export interface StepRange {
   readonly end: number;
 }
 
-export interface Hooks extends CoreHooks {
-  /** Asked before an instruction with a breakpoint, the first of a run too. True stops. */
-  breakpoint: (core: Core) => boolean;
-  /** Asked before an access to watched memory. True stops. */
-  watchpoint: (core: Core, hit: WatchpointHit) => boolean;
-}
-
 /** All of a machine that a program can see, but for memory and devices. */
 export interface MachineState {
   readonly clock: ClockState;
@@ -65,17 +59,13 @@ function isWithin(range: StepRange, address: number): boolean {
 export class Machine {
   readonly clock = new Clock();
   readonly breakpoints = new Breakpoints();
-  readonly hooks: Hooks = {
-    breakpoint: () => true,
-    watchpoint: () => true,
-    semihost: () => -1,
-    fault: hasOnlyDefaultHandler,
-    resetDevices() {},
-  };
+  readonly hooks: Hooks;
   /** Whether a watchpoint stops a core after the instruction that sets it off, or before. */
   stopsAfterAccess = false;
   /** Set it before any code runs. */
   probe: Probe = NO_PROBE;
+  /** Such a burst starts in translated code, perhaps on a stack that the probe has not seen. */
+  beforeShortBurst: (core: Core) => void = () => {};
   /** Whether time jumps over the turns of a loop that only waits. No program can tell. */
   skipsIdleLoops: boolean;
   /** How much time has passed in that way or asleep. It is no part of the state. */
@@ -89,19 +79,20 @@ export class Machine {
   readonly #actions: Action[];
   /** The core whose burst is under way. */
   #running: Core | undefined;
-  #isBetweenInstructions = false;
-  /** A stop that waits for its instruction, or for an exception's entry, to end. */
-  #deferredStop: HaltReason | undefined;
+  readonly #stops: StopConditions;
   #workLimit = 0;
-  /** The last hit that the hook let pass. It is not asked again if the instruction is retried. */
-  readonly #passed = { time: -1, address: 0, core: 0 };
+  #lastBurstStart = -Infinity;
 
   constructor(options: MachineOptions) {
     const { cpu, regions, cores = 1, quantum = DEFAULT_QUANTUM, translate = true } = options;
     this.memory = new Memory(regions);
-    this.bus = new Bus(this.memory, (hit, stored) => this.#reachWatchpoint(hit, stored));
+    this.bus = new Bus(this.memory, (hit, stored) =>
+      this.#stops.reachWatchpoint(this.#running as Core, hit, stored, this.stopsAfterAccess),
+    );
+    this.#stops = new StopConditions(this.bus);
+    this.hooks = this.#stops.hooks;
     const { bus, memory, clock, hooks } = this;
-    const stopAfterBurst = (why: HaltReason): void => void (this.#deferredStop ??= why);
+    const stopAfterBurst = (why: HaltReason): void => this.#stops.defer(why);
     this.cores = Array.from({ length: cores }, (_, index) =>
       cpu.createCore({ index, bus, memory, clock, hooks, stopAfterBurst }),
     );
@@ -135,6 +126,7 @@ export class Machine {
 
   /** The core that runs the instruction at `time`. A held core's turn goes to the next one. */
   coreAt(time: number): Core | undefined {
+    if (this.cores.length === 1) return this.#actions[0] === "hold" ? undefined : this.cores[0];
     const turn = Math.floor(time / this.#quantum);
     for (let skipped = 0; skipped < this.cores.length; skipped++) {
       const index = (turn + skipped) % this.cores.length;
@@ -174,7 +166,7 @@ export class Machine {
   /** Resets the cores. Time goes on, and memory keeps its contents. */
   reset(boot: Boot): void {
     for (const core of this.cores) core.reset(boot);
-    this.#passed.time = -1;
+    this.#stops.forgetPassed();
   }
 
   save(): MachineState {
@@ -185,7 +177,7 @@ export class Machine {
     this.clock.restore(state.clock);
     this.cores.forEach((core, index) => core.restore(state.cores[index]));
     this.idleLoops.restart();
-    this.#passed.time = -1;
+    this.#stops.forgetPassed();
   }
 
   get #shouldLookForIdleLoop(): boolean {
@@ -216,8 +208,7 @@ export class Machine {
     const range = action === "step" ? ONE_INSTRUCTION : typeof action === "object" && action;
 
     this.#running = core;
-    this.#deferredStop = undefined;
-    this.#isBetweenInstructions = false;
+    this.#stops.startBurst();
     const { nextLook } = this.idleLoops;
     const looksSoon = this.skipsIdleLoops && core.asleepSince === undefined && nextLook > now;
     const longest = now < OLD_AGE.from ? MAX_BURST : OLD_AGE.longestBurst;
@@ -243,9 +234,9 @@ export class Machine {
     const place = range
       ? { pc: core.pc, mode: core.mode, stackPointer: core.stackPointer }
       : undefined;
-    this.#isBetweenInstructions = true;
+    this.#stops.isBetweenInstructions = true;
     const wasInterrupted = core.takeInterrupt();
-    if (this.#deferredStop) return { ...this.#deferredStop, core };
+    if (this.#stops.deferred) return { ...this.#stops.deferred, core };
     if (!range || core.asleepSince !== undefined || isWithin(range, core.pc)) return undefined;
     return { reason: "step", core, interrupted: wasInterrupted ? place : undefined };
   }
@@ -264,6 +255,14 @@ export class Machine {
 
   #runFreely(core: Core): void {
     const { clock, translator } = this;
+    // Where exceptions come thick and fast, a burst often starts at the same place.
+    const followsShortBurst =
+      this.cores.length === 1 && clock.now - this.#lastBurstStart < SHORT_BURST;
+    this.#lastBurstStart = clock.now;
+    if (translator && followsShortBurst && clock.left > 1) {
+      this.beforeShortBurst(core);
+      this.#workLimit -= translator.run(core);
+    }
     while (clock.left > 0 && this.#workLimit > 0) {
       const start = core.address;
       const end = this.#interpret(core, MAX_BLOCK_LENGTH);
@@ -278,45 +277,11 @@ export class Machine {
     const { breakpoints } = this;
     const start = core.address;
     if (breakpoints.isNear(start)) {
-      if (breakpoints.has(start)) this.#reachBreakpoint(core);
+      if (breakpoints.has(start)) this.#stops.reachBreakpoint(core);
       count = 1;
     }
     const end = this.probe.interpret(core, count);
     this.#workLimit -= (end - start) >> 1;
     return end;
-  }
-
-  #reachWatchpoint(access: WatchpointHit, stored: number): void {
-    const core = this.#running as Core;
-    const { pc } = core;
-    const isBetweenInstructions = this.#isBetweenInstructions;
-    const hit = isBetweenInstructions ? { ...access, isBetweenInstructions } : access;
-    if (hit.watchpoint.findViolation) {
-      const cause = hit.watchpoint.findViolation(hit, { pc, sp: core.stackPointer >>> 0, stored });
-      if (!cause) return;
-      return this.#stop({ reason: "fault", fault: { signal: "SIGSEGV", cause, pc } }, false);
-    }
-    this.bus.observer?.noteAnswer(0);
-    if (this.hooks.watchpoint(core, hit)) {
-      this.#stop({ reason: "watchpoint", hit }, this.stopsAfterAccess);
-    }
-  }
-
-  #stop(why: HaltReason, afterInstruction: boolean): void {
-    if (!afterInstruction && !this.#isBetweenInstructions) throw new Halt(why);
-    this.#deferredStop ??= why;
-    this.clock.endBurst();
-  }
-
-  #reachBreakpoint(core: Core): void {
-    const passed = this.#passed;
-    this.bus.observer?.noteAnswer(0);
-    const { now } = this.clock;
-    if (passed.time === now && passed.address === core.address && passed.core === core.index)
-      return;
-    if (this.hooks.breakpoint(core)) throw new Halt({ reason: "breakpoint" });
-    passed.time = now;
-    passed.address = core.address;
-    passed.core = core.index;
   }
 }

@@ -1,6 +1,6 @@
 import { hex } from "../../tools/formats/hex.js";
 import { type Backing, FRAME_BITS } from "./backing.js";
-import type { AccessSize, Memory } from "./memory.js";
+import type { AccessSize, MappedDevice, Memory } from "./memory.js";
 import { triggers, type WatchpointHit } from "./watchpoints.js";
 
 /** Thrown by an access that cannot go ahead. No Error: a stack trace is slow. */
@@ -37,6 +37,20 @@ export interface BusObserver {
   beforeStore(index: number): void;
   /** A device or the host is asked something, and will give the same answer until a time. */
   noteAnswer(steadyUntil: number): void;
+}
+
+function access(
+  { start, device }: MappedDevice,
+  address: number,
+  size: AccessSize,
+  write: boolean,
+  value: number,
+): number {
+  const offset = (address - start) >>> 0;
+  const mask = -1 >>> (32 - 8 * size);
+  if (!write) return device.read(offset, size) & mask;
+  device.write(offset, (value & mask) >>> 0, size);
+  return 0;
 }
 
 /**
@@ -113,6 +127,15 @@ export class Bus {
     this.store(address, value, size);
   }
 
+  /** A short way for translated code. It does nothing, and gives nothing, unless a device is there. */
+  tryDevice(address: number, size: AccessSize, write: boolean, value: number): number | undefined {
+    const mapped = this.#memory.deviceAt(address);
+    if (mapped === undefined) return undefined;
+    if (this.protection !== undefined) this.#checkProtection(address, size, write);
+    if (this.#memory.watchpoints.length > 0) this.checkWatchpoints(address, size, write, value);
+    return access(mapped, address, size, write, value);
+  }
+
   /** The index in `words` of a block that can simply be read or written there, or else 0. */
   plainBlock(address: number, length: number, write: boolean): number {
     const shift = this.#frames[address >>> FRAME_BITS];
@@ -143,7 +166,7 @@ export class Bus {
   /** Reads without a look at the watchpoints. Bytes and halfwords come zero-extended. */
   load(address: number, size: AccessSize): number {
     const offset = this.#locate(address);
-    if (offset === 0) return this.#accessDevice(address, size, undefined);
+    if (offset === 0) return this.#accessDevice(address, size, false, 0);
     if (size === 4) return this.words[offset >> 2];
     return size === 2 ? this.halves[offset >> 1] : this.#bytes[offset];
   }
@@ -153,7 +176,7 @@ export class Bus {
     const offset = this.#locate(address);
     if (!this.#open[offset >> 2]) {
       if (offset === 0 || this.#backing.regionAt(address)?.kind !== "ram") {
-        this.#accessDevice(address, size, value);
+        this.#accessDevice(address, size, true, value);
         return;
       }
       this.#memory.guard.prepareStore(offset);
@@ -191,17 +214,13 @@ export class Bus {
     return new BusError(write ? "write" : "read", address >>> 0, problem);
   }
 
-  /** Writes `value` to a device, or reads from it if there is none. */
-  #accessDevice(address: number, size: AccessSize, value: number | undefined): number {
+  #accessDevice(address: number, size: AccessSize, write: boolean, value: number): number {
     const mapped = this.#memory.deviceAt(address);
-    if (!mapped) throw this.#refusal(address, value !== undefined);
-    const offset = (address - mapped.start) >>> 0;
-    const mask = -1 >>> (32 - 8 * size);
+    if (!mapped) throw this.#refusal(address, write);
     this.onIrregularAccess();
-    this.observer?.noteAnswer(value === undefined ? (mapped.device.steadyUntil?.(offset) ?? 0) : 0);
-    if (value === undefined) return mapped.device.read(offset, size) & mask;
-    mapped.device.write(offset, (value & mask) >>> 0, size);
-    return 0;
+    const offset = (address - mapped.start) >>> 0;
+    this.observer?.noteAnswer(write ? 0 : (mapped.device.steadyUntil?.(offset) ?? 0));
+    return access(mapped, address, size, write, value);
   }
 
   /** Tells the listener of each watchpoint that an access would set off. */

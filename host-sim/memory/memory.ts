@@ -77,6 +77,10 @@ export class Memory {
     const slot = (address >>> PAGE_BITS) & (RECENT_DEVICES - 1);
     const recent = this.#recentDevices[slot];
     if (recent && contains(recent, address)) return recent;
+    return this.#findDevice(slot, address);
+  }
+
+  #findDevice(slot: number, address: number): MappedDevice | undefined {
     this.#recentDevices[slot] = this.#devices.find((device) => contains(device, address));
     return this.#recentDevices[slot];
   }

@@ -75,6 +75,7 @@ export class StackGuard implements Probe {
     this.#addressing = new PlainAddressing(machine.memory.backing, []);
     this.#inner = machine.probe;
     machine.probe = this;
+    machine.beforeShortBurst = (core) => this.#follow(core.stackPointer >>> 0);
   }
 
   get overflow(): StackOverflow | undefined {
@@ -107,7 +108,7 @@ export class StackGuard implements Probe {
   interpret(core: Core, maxInstructions: number): number {
     const { key, mode } = core;
     const sp = core.stackPointer >>> 0;
-    if (sp <= this.#floor || sp > this.#ceiling) this.#findRoom(sp);
+    this.#follow(sp);
     if (this.#covered?.core === core && sp > this.#covered.sp) this.#uncover();
     // A push writes as it moves sp, so it has to be seen coming.
     const room = sp - this.#floor;
@@ -130,6 +131,10 @@ export class StackGuard implements Probe {
     return this.#knownFloors;
   }
 
+  #follow(sp: number): void {
+    if (sp <= this.#floor || sp > this.#ceiling) this.#findRoom(sp);
+  }
+
   #findRoom(sp: number): void {
     this.#heapEnd = this.#floors.heapEnd;
     this.#isFull &&= sp === this.#floor;
@@ -138,7 +143,9 @@ export class StackGuard implements Probe {
     this.#floor = floor;
     this.#ceiling = ceiling;
     const lowest = Math.max(floor + 1, 0);
-    this.#machine.memory.backing.words.set([lowest, ceiling - lowest], STACK_WINDOW / 4);
+    const { words } = this.#machine.memory.backing;
+    words[STACK_WINDOW / 4] = lowest;
+    words[STACK_WINDOW / 4 + 1] = ceiling - lowest;
   }
 
   #fixedGrowthAt(core: Core): number {

@@ -39,3 +39,10 @@ export function buildFirmware(name, cpu, { symbols = {}, flags = [], optimize = 
   const sources = [`cortex-m/${name}.c`, "cortex-m/startup.c"];
   return compile(sources, { cpu, thumb: true, optimize, flags: [...fpu, ...link, ...flags] });
 }
+
+/** What mistakes.c can be told to do. */
+export const Mistake = Object.fromEntries(
+  "NONE UNMAPPED MISALIGNED NULL_CALL DIVISION OVERFLOW BREAKPOINT STRAY_IRQ NULL_READ"
+    .split(" ")
+    .map((name, number) => [name, number]),
+);

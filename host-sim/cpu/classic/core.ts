@@ -16,7 +16,7 @@ import { LiftedArmInstruction } from "../shared/lifted-arm-instruction.js";
 import { handlerOf, PC } from "../shared/operations.js";
 import { startsLongInstruction } from "./decode-thumb.js";
 import { holdsCode, isVectorAccess, takeAbort, takeInterrupt, VECTORS_END } from "./exceptions.js";
-import { CONTROL_HOME, HAS_INTERRUPT_HOME, liftersFor } from "./lift.js";
+import { LIFTERS } from "./lift.js";
 import type { ClassicOperation } from "./operations.js";
 import { ClassicProcessor, type HandledFault } from "./processor.js";
 import { FIQ_MASKED, IRQ_MASKED, Mode, THUMB_BIT } from "./psr.js";
@@ -31,6 +31,7 @@ export const FIQ_LINE = 1;
 const NO_JUMP = 1;
 /** `mov lr, pc` under any condition, which makes a call of the jump after it. */
 const SET_LINK = 0x01a0e00f;
+const MODE_CHANGES = ["supervisorCall", "exceptionReturn", "irregularMultiple"];
 
 type Decoded = CachedInstruction<ClassicProcessor, ClassicOperation>;
 
@@ -61,7 +62,6 @@ export class ClassicCore extends ClassicProcessor implements Core {
   readonly isVectorAccess = isVectorAccess;
   readonly #arm: Variant["arm"];
   readonly #thumb: Variant["thumb"];
-  readonly #lifters = liftersFor(this.flagsField);
 
   constructor(context: CoreContext, { description, isArmv5, arm, thumb }: Variant) {
     super(context, isArmv5);
@@ -103,44 +103,22 @@ export class ClassicCore extends ClassicProcessor implements Core {
     const { size, condition, operation } = this.#decodeAt(key);
     const instruction = new LiftedArmInstruction(key, size, addressing, this.loadsInterwork);
     const isMapped = [address, address + size - 1].every((at) => addressing.backing.regionAt(at));
-    const isVector = key >>> 0 < VECTORS_END && !addressing.isForAnalysis;
-    if (!isMapped || isVector || (key & 3) === 2) {
+    const isEmptyVector = key >>> 0 < VECTORS_END && !holdsCode(this, address & ~3);
+    // An analysis of one function must not be led into another mode.
+    const leavesFunction = addressing.isForAnalysis && MODE_CHANGES.includes(operation.kind);
+    if (!isMapped || isEmptyVector || leavesFunction || (key & 3) === 2) {
       instruction.leaveToInterpreter();
       return instruction;
     }
     instruction.condition = condition;
     instruction.isIrregular = isIrregular;
-    handlerOf(this.#lifters, operation)(instruction, operation);
+    handlerOf(LIFTERS, operation)(instruction, operation);
     if (instruction.flow === "jump" && !instruction.thumb) {
       // This is only a guess at where the callee returns to, which the call checks.
       const previous = this.bus.peekWord((address - 4) | 0);
       if ((previous & 0x0fffffff) === SET_LINK) instruction.flow = "call";
     }
     return instruction;
-  }
-
-  override enterTranslated(homes: Int32Array): boolean {
-    homes[CONTROL_HOME / 4] = this.control;
-    homes[HAS_INTERRUPT_HOME / 4] = this.irq || this.fiq ? 1 : 0;
-    return super.enterTranslated(homes);
-  }
-
-  override leaveTranslated(homes: Int32Array, key: number): void {
-    this.control = homes[CONTROL_HOME / 4];
-    super.leaveTranslated(homes, key);
-  }
-
-  override assist(
-    homes: Int32Array,
-    key: number,
-    request: number,
-    address: number,
-    value: number,
-  ): number | undefined {
-    this.control = homes[CONTROL_HOME / 4];
-    const place = super.assist(homes, key, request, address, value);
-    homes[HAS_INTERRUPT_HOME / 4] = this.irq || this.fiq ? 1 : 0;
-    return place;
   }
 
   takeBusError(error: BusError): void {

@@ -5,38 +5,17 @@ import type { AccessSize } from "../../memory/memory.js";
 import { rotateRight, signExtend } from "../shared/alu.js";
 import { PC, SP } from "../shared/operations.js";
 import { ArmProcessor } from "../shared/processor.js";
+import { BANK_TABLE, BANKED_WORDS, BANKS, BANKS_HOME, CONTROL_HOME, FIQ_BANK } from "./banks.js";
+import { FIRST_BANKED, HAS_INTERRUPT_HOME, IS_UNUSUAL_HOME, placeOfBanks } from "./banks.js";
+import { slotOf, SPSR, USER_BANK } from "./banks.js";
 import { CONTROL_FIELD, FIQ_MASKED, FLAGS_FIELD, IRQ_MASKED } from "./psr.js";
-import { Mode, MODE_MASK, Q_BIT, THUMB_BIT } from "./psr.js";
+import { MODE_MASK, Q_BIT, THUMB_BIT } from "./psr.js";
 import { SystemControl } from "./system-control.js";
 
-/** In place of a register's number. */
-const SPSR = 15;
-
-const BANKED_MODES: number[] = [
-  Mode.user,
-  Mode.fiq,
-  Mode.irq,
-  Mode.supervisor,
-  Mode.abort,
-  Mode.undefined,
-];
-const USER_BANK = 0;
-const FIQ_BANK = 1;
-const FIRST_BANKED = 8;
-/** A bank has room for r8 to r14 and the SPSR. */
-const BANK_SIZE = 8;
 /** These cores have no 26-bit modes, so this bit of the mode is always set. */
 const MODE_32_BIT = 0x10;
 
-/** System mode, and any mode that does not exist, uses the user's registers. */
-function bankOf(control: number): number {
-  return Math.max(BANKED_MODES.indexOf(control & MODE_MASK), USER_BANK);
-}
-
-function slotOf(bank: number, register: number): number {
-  const owner = register >= SP || bank === FIQ_BANK ? bank : USER_BANK;
-  return owner * BANK_SIZE + register - FIRST_BANKED;
-}
+const bankOf = (control: number): number => BANKS[control & 15];
 
 /** An abort or an undefined instruction, and the mode that its handler was entered in. */
 export interface HandledFault {
@@ -58,17 +37,19 @@ export class ClassicProcessor extends ArmProcessor {
   /** Those whose handlers have not returned, oldest first. The array is replaced, never changed. */
   handledFaults: readonly HandledFault[] = [];
   /** The registers of the other modes, and every SPSR. */
-  readonly banked = new Int32Array(BANKED_MODES.length * BANK_SIZE);
+  declare readonly banked: Int32Array;
   #bank = USER_BANK;
 
   constructor(
-    { index, bus, clock, hooks }: CoreContext,
+    { index, bus, memory, clock, hooks }: CoreContext,
     readonly isArmv5: boolean,
   ) {
     super(bus, clock, isArmv5);
     this.index = index;
     this.hooks = hooks;
     this.systemControl = new SystemControl(index);
+    this.banked = bus.words.subarray(placeOfBanks(index) / 4).subarray(0, BANKED_WORDS);
+    memory.backing.bytes.set(BANKS, BANK_TABLE);
   }
 
   get mode(): number {
@@ -150,6 +131,34 @@ export class ClassicProcessor extends ArmProcessor {
       throw new BusError(write ? "write" : "read", address >>> 0, "misaligned");
     }
     return address & -size;
+  }
+
+  override enterTranslated(homes: Int32Array): boolean {
+    const isUnusual = this.handledFaults.length > 0 || this.systemControl.vectorBase !== 0;
+    homes[CONTROL_HOME / 4] = this.control;
+    homes[HAS_INTERRUPT_HOME / 4] = this.irq || this.fiq ? 1 : 0;
+    homes[IS_UNUSUAL_HOME / 4] = isUnusual ? 1 : 0;
+    homes[BANKS_HOME / 4] = placeOfBanks(this.index);
+    return super.enterTranslated(homes);
+  }
+
+  override leaveTranslated(homes: Int32Array, key: number): void {
+    this.control = homes[CONTROL_HOME / 4];
+    this.#bank = bankOf(this.control);
+    super.leaveTranslated(homes, key);
+  }
+
+  override assist(
+    homes: Int32Array,
+    key: number,
+    request: number,
+    address: number,
+    value: number,
+  ): number | undefined {
+    this.control = homes[CONTROL_HOME / 4];
+    const place = super.assist(homes, key, request, address, value);
+    homes[HAS_INTERRUPT_HOME / 4] = this.irq || this.fiq ? 1 : 0;
+    return place;
   }
 
   #switchBank(bank: number): void {

@@ -25,7 +25,7 @@ import { Ccr, Cfsr } from "./system/control-block.js";
 import { isExecutableByDefault } from "./system/mpu.js";
 import { Exception, nameOfException } from "./system/nvic.js";
 import type { Integration, Variant } from "./variant.js";
-import { vectorOf } from "./vectors.js";
+import { isDefaultHandler, vectorOf } from "./vectors.js";
 
 /** The core's interrupt lines are numbered as CMSIS numbers them: IRQ 0 is line 0. */
 export const NMI_LINE = Exception.Nmi - Exception.FirstInterrupt;
@@ -73,6 +73,17 @@ export class CortexCore extends CortexProcessor implements Core {
     restoreState(this, stateAtReset(this, boot));
   }
 
+  faultIfStuck(): Fault | undefined {
+    const { mode, pc } = this;
+    const handled = this.handledFaults.at(-1);
+    if (handled) {
+      const cause = `the handler of ${nameOfException(handled.exception)} never returns`;
+      return { signal: handled.fault.signal, cause, pc };
+    }
+    if (mode === 0 || !isDefaultHandler(this, mode)) return undefined;
+    return { signal: "SIGILL", cause: `${nameOfException(mode)} has only a default handler`, pc };
+  }
+
   interpret(maxInstructions: number): number {
     if (this.lockup) throw new Halt({ reason: "fault", fault: this.lockup });
     try {
@@ -99,7 +110,7 @@ export class CortexCore extends CortexProcessor implements Core {
   }
 
   override enterTranslated(homes: Int32Array): boolean {
-    if (this.itState !== 0) return false;
+    if (this.itState !== 0 || this.lockup) return false;
     if (this.hasUsedMpu) {
       const { permissions } = this.context.memory;
       if (!permissions.isUsable) return false;

@@ -92,9 +92,9 @@ export function returnFromException(core: CortexProcessor, excReturn: number): v
   const isExtended = !(excReturn & ExcReturn.BasicFrame);
   const privilege = slots[Slot.Control] & Control.Unprivileged;
   // The frame is read with the rights of the code that it belongs to.
-  core.refresh();
+  protection.mpuApplies = core.mpu.appliesAt(core.executionPriority);
   protection.isUnprivileged = toThread && privilege !== 0;
-  if (protection.isUnprivileged) core.bus.protection = protection;
+  if (protection.isNeeded) core.bus.protection = protection;
   if (!readFrame(core, core.stackPointerOf(toProcessStack), isExtended)) {
     return enterHandler(core, excReturn);
   }

@@ -95,10 +95,11 @@ export abstract class ArmProcessor {
   ): number | undefined {
     const { bus } = this;
     const size = (request & Request.Size) as AccessSize;
-    if (address & (size - 1) || bus.isMemory(address)) return undefined;
+    if (address & (size - 1)) return undefined;
     this.address = key & ~1;
-    if (request & Request.Write) bus.write(address, value, size);
-    else homes[DEVICE_DATA / 4] = bus.read(address, size);
+    const answer = bus.tryDevice(address, size, (request & Request.Write) !== 0, value);
+    if (answer === undefined) return undefined;
+    homes[DEVICE_DATA / 4] = answer;
     return DEVICE_DATA;
   }
 

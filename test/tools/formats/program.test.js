@@ -76,8 +76,12 @@ describe("ELF files", () => {
   });
 
   for (const [what, options, pattern] of [
-    ["Cortex-M0", { cpu: "cortex-m0plus", thumb: true }, /Cortex-M \(ARMv6-M\).*-mcpu=arm7tdmi/],
-    ["Cortex-M3", { cpu: "cortex-m3", thumb: true }, /Cortex-M \(ARMv7-M\)/],
+    [
+      "Cortex-M7",
+      { cpu: "cortex-m7", thumb: true, flags: ["-mfloat-abi=hard"] },
+      /M7's FPU.*fpv4-sp/,
+    ],
+    ["Cortex-M33", { cpu: "cortex-m33", thumb: true }, /Cortex-M33 .*-mcpu=cortex-m4/],
     ["an FPU", { cpu: "arm926ej-s", flags: ["-mfloat-abi=softfp"] }, /FPU.*-mfloat-abi=soft/],
     ["Cortex-A9", { cpu: "cortex-a9" }, /built for ARMv7-A/],
     ["big-endian", { flags: ["-mbig-endian"] }, /big-endian.*-mlittle-endian/],

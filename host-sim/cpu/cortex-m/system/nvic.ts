@@ -138,6 +138,7 @@ export class Nvic {
     let activePriority = BASE_PRIORITY;
     let activeCount = 0;
     for (let index = 0; index < EXCEPTION_COUNT / 32; index++) {
+      if ((pending.words[index] | active.words[index]) === 0) continue;
       for (let rest = pending.words[index] & enabled.words[index]; rest; rest &= rest - 1) {
         const exception = lowestMember(index, rest);
         if (this.#priorities[exception] >= nextPriority) continue;

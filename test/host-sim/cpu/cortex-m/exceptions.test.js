@@ -3,7 +3,7 @@ import { Simulator } from "../../../../host-sim/index.ts";
 import { buildFirmware, runOnQemu } from "../../../support/cortex-m.js";
 
 async function compare(elf, cpu, qemuCpu, lastScenario) {
-  const { code, stdout, output } = await runOnQemu(elf, qemuCpu, { timeout: 4_000 });
+  const { code, stdout, output } = await runOnQemu(elf, qemuCpu, { timeout: 30_000 });
   assert.equal(code, 0, output.slice(-2000));
   assert.match(stdout, lastScenario);
   const sim = new Simulator(elf, { cpu });

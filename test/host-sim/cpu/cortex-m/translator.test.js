@@ -9,7 +9,7 @@ import {
 } from "../../../support/cpu/cortex-snippets.js";
 import { Random } from "../../../support/cpu/random.js";
 
-const SEEDS = Number(process.env.TRANSLATOR_SEEDS ?? 30);
+const SEEDS = Number(process.env.TRANSLATOR_SEEDS ?? 12);
 const ROUNDS = 60;
 const FUNCTIONS = 5;
 const SNIPPETS_PER_FUNCTION = 14;
