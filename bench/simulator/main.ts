@@ -2,6 +2,7 @@
 import { join, resolve } from "node:path";
 import { Argument, InvalidArgumentError, program } from "commander";
 import * as debugging from "./debugging.js";
+import * as firmware from "./firmware.js";
 import { ROOT } from "./programs.js";
 import { TABLE_HEAD, tableLine, writeDocs } from "./report.js";
 import type { Measure, Row } from "./rows.js";
@@ -10,6 +11,10 @@ import { simulator } from "./servers.js";
 
 const MEASURES: Record<string, Measure> = {
   free: running.freeRun,
+  cortex: firmware.computing,
+  firmware: firmware.firmware,
+  idle: firmware.idling,
+  run: firmware.oneLine,
   breakpoint: running.unhitBreakpoint,
   overheads: running.overheads,
   condition: debugging.condition,
@@ -38,7 +43,12 @@ function parseRuns(text: string): number {
 async function bench(names: string[], { runs, cli, write }: Flags): Promise<void> {
   if (write && names.length > 0) program.error("--write needs every measure. Name none.");
   const path = resolve(cli);
-  const setup = { runs, ours: simulator(path), oursUnrecorded: simulator(path, "--history", "0") };
+  const setup = {
+    runs,
+    cli: path,
+    ours: simulator(path),
+    oursUnrecorded: simulator(path, "--history", "0"),
+  };
   const rows: Row[] = [];
   console.log(TABLE_HEAD);
   for (const name of names.length > 0 ? names : Object.keys(MEASURES)) {
@@ -53,7 +63,7 @@ async function bench(names: string[], { runs, cli, write }: Flags): Promise<void
 await program
   .name("npm run bench --")
   .addArgument(new Argument("[measures...]", "all by default").choices(Object.keys(MEASURES)))
-  .option("--runs <count>", "how many runs each median is of", parseRuns, 3)
+  .option("--runs <count>", "how many runs each median is of", parseRuns, 1)
   .option("--cli <file>", "the build to measure", join(ROOT, "dist/cli.js"))
   .option("--write", "put the table and the chart into docs/")
   .action(bench)

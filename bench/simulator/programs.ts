@@ -10,19 +10,53 @@ const SOURCES = join(ROOT, "bench/programs");
 
 export type InstructionSet = "ARM" | "Thumb";
 
+const CORTEX_M = ["-mthumb", "-Wl,--section-start=.vectors=0", join(SOURCES, "cortex-m.c")];
+const VERSATILE = ["-M", "versatilepb", "-cpu"];
+
+/** For each kind of build: the compiler's flags, and QEMU's. It has no Cortex-M0+, and an M3 stands in. */
+const BUILDS = {
+  ARM: [
+    ["-mcpu=arm7tdmi", "-marm"],
+    [...VERSATILE, "ti925t"],
+  ],
+  Thumb: [
+    ["-mcpu=arm7tdmi", "-mthumb"],
+    [...VERSATILE, "ti925t"],
+  ],
+  ARM926: [
+    ["-mcpu=arm926ej-s", "-marm"],
+    [...VERSATILE, "arm926"],
+  ],
+  "M0+": [
+    ["-mcpu=cortex-m0plus", ...CORTEX_M],
+    ["-M", "mps2-an385"],
+  ],
+  M3: [
+    ["-mcpu=cortex-m3", ...CORTEX_M],
+    ["-M", "mps2-an385"],
+  ],
+  M4: [
+    ["-mcpu=cortex-m4", "-mfloat-abi=hard", ...CORTEX_M],
+    ["-M", "mps2-an386"],
+  ],
+};
+
+export type Build = keyof typeof BUILDS;
+
 export interface Program {
   readonly elf: string;
+  readonly qemuMachine: readonly string[];
   readonly args: readonly string[];
 }
 
-/** The workloads, with enough rounds for a second or more on either machine. */
+/** The workloads, with enough rounds for half a second or more on either machine. */
 export const ROUNDS: Record<string, number> = {
-  bits: 6000,
-  sort: 2200,
-  arrays: 3000,
-  calls: 2200,
-  dispatch: 1600,
-  printf: 3600,
+  bits: 2000,
+  sort: 1100,
+  arrays: 1500,
+  calls: 1000,
+  dispatch: 800,
+  printf: 2000,
   footprint: 700,
 };
 
@@ -31,33 +65,45 @@ export const BLOB = createHash("shake128", { outputLength: 4 << 20 }).digest();
 
 const built = new Set<string>();
 
-function compile(name: string, sources: readonly string[], flags: readonly string[]): string {
-  const elf = join(BUILD, `${name}.elf`);
-  if (built.has(elf)) return elf;
-  mkdirSync(BUILD, { recursive: true });
-  const common = ["-mcpu=arm7tdmi", "-g", "-Wall", "-Wextra", "-Werror", "--specs=rdimon.specs"];
-  const paths = sources.map((source) => join(SOURCES, source));
-  execFileSync("arm-none-eabi-gcc", [...common, ...flags, ...paths, "-lm", "-o", elf], {
-    cwd: BUILD,
-  });
-  built.add(elf);
-  return elf;
+function compile(build: Build, sources: readonly string[], flags: readonly string[]): Program {
+  const [forCpu, qemuMachine] = BUILDS[build];
+  const elf = join(
+    BUILD,
+    `${[sources.at(-1), build, ...flags].join("").replace(/[^\w+]+/g, "-")}.elf`,
+  );
+  if (!built.has(elf)) {
+    mkdirSync(BUILD, { recursive: true });
+    const common = ["-g", "-Wall", "-Wextra", "-Werror", "--specs=rdimon.specs"];
+    const paths = sources.map((source) => join(SOURCES, source));
+    const args = [...common, ...forCpu, ...flags, ...paths, "-lm", "-o", elf];
+    execFileSync("arm-none-eabi-gcc", args, { cwd: BUILD });
+    built.add(elf);
+  }
+  return { elf, qemuMachine, args: [] };
 }
 
-/** A round is about a million instructions. */
-export function workload(name: string, set: InstructionSet, rounds: number): Program {
-  const flags = ["-O2", `-m${set.toLowerCase()}`];
-  return { elf: compile(`${name}-${set}`, ["main.c", `${name}.c`], flags), args: [String(rounds)] };
+/** A round of computing is about a million instructions. */
+export function workload(
+  name: string,
+  build: Build,
+  rounds: number,
+  flags: readonly string[] = [],
+): Program {
+  return { ...compile(build, ["main.c", `${name}.c`], ["-O2", ...flags]), args: [String(rounds)] };
+}
+
+export function oneLineProgram(build: Build): Program {
+  return compile(build, ["one-line.c"], ["-O2"]);
 }
 
 export function steppingProgram(): Program {
-  return { elf: compile("stepping", ["stepping.c"], ["-O0"]), args: [] };
+  return compile("ARM", ["stepping.c"], ["-O0"]);
 }
 
 export function programWithBlob(): Program {
   mkdirSync(BUILD, { recursive: true });
   writeFileSync(join(BUILD, "blob.bin"), BLOB);
-  return { elf: compile("blob", ["stepping.c", "blob.S"], ["-O0"]), args: [] };
+  return compile("ARM", ["stepping.c", "blob.S"], ["-O0"]);
 }
 
 /** The `file:line` of the first line of a source that has some text. */

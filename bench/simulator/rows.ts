@@ -12,6 +12,8 @@ export interface Row {
 export interface Setup {
   /** How many runs each median is of. */
   readonly runs: number;
+  /** The build of the command line that is measured. */
+  readonly cli: string;
   readonly ours: Starter;
   readonly oursUnrecorded: Starter;
 }

@@ -18,7 +18,11 @@ const ENDLESS = 2 ** 30;
 const INTERRUPTS = 20;
 
 /** Times `continue` until the program prints its result. */
-async function runToEnd(start: Starter, program: Program, ...commands: string[]): Promise<Sample> {
+export async function runToEnd(
+  start: Starter,
+  program: Program,
+  ...commands: string[]
+): Promise<Sample> {
   const { gdb, server } = await debug(start, program, ...commands);
   let result = "";
   const value = await time(async () => {
@@ -49,7 +53,7 @@ export const freeRun: Measure = async function* ({ runs, ours }) {
 };
 
 export const unhitBreakpoint: Measure = async function* ({ runs, ours }) {
-  const program = workload("sort", "ARM", 1000);
+  const program = workload("sort", "ARM", 700);
   const command = `break ${lineWith("sort.c", "abort();")}`;
   const times = await interleave(runs, [ours, qemu], (start) => runToEnd(start, program, command));
   yield race("An unhit breakpoint in hot code", times);
@@ -95,7 +99,7 @@ export const interrupt: Measure = async function* ({ runs, ours }) {
 };
 
 export const peakMemory: Measure = async function* ({ ours }) {
-  const [short, long] = await interleave(1, [5000, 50_000], async (rounds) => {
+  const [short, long] = await interleave(1, [2000, 20_000], async (rounds) => {
     const { server } = await debug(
       ours,
       workload("churn", "ARM", rounds),

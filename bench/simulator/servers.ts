@@ -21,9 +21,9 @@ async function listen(command: string, args: readonly string[]): Promise<Server>
   return { child, port: Number(port) };
 }
 
-export const qemu: Starter = ({ elf, args }) =>
+export const qemu: Starter = ({ elf, qemuMachine, args }) =>
   listen("qemu-system-arm", [
-    ...["-M", "versatilepb", "-cpu", "ti925t", "-kernel", elf, "-S"],
+    ...[...qemuMachine, "-kernel", elf, "-S"],
     ...["-nodefaults", "-display", "none", "-audiodev", "none,id=silence"],
     ...["-semihosting-config", ["enable=on,target=native,arg=program", ...args].join(",arg=")],
     ...["-chardev", "socket,id=gdb,host=127.0.0.1,port=0,server=on,wait=on,nodelay=on"],
