@@ -152,7 +152,7 @@ for (const [engine, translate] of Object.entries({
     });
 
     it("returns early when slow work has used up its limit", () => {
-      const { machine, core, clock } = boot("1: mrs r1, spsr\n add r0, r0, #1\n b 1b");
+      const { machine, core, clock } = boot("1: mrc p15, 0, r1, c0, c0, 5\n add r0, r0, #1\n b 1b");
       assert.deepEqual(machine.run(1e6, 3000), { reason: "budget" });
       assert.ok(clock.now > 0 && clock.now <= 3000);
       machine.run(30_000 - clock.now);
