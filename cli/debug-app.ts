@@ -109,7 +109,7 @@ async function restartIfSame(
 }
 
 /** Resolves to the port of the real Pico, once that holds the image. */
-async function prepareBoard(
+export async function prepareBoard(
   device: string,
   flags: DebugAppFlags,
   firmware: Firmware,

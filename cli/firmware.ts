@@ -55,9 +55,11 @@ async function writeFirmware(board: string, flags: Flags): Promise<void> {
   const stem = path.slice(0, path.length - extname(path).length);
   if (built.app) await write(`${stem}.app.elf`, built.app.symbols);
   console.error(`Flash: ${kibibytes(built.flashBytes)}`);
+  const free = await (await import("../host-sim/api/free-heap.js")).freeHeapOf(built);
   console.error(
     `RAM: ${kibibytes(built.programBytes)} for the native program, ` +
-      `${kibibytes(built.heapBytes)} XS heap, ${kibibytes(built.ramBytes)} stack and data`,
+      `${kibibytes(built.ramBytes + built.heapBytes - free)} for the runtime, ` +
+      `${kibibytes(free)} XS heap free for the app`,
   );
 }
 

@@ -1,5 +1,5 @@
 // What a board's interpreter calls besides XS's own code. tools/firmware/engine-hooks.ts puts these
-// macros into it. Apart from the poll, they do nothing until a statement mark has run.
+// macros into it. Those for the debugger do nothing, the poll aside, until a statement mark has run.
 #ifndef XS_HOOKS_H
 #define XS_HOOKS_H
 
@@ -18,8 +18,10 @@
 
 #define NO_POLL ((const txByte *)UINTPTR_MAX)
 
-// Code from this address on calls port_on_poll in every loop and call. An interrupt may set it.
+// Code from this address on calls port_poll in every loop and call. An interrupt may set it.
 extern const txByte *volatile port_poll_from;
+// Does what the collector has put off, and calls port_on_poll.
+void port_poll(txMachine *the);
 void port_on_poll(txMachine *the);
 
 // A bit for each statement that calls port_on_statement.
@@ -40,7 +42,7 @@ void port_on_rejection(txMachine *the, txSlot *reason);
     call; \
   }
 
-#define POLL_HOOK CALL_HOOK(mxCode >= port_poll_from, port_on_poll(the))
+#define POLL_HOOK CALL_HOOK(mxCode >= port_poll_from, port_poll(the))
 
 #define STATEMENT_HOOK \
   index = mxRunU2(1); \
@@ -61,5 +63,43 @@ void port_on_rejection(txMachine *the, txSlot *reason);
   if (STATEMENT_OF(mxEnvironment)) goto XS_CODE_RUN_ALL;
 
 #define REJECTION_HOOK port_on_rejection(the, argument);
+
+// XS's own executor throws only if the heap or the stack runs out. Were that to reject the promise,
+// its maker would miss the executor's results, and throw a TypeError.
+#define EXECUTOR_THROW_HOOK \
+  txSlot *executor = argument->kind == XS_REFERENCE_KIND ? argument->value.reference->next : NULL; \
+  if (executor && executor->kind == XS_CALLBACK_KIND && \
+      executor->value.callback.address == fxNewPromiseCapabilityCallback) fxJump(the);
+
+// XS's `typeof` looks for a built-in method in `slot`, and forgets to set that.
+#define TYPEOF_HOOK slot = mxStack;
+
+#define STACK_CHECK_HOOK fxCheckCStack(the);
+
+// XS's collector recurses into arrays and closures. Below this much of the C stack, an object is
+// only marked and put in a list, and its properties are marked when the recursion has unwound.
+#define MARKING_STACK_BYTES 512
+extern char *port_marking_floor;
+extern txSlot *port_unscanned;
+
+#define MARKING_START_HOOK port_marking_floor = (char *)__builtin_frame_address(0) - MARKING_STACK_BYTES;
+
+#define MARK_INSTANCE_HOOK \
+  if ((char *)__builtin_frame_address(0) < port_marking_floor) { \
+    theCurrent->flag |= XS_MARK_FLAG; \
+    theCurrent->value.instance.garbage = port_unscanned; \
+    port_unscanned = theCurrent; \
+    return; \
+  }
+
+#define MARKING_END_HOOK \
+  while ((aSlot = port_unscanned)) { \
+    port_unscanned = aSlot->value.instance.garbage; \
+    aSlot->flag &= ~XS_MARK_FLAG; \
+    fxMarkInstance(the, aSlot, theMarker); \
+  }
+
+void port_after_collection(txMachine *the, bool has_compacted);
+#define COLLECTED_HOOK port_after_collection(the, theFlag & XS_COMPACT_FLAG);
 
 #endif

@@ -4,8 +4,8 @@
 #define SLOT_INCREMENT 64
 #define CHUNK_INCREMENT 1024
 // What the built-in objects and the stub take at least, so that start-up needs few collections.
-#define FIRST_SLOTS 5632
-#define FIRST_CHUNK_BYTES 18432
+#define FIRST_SLOTS 6400
+#define FIRST_CHUNK_BYTES 32768
 
 // Chunks grow from the bottom of the heap and slots from the top, until they meet.
 static char *low, *high;
@@ -17,11 +17,49 @@ void *port_take_permanent(size_t size) {
   return high;
 }
 
+// All chunks are in one block, which ends at `low`.
+size_t port_unassigned_bytes(txMachine *the) {
+  return high - (the->firstBlock ? (char *)the->firstBlock->current : low);
+}
+
+void port_set_chunk_room(txMachine *the, size_t size) {
+  txBlock *block = the->firstBlock;
+  txByte *limit = block->current + (size & -sizeof(size_t));
+  the->maximumChunksSize += limit - block->limit;
+  block->limit = limit;
+  low = (char *)limit;
+}
+
+// The sweep has listed the free slots from the highest address down. A block starts with a header.
+void port_release_slots(txMachine *the, int32_t spare) {
+  txSlot *header = the->firstHeap, *run = NULL, *last = NULL;
+  for (txSlot *slot = the->freeHeap; slot; last = slot, slot = slot->next) {
+    if (slot + 1 != last) run = slot;
+  }
+  if ((char *)header != high || last != header + 1) return;
+  int32_t count = the->maximumHeapCount - the->currentHeapCount - spare;
+  if (count > run - last) count = run - last;
+  if (count <= 0) return;
+  header[count + 1].next = NULL;
+  header[count] = *header;
+  the->firstHeap += count;
+  the->maximumHeapCount -= count;
+  high = (char *)the->firstHeap;
+}
+
+// Takes back the end of the chunks' block, if that is what it takes to find `size` bytes.
+static void make_room(txMachine *the, size_t size) {
+  size_t unassigned = port_unassigned_bytes(the);
+  if (size > (size_t)(high - low) && size <= unassigned) port_set_chunk_room(the, unassigned - size);
+}
+
 txSlot *fxAllocateSlots(txMachine *the, txSize count) {
+  make_room(the, count * sizeof(txSlot));
   return port_take_permanent(count * sizeof(txSlot));
 }
 
 void *fxAllocateChunks(txMachine *the, txSize size) {
+  make_room(the, size);
   if (size > high - low) return NULL;
   low += size;
   return low - size;
@@ -65,11 +103,8 @@ void fxAbort(txMachine *the, int status) {
     mxPop();
     return;
   }
-  // The collector recurses into nested arrays and closures, and cannot be left half way.
-  if (status == XS_STACK_OVERFLOW_EXIT && the->collectFlag & XS_ORGANIC_FLAG) {
-    if ((char *)&status < the->stackLimit - COLLECTOR_STACK_RESERVE) abort();
-    return;
-  }
+  // The collector cannot be left half way, and hooks.h keeps it within its reserve.
+  if (status == XS_STACK_OVERFLOW_EXIT && the->collectFlag & XS_ORGANIC_FLAG) return;
   mxException.kind = XS_STRING_X_KIND;
   mxException.value.string = status == XS_STACK_OVERFLOW_EXIT ? "stack overflow"
                              : status == XS_NO_MORE_KEYS_EXIT ? "too many property names"
@@ -119,7 +154,7 @@ static void run_guarded(txMachine *the, txCallback work) {
   mxCatch(the) { fxAbort(the, XS_UNHANDLED_EXCEPTION_EXIT); }
 }
 
-static void run_promise_jobs(txMachine *the) {
+void port_run_promise_jobs(txMachine *the) {
   the->hasPromiseJobs = false;
   fxRunPromiseJobs(the);
 }
@@ -127,7 +162,7 @@ static void run_promise_jobs(txMachine *the) {
 void port_enter(txMachine *the, txCallback work) {
   fxBeginHost(the);
   run_guarded(the, work);
-  if (the->hasPromiseJobs) run_guarded(the, run_promise_jobs);
+  if (the->hasPromiseJobs) run_guarded(the, port_run_promise_jobs);
   if (!the->hasPromiseJobs) fxCheckUnhandledRejections(the, true);
   fxEndHost(the);
 }

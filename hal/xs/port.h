@@ -10,7 +10,7 @@ typedef struct {
 } Native;
 
 #define NAME_BUCKETS 127
-// How far the collector may go beyond a machine's `stackLimit` before it calls abort().
+// How far a collection, or a built-in function, may go beyond a machine's `stackLimit`.
 #define COLLECTOR_STACK_RESERVE 2048
 
 // The build generates these. The keys are all property names, the engine's and the script's, by ID
@@ -31,8 +31,20 @@ void port_enter(txMachine *the, txCallback work);
 // Work for port_enter: runs the script, with the global function `native` in place.
 void port_run_script(txMachine *the);
 
+// Runs one round of promise jobs.
+void port_run_promise_jobs(txMachine *the);
+
 // The bytes of the heap that hold no slot or chunk.
 size_t port_free_bytes(txMachine *the);
+
+// Those of them that can still become either: all but the free slots.
+size_t port_unassigned_bytes(txMachine *the);
+
+// Just after a collection, gives back the free slots at the end of their block, but for `spare`.
+void port_release_slots(txMachine *the, int32_t spare);
+
+// Sets how many unassigned bytes XS can put chunks in before it next collects garbage.
+void port_set_chunk_room(txMachine *the, size_t size);
 
 // Defined by whoever links the port. The exception is on top of the XS stack.
 void port_uncaught(txMachine *the);

@@ -32,6 +32,8 @@ export class StubClient {
   readonly log: string[] = [];
   /** How many packets had to be sent again, by either side. */
   resends = 0;
+  /** Whether the port has closed, as it does when a board is unplugged. */
+  hasLostPort = false;
   #line: Line | undefined;
   #packetSize = 0;
   #received = "";
@@ -60,6 +62,7 @@ export class StubClient {
       this.#onBytes();
     };
     line.listen({ onReadable, onWritable: ignore, onHangup: ignore, onQuiet: ignore });
+    void line.closed.then(() => (this.hasLostPort = this.#line === line));
     this.#line = line;
     this.#received = "";
   }
@@ -101,12 +104,19 @@ export class StubClient {
   /** The next packet that is not console output. */
   async reply(): Promise<string> {
     const transferMs = (2 * this.#packetSize * BITS_PER_BYTE * 1000) / this.#baud;
-    const deadline = performance.now() + REPLY_TIMEOUT_MS + transferMs;
+    const keep = (bytes: Buffer): void => void (this.#consoleText += bytes.toString());
+    const reply = await this.replyWithin(REPLY_TIMEOUT_MS + transferMs, keep);
+    if (reply === undefined) throw new BoardError("the board did not answer.");
+    return reply;
+  }
+
+  /** The same, if it comes in time. Console output goes to `onOutput` meanwhile. */
+  async replyWithin(ms: number, onOutput: (bytes: Buffer) => void): Promise<string | undefined> {
+    const deadline = performance.now() + ms;
     for (;;) {
       const packet = await this.#nextPacket(deadline);
-      if (packet === undefined) throw new BoardError("the board did not answer.");
-      if (!/^O([\da-f]{2})+$/.test(packet)) return packet;
-      this.#consoleText += Buffer.from(packet.slice(1), "hex").toString();
+      if (packet === undefined || !/^O([\da-f]{2})+$/.test(packet)) return packet;
+      onOutput(Buffer.from(packet.slice(1), "hex"));
     }
   }
 

@@ -1,15 +1,19 @@
+import { existsSync } from "node:fs";
 import { access } from "node:fs/promises";
 import { join, resolve } from "node:path";
+import { parse } from "acorn";
 import { build, type BuildFailure, type BuildOptions, type Plugin } from "esbuild";
 import type { Board } from "../../hal/cortex-m/board.js";
 import { fileError } from "../../hal/node/file-error.js";
 import { InputError } from "../../hal/node/input-error.js";
 import { packageRoot } from "../../hal/node/package-root.js";
 import { cachedCompactScript } from "./compact-script.js";
+import { applyEdits } from "./edits.js";
 import { PORT_FOLDER } from "./toolchain.js";
 
 const TYPESCRIPT_KERNELS = join(packageRoot, "src", "bytes", "kernels.js");
 const APP_FOLDER = join(packageRoot, "hal", "cortex-m", "app");
+const IO_MODULES = ["analog", "digital", "i2c", "pwm", "spi"];
 
 /** Puts the C kernels in the place of the TypeScript ones. */
 export const nativeKernels: Plugin = {
@@ -84,19 +88,65 @@ export async function bundleRuntime(board: Board, isForDebugging = false): Promi
   return cachedCompactScript(script);
 }
 
-/** The user's app, as a script that can follow the runtime's. */
+/** What an app is bundled for. */
+export interface AppSetting {
+  readonly board: Board;
+  readonly boardFolder: string;
+  /** Called with the path of each file, before it is read. */
+  onSource?(path: string): void;
+}
+
+/** The names of the `embedded:io` modules that a board has. */
+function ioModulesOf(boardFolder: string): string[] {
+  return IO_MODULES.filter((name) => existsSync(join(boardFolder, "io", `${name}.ts`)));
+}
+
+function appFiles({ boardFolder, onSource }: AppSetting): Plugin {
+  return {
+    name: "app-files",
+    setup(bundler) {
+      bundler.onResolve({ filter: /^embedded:/ }, ({ path }) => {
+        const names = ioModulesOf(boardFolder);
+        const name = names.find((each) => path === `embedded:io/${each}`);
+        if (name) return { path: join(boardFolder, "io", `${name}.ts`) };
+        const others =
+          names.length > 0 ? `embedded:io/${names.join(", ")}` : "no embedded:io module";
+        return { errors: [{ text: `There is no "${path}": this board has ${others}` }] };
+      });
+      if (!onSource) return;
+      bundler.onLoad({ filter: /./, namespace: "file" }, ({ path }) => void onSource(path));
+    },
+  };
+}
+
+/** A module as a function's body: it has nobody to export to. */
+function withoutExports(module: string): string {
+  const { body } = parse(module, { ecmaVersion: "latest", sourceType: "module" });
+  const exports = body.filter(({ type }) => type === "ExportNamedDeclaration");
+  const edits = exports.map(({ start, end }) => ({ start, end, text: "" }));
+  return applyEdits(module, edits).replace(/^#!.*/, "");
+}
+
+/** The user's app, as a script that can follow the runtime's: a call of one arrow function. */
 export async function bundleApp(
-  board: Board,
+  setting: AppSetting,
   app: string,
   plugins: Plugin[] = [],
 ): Promise<string> {
-  const script = await bundle(app, {
-    ...forXs(board, plugins),
-    inject: [join(APP_FOLDER, "globals.ts")],
+  const options: BuildOptions = {
+    ...forXs(setting.board, [appFiles(setting), ...plugins]),
+    inject: [join(APP_FOLDER, "injected.ts")],
     alias: {
       "xs-gdbstub/app": join(APP_FOLDER, "index.ts"),
       "xs-gdbstub": join(packageRoot, "src", "index.ts"),
     },
-  });
-  return script.replace(/^#!.*/, "");
+  };
+  try {
+    return (await bundle(app, options)).replace(/^#!.*/, "");
+  } catch (error) {
+    if (!(error instanceof InputError) || !/Top-level await/.test(error.message)) throw error;
+    const supported = { "import-meta": false };
+    const module = await bundle(app, { ...options, format: "esm", supported });
+    return `(async () => {\n${withoutExports(module)}})();\n`;
+  }
 }

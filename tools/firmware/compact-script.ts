@@ -4,6 +4,7 @@ import { type AnyNode, type ClassBody, parse, type PrivateIdentifier } from "aco
 import { fullAncestor } from "acorn-walk";
 import { transform, version as esbuildVersion } from "esbuild";
 import { cached } from "./cache.js";
+import { applyEdits, type Edit } from "./edits.js";
 
 const PREFIX = "private$";
 const CONSTANT_NAME = /^[A-Z][A-Z\d_]+$/;
@@ -34,7 +35,7 @@ function declares(node: AnyNode, name: string): node is ClassBody {
  * time on each call, for every private name that it uses.
  */
 function lowerPrivateNames(script: string): string {
-  const edits: { start: number; end: number; text: string }[] = [];
+  const edits: Edit[] = [];
   fullAncestor(parse(script, { ecmaVersion: 2022 }), (node, _state, ancestors) => {
     const identifier = privateNameOf(node);
     if (!identifier) return;
@@ -46,14 +47,7 @@ function lowerPrivateNames(script: string): string {
     const text = node.type === "BinaryExpression" ? `/* @__KEY__ */ "${property}"` : property;
     edits.push({ start, end, text });
   });
-
-  let lowered = "";
-  let copiedTo = 0;
-  for (const { start, end, text } of edits.sort((a, b) => a.start - b.start)) {
-    lowered += script.slice(copiedTo, start) + text;
-    copiedTo = end;
-  }
-  return lowered + script.slice(copiedTo);
+  return applyEdits(script, edits);
 }
 
 function isNumber(node: AnyNode): boolean {

@@ -7,11 +7,22 @@ const HOOKS: Record<string, [macro: string, after: RegExp][]> = {
   "xsRun.c": [
     ["POLL_HOOK", /mxCase\(XS_CODE_(BRANCH_(IF_)?[124]|BEGIN_STRICT)\)/g],
     ["STATEMENT_HOOK", /mxCase\(XS_CODE_LINE\)/g],
+    ["TYPEOF_HOOK", /mxCase\(XS_CODE_TYPEOF\)/g],
     ["RETURN_HOOK", /XS_CODE_END_ALL:/g],
     ["RESUME_HOOK", /mxFrame = variable;\s+mxEnvironment = [^;]+;/g],
     ["TAIL_CALL_HOOK", /XS_CODE_RUN_TAIL_ALL:/g],
   ],
-  "xsPromise.c": [["REJECTION_HOOK", /^void fxRejectPromise\([^;]+\{[^]+?argument = [^;]+;/gm]],
+  "xsPromise.c": [
+    ["REJECTION_HOOK", /^void fxRejectPromise\([^;]+\{[^]+?argument = [^;]+;/gm],
+    ["EXECUTOR_THROW_HOOK", /^void fx_Promise\(txMachine\* the\)\s+\{[^]+?mxCatch\(the\) \{/gm],
+  ],
+  "xsArray.c": [["STACK_CHECK_HOOK", /^txIndex fx_Array_prototype_flatAux\([^;{]+\{/gm]],
+  "xsMemory.c": [
+    ["MARKING_START_HOOK", /anArray = the->keyArray;/g],
+    ["MARK_INSTANCE_HOOK", /mxCheck\(the, theCurrent->kind == XS_INSTANCE_KIND\);/g],
+    ["MARKING_END_HOOK", /the->cRoot;\s+while \(aSlot\) \{\s+\(\*theMarker\)[^}]+\}/g],
+    ["COLLECTED_HOOK", /the->collectFlag &= ~XS_ORGANIC_FLAG;/g],
+  ],
 };
 
 function addHooks(name: string, source: string): string {

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Board, LinkedFirmware } from "../../hal/cortex-m/board.js";
@@ -11,11 +12,12 @@ import {
   onlyRegion,
   withProgramRam,
 } from "./board-folder.js";
-import { bundleApp, bundleRuntime } from "./bundle.js";
-import { withScratchFolder } from "./cache.js";
+import { type AppSetting, bundleApp, bundleRuntime } from "./bundle.js";
+import { cached, withScratchFolder } from "./cache.js";
 import { compileScript } from "./bytecode.js";
 import { runTool, ToolError } from "./run-tool.js";
 import { armCompiler, hostCompiler, PORT_FOLDER, sourcesIn, Toolchain } from "./toolchain.js";
+import { fitTopLevel } from "./top-level.js";
 
 export interface FirmwareOptions {
   /** The name of one of our boards, or the path of a board's folder. */
@@ -28,6 +30,7 @@ export interface FirmwareOptions {
   /** The bytes of RAM for the native program, if fewer than the board's own figure. */
   programRam?: number;
   onProgress?(line: string): void;
+  onSource?: AppSetting["onSource"];
 }
 
 export interface Firmware {
@@ -41,6 +44,10 @@ export interface Firmware {
   readonly ramBytes: number;
   readonly heapBytes: number;
   readonly programBytes: number;
+  /** The part of the heap that the app's top-level names take before it starts. */
+  readonly topLevelBytes: number;
+  /** The same for images whose runtime takes the same of the heap. */
+  readonly runtimeKey: unknown;
 }
 
 const DEFAULT_BAUD = 115_200;
@@ -49,6 +56,9 @@ const BARE_FOLDER = join(CORTEX_M_FOLDER, "bare");
 const DEBUG_FOLDER = join(CORTEX_M_FOLDER, "debug");
 /** The linker gets this much flash, so that an image that is too large can be measured. */
 const UNLIMITED_FLASH = 0x0800_0000;
+const SLOT_BYTES = 16;
+/** With less RAM than this, the runtime might not start. */
+const RUNTIME_RAM = 184 * 1024;
 
 function binutil(name: string): typeof armCompiler {
   return { ...armCompiler, command: `arm-none-eabi-${name}` };
@@ -66,7 +76,11 @@ async function linkerScript(board: Board): Promise<string> {
 
 /** Has the linker send each use of `name` to `__wrap_name`, wherever the objects define that. */
 async function wrapFlags(objects: string[]): Promise<string[]> {
-  const symbols = await runTool(binutil("nm"), ["--extern-only", "--defined-only", ...objects]);
+  const entry = await cached("symbols", objects, async (folder) => {
+    const args = ["--extern-only", "--defined-only", ...objects];
+    await writeFile(join(folder, "symbols.txt"), await runTool(binutil("nm"), args));
+  });
+  const symbols = await readFile(join(entry, "symbols.txt"), "utf8");
   return (symbols.match(/(?<= __wrap_)\w+/g) ?? []).map((name) => `-Wl,--wrap=${name}`);
 }
 
@@ -76,6 +90,7 @@ async function linkerInputs(
   folder: string,
   baud: number,
   isForDebugging: boolean,
+  hasIo: boolean,
 ): Promise<string[]> {
   const port = ["port.c", "natives.c", "kernels.c"].map((name) => join(PORT_FOLDER, name));
   const shared = [
@@ -93,6 +108,10 @@ async function linkerInputs(
   const drivers = await arm.objects("drivers", await sourcesIn(folder), boardFlags, [
     CORTEX_M_FOLDER,
   ]);
+  if (hasIo) {
+    const sources = await sourcesIn(join(folder, "io"));
+    drivers.push(...(await arm.objects("peripherals", sources, [], [CORTEX_M_FOLDER])));
+  }
   return [...engine, ...runtime, ...drivers, ...(await wrapFlags(runtime))];
 }
 
@@ -122,22 +141,33 @@ function link(
     await writeFile(layout, await linkerScript(board));
     const flags = ["-nostartfiles", "--specs=nosys.specs", "-Wl,--gc-sections", "-T", layout];
     await arm.link(elf, script, [...inputs, ...flags, `-I${DEBUG_FOLDER}`]);
-    await runTool(binutil("objcopy"), ["-O", "binary", elf, flash]);
-    const symbols = await runTool(binutil("nm"), ["--extern-only", elf]);
+    const [symbols] = await Promise.all([
+      runTool(binutil("nm"), ["--extern-only", elf]),
+      runTool(binutil("objcopy"), ["-O", "binary", elf, flash]),
+    ]);
     const heapStart = parseInt(/^(\w+) \w xs_heap_start\b/m.exec(symbols)![1], 16);
     return { elf: await readFile(elf), flash: await readFile(flash), heapStart };
   });
 }
 
 async function buildForDebugging(
-  board: Board,
+  setting: AppSetting,
   { app, debug }: FirmwareOptions,
 ): Promise<DebugBuild | undefined> {
   if (!debug) return undefined;
   if (app === undefined)
     throw new InputError("a debug image is for debugging an app. Add --app FILE.");
   // TypeScript's compiler is slow to load.
-  return (await import("./app/debug-build.js")).buildForDebugging(board, app, debug);
+  return (await import("./app/debug-build.js")).buildForDebugging(setting, app, debug);
+}
+
+function checkTopLevel(board: Board, slots: number): void {
+  const room = Math.max(0, onlyRegion(board, "runtime").size - RUNTIME_RAM);
+  if (slots * SLOT_BYTES <= room) return;
+  const remedy = onlyRegion(board, "program").size > 0 ? "Add --program-ram 0, or put" : "Put";
+  throw new InputError(
+    `the app's top-level names need ${slots * SLOT_BYTES} bytes of RAM, and the board has ${room} for them. ${remedy} data in arrays.`,
+  );
 }
 
 async function build(options: FirmwareOptions): Promise<Firmware> {
@@ -146,20 +176,22 @@ async function build(options: FirmwareOptions): Promise<Firmware> {
   const board = withProgramRam(await loadBoard(folder), options.programRam);
   const writer = imageWriterOf(board);
   // Bundling comes first, because it finds the user's mistakes and takes no time.
-  const debug = await buildForDebugging(board, options);
-  const scripts = [
-    await bundleRuntime(board, debug !== undefined),
-    debug?.script ?? (app === undefined ? "" : await bundleApp(board, app)),
-  ];
+  const setting = { board, boardFolder: folder, onSource: options.onSource };
+  const debug = await buildForDebugging(setting, options);
+  const { script: appScript, extraSlots } =
+    app === undefined
+      ? { script: "", extraSlots: 0 }
+      : fitTopLevel(debug?.script ?? (await bundleApp(setting, app)));
+  checkTopLevel(board, extraSlots);
+  const runtime = await bundleRuntime(board, debug !== undefined);
   const arm = await Toolchain.open(armCompiler, onProgress);
-  const script = await compileScripts(
-    await Toolchain.open(hostCompiler, onProgress),
-    scripts,
-    options,
-  );
-  const inputs = await linkerInputs(arm, folder, baud, debug !== undefined);
+  const host = await Toolchain.open(hostCompiler, onProgress);
+  const script = await compileScripts(host, [runtime, appScript], options);
+  const hasIo = script.includes("xs_io_") && existsSync(join(folder, "io"));
+  const inputs = await linkerInputs(arm, folder, baud, debug !== undefined, hasIo);
   onProgress("Linking");
-  const linked = await link(arm, board, script + (debug?.tables ?? ""), inputs);
+  const settings = `const int app_top_level_slots = ${extraSlots};\n`;
+  const linked = await link(arm, board, script + settings + (debug?.tables ?? ""), inputs);
 
   const flashBytes = linked.flash.length;
   const flashSize = onlyRegion(board, "flash").size;
@@ -179,6 +211,8 @@ async function build(options: FirmwareOptions): Promise<Firmware> {
     ramBytes,
     heapBytes: ram.size - ramBytes,
     programBytes: onlyRegion(board, "program").size,
+    topLevelBytes: extraSlots * SLOT_BYTES,
+    runtimeKey: [runtime, inputs.filter((input) => /[\\/](xs|runtime|debugger)-arm/.test(input))],
   };
 }
 

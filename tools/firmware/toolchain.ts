@@ -13,7 +13,7 @@ export const PORT_FOLDER = join(packageRoot, "hal", "xs");
 export interface Compiler extends Tool {
   readonly name: string;
   readonly flags: readonly string[];
-  /** The optimisation level for the engine apart from the interpreter's loop. */
+  /** The optimisation level for the engine apart from the interpreter's loop and the collector. */
   readonly engineOptimization: string;
   /** More flags for the interpreter's loop. */
   readonly interpreterFlags: readonly string[];
@@ -58,6 +58,7 @@ export const armCompiler: Compiler = {
 };
 
 const INTERPRETER = "xsRun.c";
+const COLLECTOR = "xsMemory.c";
 const UNUSED_ENGINE_FILES = ["xsPlatforms.c", "xsSnapshot.c", "xsProfile.c", "xsmc.c"];
 const WARNINGS = ["-Wall", "-Wextra", "-Werror", "-Wno-unused-parameter"];
 
@@ -127,10 +128,12 @@ export class Toolchain {
     );
     const { engineOptimization, interpreterFlags, hasHooks } = this.#compiler;
     const paths = hasHooks ? await Promise.all(sources.map(withHooks)) : sources;
+    const tuned: Record<string, string[]> = { [INTERPRETER]: ["-O2", ...interpreterFlags] };
+    if (hasHooks) tuned[COLLECTOR] = ["-O2"];
     const jobs = paths.map((source) => [
       source,
       "-w",
-      ...(basename(source) === INTERPRETER ? ["-O2", ...interpreterFlags] : [engineOptimization]),
+      ...(tuned[basename(source)] ?? [engineOptimization]),
     ]);
     return this.#compile("XS", jobs);
   }

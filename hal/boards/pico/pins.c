@@ -1,23 +1,5 @@
 #include "rp2040.h"
 
-#define GPIO_CTRL(pin) REGISTER(0x40014004 + 8 * (pin))
-#define PAD(pin) REGISTER(0x4001c004 + 4 * (pin))
-#define GPIO_IN REGISTER(0xd0000004)
-#define GPIO_OUT_SET REGISTER(0xd0000014)
-#define GPIO_OUT_CLR REGISTER(0xd0000018)
-#define GPIO_OE_SET REGISTER(0xd0000024)
-#define GPIO_OE_CLR REGISTER(0xd0000028)
-
-enum {
-  PAD_SCHMITT = 1 << 1,
-  PAD_PULL_DOWN = 1 << 2,
-  PAD_PULL_UP = 1 << 3,
-  PAD_4MA = 1 << 4,
-  PAD_INPUT = 1 << 6,
-};
-
-enum { FIRST_ADC_PIN = 26, PIN_COUNT = 30 };
-
 // A reset of the pads turns every digital input on, and one draws current at an analog level. The
 // boot ROM and pico-sdk's runtime_init_rp2040_gpio_ie_disable turn these off again.
 void pins_start(void) {
@@ -25,7 +7,7 @@ void pins_start(void) {
 }
 
 void pin_connect(uint32_t pin, uint32_t function, PinMode pull) {
-  PAD(pin) = PAD_INPUT | PAD_4MA | PAD_SCHMITT | (pull == PIN_INPUT_PULL_UP ? PAD_PULL_UP : 0) |
+  PAD(pin) = PAD_DIGITAL | (pull == PIN_INPUT_PULL_UP ? PAD_PULL_UP : 0) |
              (pull == PIN_INPUT_PULL_DOWN ? PAD_PULL_DOWN : 0);
   GPIO_CTRL(pin) = function;
 }

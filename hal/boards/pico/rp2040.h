@@ -22,6 +22,26 @@ enum {
   RESET_ALL = (1 << 25) - 1,
 };
 
+#define GPIO_CTRL(pin) REGISTER(0x40014004 + 8 * (pin))
+#define PAD(pin) REGISTER(0x4001c004 + 4 * (pin))
+#define GPIO_IN REGISTER(0xd0000004)
+#define GPIO_OUT_SET REGISTER(0xd0000014)
+#define GPIO_OUT_CLR REGISTER(0xd0000018)
+#define GPIO_OE_SET REGISTER(0xd0000024)
+#define GPIO_OE_CLR REGISTER(0xd0000028)
+
+enum {
+  PAD_SCHMITT = 1 << 1,
+  PAD_PULL_DOWN = 1 << 2,
+  PAD_PULL_UP = 1 << 3,
+  PAD_4MA = 1 << 4,
+  PAD_INPUT = 1 << 6,
+  PAD_OUTPUT_DISABLE = 1 << 7,
+  PAD_DIGITAL = PAD_INPUT | PAD_4MA | PAD_SCHMITT,
+};
+
+enum { FIRST_ADC_PIN = 26, PIN_COUNT = 30 };
+
 enum { FUNCTION_UART = 2, FUNCTION_SIO = 5 };
 
 // Resets the blocks and waits until they are running again, for which their clocks must run.

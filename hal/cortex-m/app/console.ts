@@ -1,25 +1,24 @@
-import { runtime } from "./runtime.js";
+import { format } from "./format.js";
+import { print } from "./print.js";
 
-function show(value: unknown): string {
-  const isData = Array.isArray(value) || (value as object)?.constructor === Object;
-  try {
-    return isData ? JSON.stringify(value) : String(value);
-  } catch {
-    return Object.prototype.toString.call(value);
-  }
-}
+type Printer = (...values: unknown[]) => void;
 
-function log(...values: unknown[]): void {
-  runtime.console.write(`${values.map(show).join(" ")}\n`);
-}
+const log: Printer = (...values) => print(`${format(values)}\n`);
 
 /**
- * Prints on gdb's console. The text waits, up to 1 KiB of it, until the native program runs or a
- * `monitor` command is typed.
+ * Prints on gdb's console, or in the log of `xs-gdbstub run`. With neither there to take it, up to
+ * 1 KiB of text waits.
  */
-export const console: Record<"log" | "info" | "warn" | "error", (...values: unknown[]) => void> = {
+export const console: Record<"log" | "info" | "warn" | "error" | "debug", Printer> & {
+  /** Prints `values`, and does not throw, if `condition` is false. */
+  assert(condition: unknown, ...values: unknown[]): void;
+} = {
   log,
   info: log,
   warn: log,
   error: log,
+  debug: log,
+  assert(condition, ...values) {
+    if (!condition) print(`Assertion failed${values.length > 0 ? `: ${format(values)}` : ""}\n`);
+  },
 };

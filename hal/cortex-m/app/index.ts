@@ -1,4 +1,6 @@
-// `xs-gdbstub/app`: what the app of `xs-gdbstub firmware --app` can do.
+// `xs-gdbstub/app`: what the app of `xs-gdbstub run` or `firmware --app` can do.
+
+import "./runtime.js";
 
 export * from "./globals.js";
 export { readMemory, writeMemory } from "./memory.js";

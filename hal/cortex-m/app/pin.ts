@@ -1,5 +1,7 @@
+import { checkPin, setPinOwner } from "./pin-owners.js";
+
 declare function native(name: string): never;
-declare const BOARD: { pins: readonly number[]; ledPin: number };
+declare const BOARD: { ledPin: number };
 
 /** What a pin is used as. */
 export type PinMode = "input" | "input-pull-up" | "input-pull-down" | "output";
@@ -20,11 +22,10 @@ export class Pin {
 
   /** Puts the pin in this mode. Throws if the board has no such pin to spare. */
   constructor(number: number, mode: PinMode) {
-    if (!BOARD.pins.includes(number)) {
-      throw new RangeError(`No pin ${number}: this board has ${BOARD.pins.join(", ")}`);
-    }
+    checkPin(number, "Pin");
     if (!MODES.includes(mode)) throw new RangeError(`No pin mode ${mode}: use ${MODES.join(", ")}`);
     setMode(number, MODES.indexOf(mode));
+    setPinOwner(number, "Pin");
     this.#number = number;
   }
 

@@ -1,22 +1,13 @@
-import type { AddressSpace } from "../../../src/targets/native/address-space.js";
-import type { ConsoleOutput } from "../../../src/ext/console-output.js";
-import type { MonitorCommand } from "../../../src/ext/monitor.js";
-
-/** What the runtime's script leaves for the app's, which is bundled apart from it. */
-export interface Runtime {
-  readonly console: ConsoleOutput;
-  readonly space: AddressSpace;
-  addCommand(command: MonitorCommand): void;
-  /** Tells the user of an exception that the app did not catch. */
-  report(error: unknown): void;
-  /** Called when the time given to `xs_runtime_set_alarm` has come. */
-  onAlarm(): void;
-}
+import type { Runtime } from "./shared.js";
 
 declare const xsGdbstubRuntime: Runtime;
 
 if (typeof xsGdbstubRuntime === "undefined") {
-  throw new Error("xs-gdbstub/app works only on a board. Build with 'xs-gdbstub firmware --app'.");
+  const message =
+    "xs-gdbstub/app works only on a board. Start your app with 'xs-gdbstub run APP', " +
+    "or test it with AppBoard from xs-gdbstub/sim.";
+  // The frames of Node's module loader would only hide the message.
+  throw Object.assign(new Error(message), { stack: `Error: ${message}` });
 }
 
 export const runtime = xsGdbstubRuntime;

@@ -19,6 +19,9 @@ export interface AppHost {
 export interface AppSupport extends AppFacts, Pick<ChipDebuggerOptions, "debuggee"> {
   /** The bytes to keep for the report of an exception. */
   readonly longestReport: number;
+  readonly commands: readonly MonitorCommand[];
+  /** Whether the client asks for uncaught exceptions, and wants only the app's text on its console. */
+  isFollowed(): boolean;
   /** Whether the user has already been told of this uncaught exception. */
   isReported(error: unknown): boolean;
   describe(error: unknown, text: TextBuffer): void;
@@ -47,13 +50,18 @@ function describeError(error: unknown): string {
 }
 
 function doNothing(): void {}
+function never(): boolean {
+  return false;
+}
 
 export function createAppSupport(_host: AppHost): AppSupport {
   return {
     buildId: 0,
     isBusy,
     longestReport: 320,
-    isReported: () => false,
+    commands: [],
+    isFollowed: never,
+    isReported: never,
     describe: (error, text) => void text.text(describeError(error)),
     guard: ({ name, help, run }) => ({
       name,

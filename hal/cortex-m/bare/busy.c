@@ -13,6 +13,7 @@ WEAK void port_on_poll(txMachine *the) {
 
 WEAK const int app_hidden_slots = 0;
 WEAK void app_between_turns(txMachine *the) {}
+WEAK bool app_on_idle(void) { return false; }
 WEAK void app_before_report(txMachine *the) {}
 WEAK void port_on_rejection(txMachine *the, txSlot *reason) {}
 

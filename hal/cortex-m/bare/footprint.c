@@ -4,6 +4,8 @@
 
 #include "port.h"
 
+#define MOST_SHARED_HOMES 96
+
 bool omits_function_properties = true;
 
 txSlot *__real_fxNewFunctionLength(txMachine *the, txSlot *function, txNumber length);
@@ -39,6 +41,31 @@ txSlot *__wrap_fxNextHostFunctionProperty(txMachine *the, txSlot *last, txCallba
   property->value.hostFunction.builder = builder;
   property->value.hostFunction.profileID = XS_NO_ID;
   return property;
+}
+
+static bool is_same_home(const txSlot *a, const txSlot *b) {
+  return a->value.home.object == b->value.home.object && a->value.home.module == b->value.home.module;
+}
+
+// After its code, a function has a slot with its module, and the class that it is a method of. That is
+// the last slot of nearly all of the runtime's, so they can share it, as long as nothing adds a
+// property to them.
+void xs_runtime_share_homes(txMachine *the) {
+  txSlot *homes[MOST_SHARED_HOMES];
+  int count = 0;
+  for (txSlot *block = the->firstHeap; block; block = block->next) {
+    for (txSlot *slot = block + 1; slot < block->value.reference; slot++) {
+      txSlot *code = slot->kind == XS_INSTANCE_KIND ? slot->next : NULL;
+      bool is_function = code && (code->kind == XS_CODE_X_KIND || code->kind == XS_CALLBACK_KIND);
+      if (!is_function || code->next->next || slot->flag & XS_DONT_PATCH_FLAG) continue;
+      int index = 0;
+      while (index < count && !is_same_home(homes[index], code->next)) index++;
+      if (index == MOST_SHARED_HOMES) continue;
+      if (index == count) homes[count++] = code->next;
+      code->next = homes[index];
+      slot->flag |= XS_DONT_PATCH_FLAG;
+    }
+  }
 }
 
 // These are left out for the sake of flash: modules, Atomics, Proxy and Reflect, and time zones.

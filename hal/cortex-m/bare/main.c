@@ -2,8 +2,10 @@
 #include "main.h"
 
 #include "board.h"
+#include "collector.h"
 #include "footprint.h"
 #include "hooks.h"
+#include "io.h"
 #include "lookup.h"
 #include "natives.h"
 #include "port.h"
@@ -22,17 +24,22 @@
 #define LONGEST_TURN_MILLISECONDS 1000
 // How long an endless app and the native program each keep the CPU.
 #define SLICE_MILLISECONDS 10
+// Timers wait for promise jobs, as JavaScript has it, unless those seem never to end.
+#define MOST_JOB_ROUNDS 1000
 
 const txByte *volatile port_poll_from = NO_POLL;
 const uint8_t *port_traps;
-bool port_traps_frames, runtime_is_serving;
+bool port_traps_frames, runtime_is_serving, io_is_listening;
+volatile bool io_has_event;
 
 static txSlot on_events, on_uncaught;
 static txMachine *machine;
 static const txByte *app_code = NO_POLL;
 static uint32_t undelivered_events, turn_start, alarm_time, wake_time;
-static uint32_t clock_offset, pause_start;
-static bool alarm_is_set, is_busy, clock_is_paused;
+static uint32_t clock_offset, pause_start, job_rounds;
+static bool alarm_is_set, is_busy, clock_is_paused, is_below_app;
+
+__attribute__((weak)) void io_reset(void) {}
 
 uint32_t app_milliseconds(void) {
   return (clock_is_paused ? pause_start : board_milliseconds()) - clock_offset;
@@ -59,6 +66,7 @@ void xs_runtime_listen(txMachine *the) {
   keep(the, &on_events, 0);
   keep(the, &on_uncaught, 1);
   omits_function_properties = false;
+  xs_runtime_share_homes(the);
   // This call is the last thing in the runtime's script, and the app's follows.
   app_code = the->frame->value.frame.code;
   turn_start = board_milliseconds();
@@ -100,6 +108,16 @@ static uint32_t alarm_events(void) {
   return EVENT_ALARM;
 }
 
+static uint32_t app_events(void) {
+  job_rounds = machine->hasPromiseJobs ? job_rounds + 1 : 0;
+  if (job_rounds > 0 && job_rounds < MOST_JOB_ROUNDS) return 0;
+  if (!io_has_event) return alarm_events();
+  io_has_event = false;
+  return EVENT_DEVICE | alarm_events();
+}
+
+bool app_has_more_to_do(void) { return alarm_is_set || io_is_listening || machine->hasPromiseJobs; }
+
 static void take_line_events(void) {
   port_poll_from = NO_POLL;
   was_interrupted = false;
@@ -115,8 +133,12 @@ static void wake_within(int32_t milliseconds) {
   wake_time = now + wait;
 }
 
+static int32_t time_to_alarm(void) {
+  return alarm_is_set ? (int32_t)(alarm_time - app_milliseconds()) : INT32_MAX;
+}
+
 static bool has_work(void) {
-  if (machine->hasPromiseJobs && !runtime_is_serving) return true;
+  if ((machine->hasPromiseJobs || io_has_event) && !runtime_is_serving) return true;
   if (!was_interrupted) return false;
   uint32_t now = board_milliseconds();
   if ((int32_t)(now - wake_time) >= 0 || serial_has_events()) return true;
@@ -157,12 +179,14 @@ bool runtime_serve(uint32_t events) {
   if (has_turn) {
     wake_within(SLICE_MILLISECONDS);
     runtime_is_serving = true;
+    is_below_app = machine->frame != NULL;
     machine->stackBottom -= app_hidden_slots;
     runtime_limit_stack(false);
     deliver_below_app(machine);
     runtime_limit_stack(true);
     machine->stackBottom += app_hidden_slots;
     runtime_is_serving = false;
+    is_below_app = false;
   }
   wake_within(is_busy ? SLICE_MILLISECONDS : INT32_MAX);
   return has_turn;
@@ -172,7 +196,8 @@ void runtime_main(void) {
   program_install((uint32_t)program_ram_start, program_ram_end - program_ram_start);
   shorten_lookups();
   runtime_has_work = has_work;
-  machine = port_create(xs_heap_start, xs_heap_end - xs_heap_start, STACK_SLOTS + app_hidden_slots);
+  int stack_slots = STACK_SLOTS + app_hidden_slots + app_top_level_slots;
+  machine = port_create(xs_heap_start, xs_heap_end - xs_heap_start, stack_slots);
   txMachine *the = machine;
   the->stackBottom += app_hidden_slots;
   runtime_limit_stack(true);
@@ -183,14 +208,36 @@ void runtime_main(void) {
     turn_start = board_milliseconds();
     app_between_turns(the);
     take_line_events();
-    undelivered_events |= alarm_events();
-    wake_within(alarm_is_set ? (int32_t)(alarm_time - app_milliseconds()) : INT32_MAX);
+    undelivered_events |= app_events();
+    wake_within(time_to_alarm());
     if (undelivered_events || is_busy || the->hasPromiseJobs) port_enter(the, deliver_events);
-    else wait_for_work();
+    else if (!app_on_idle() && !collector_tidy(the)) wait_for_work();
   }
 }
 
 void xs_runtime_is_below_app(txMachine *the) { return_boolean(the, runtime_is_serving); }
+
+// For a `monitor` command that waits for a promise: one turn of the main loop, but for the stub's
+// part. Gives the events to deliver, or nothing if the command cannot wait any longer.
+void xs_runtime_await_app(txMachine *the) {
+  was_interrupted = false;
+  if (is_below_app || serial_has_events()) return;
+  turn_start = board_milliseconds();
+  uint32_t events = app_events();
+  wake_within(time_to_alarm());
+  if (the->hasPromiseJobs) port_run_promise_jobs(the);
+  else if (!events) wait_for_work();
+  return_integer(the, events);
+}
+
+// For an app whose text has filled the console: lets the stub send some. False if it cannot.
+void xs_runtime_serve_line(txMachine *the) {
+  bool can_serve = !runtime_is_serving && the->stack - the->stackBottom + app_hidden_slots >= STUB_SLOTS;
+  if (can_serve && !runtime_serve(0)) wait_for_work();
+  return_boolean(the, can_serve);
+}
+
+void xs_runtime_clear_alarm(txMachine *the) { alarm_is_set = false; }
 
 void xs_runtime_set_alarm(txMachine *the) {
   alarm_time = integer_argument(the, 0);
@@ -204,16 +251,6 @@ void xs_runtime_milliseconds(txMachine *the) { return_integer(the, app_milliseco
 
 void xs_runtime_heap(txMachine *the) {
   int32_t figures[] = {the->currentHeapCount, the->currentChunksSize, port_free_bytes(the),
-                       xs_heap_end - xs_heap_start};
-  return_integer(the, figures[integer_argument(the, 0) & 3]);
+                       xs_heap_end - xs_heap_start, port_unassigned_bytes(the)};
+  return_integer(the, figures[integer_argument(the, 0)]);
 }
-
-void xs_pin_mode(txMachine *the) {
-  board_pin_mode(integer_argument(the, 0), integer_argument(the, 1));
-}
-
-void xs_pin_write(txMachine *the) {
-  board_pin_write(integer_argument(the, 0), integer_argument(the, 1));
-}
-
-void xs_pin_read(txMachine *the) { return_boolean(the, board_pin_read(integer_argument(the, 0))); }

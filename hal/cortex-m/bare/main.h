@@ -35,12 +35,20 @@ void app_pause_clock(bool is_paused);
 // Sets it back to 0, with no alarm.
 void app_reset_clock(void);
 
+// Whether the app has a timer, a promise job or a callback for a device.
+bool app_has_more_to_do(void);
+
+// From the build: the slots of XS's stack that the app's top-level names take beyond the usual.
+extern const int app_top_level_slots;
+
 // busy.c has these for a plain image, and ../debug for one with --debug.
 
 // How many slots of XS's stack are hidden from the app, so that the stub can always run.
 extern const int app_hidden_slots;
 // Called between the main loop's turns.
 void app_between_turns(struct sxMachine *the);
+// Called when the main loop has nothing to do. Returns true to keep it from sleeping.
+bool app_on_idle(void);
 // Called with an uncaught exception on top of XS's stack, before it is reported.
 void app_before_report(struct sxMachine *the);
 

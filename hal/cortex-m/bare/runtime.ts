@@ -4,7 +4,7 @@ import type { ByteView } from "../../../src/bytes/byte-view.js";
 import { TextBuffer, type TextWriter } from "../../../src/bytes/text-buffer.js";
 import { createChipDebugger } from "../../../src/targets/native/debugger.js";
 import type { Uart, UartListener } from "../../../src/wire/uart.js";
-import type { Runtime } from "../app/runtime.js";
+import { Event, type Runtime } from "../app/shared.js";
 import { chip } from "../chip.js";
 import type { Board } from "../board.js";
 import { createAppSupport } from "./app-support.js";
@@ -12,21 +12,12 @@ import { createAppSupport } from "./app-support.js";
 declare function native(name: string): never;
 declare const BOARD: Pick<Board, "memory">;
 
-/** The bits of serial.h's events. */
-const enum Event {
-  Ready = 1,
-  Overrun = 2,
-  Hangup = 4,
-  Quiet = 8,
-  Alarm = 16,
-  AppStop = 32,
-}
-
 const enum Heap {
   Slots,
   ChunkBytes,
   FreeBytes,
   TotalBytes,
+  UnassignedBytes,
 }
 
 const heap: (figure: Heap) => number = native("xs_runtime_heap");
@@ -35,6 +26,9 @@ const reportRestart: () => string | undefined = native("xs_restart_report");
 const useWatchdog: (on: boolean) => void = native("xs_restart_use_watchdog");
 const listen: (onEvents: (events: number) => boolean, onUncaught: Runtime["report"]) => void =
   native("xs_runtime_listen");
+
+// The classes are all there, and the objects that follow can use the slots that this frees.
+(native("xs_runtime_share_homes") as () => void)();
 
 let listener: UartListener;
 const uart = {
@@ -70,8 +64,12 @@ function report(error: unknown): void {
   app.describe(error, lastError.clear().text("Uncaught "));
   if (lastError.room === 0) lastError.end--;
   lastError.line();
-  if (error === "out of memory") describeHeap(lastError);
-  console.write(lastError);
+  if (error === "out of memory") {
+    describeHeap(lastError);
+    lastError.text("One buffer or string can have ").decimal(heap(Heap.UnassignedBytes));
+    lastError.line(" of those bytes");
+  }
+  if (!app.isFollowed()) console.write(lastError);
 }
 
 function setWatchdog(args: ByteView, output: TextWriter): void {
@@ -89,6 +87,7 @@ commands.push(
     run: (_args, output) => void output.text(lastError.length > 0 ? lastError : "None\n"),
   },
   { name: "watchdog", help: "on|off: restart if the program shuts gdb out", run: setWatchdog },
+  ...app.commands,
 );
 
 const ownCommandCount = commands.length;
@@ -101,11 +100,13 @@ const runtime: Runtime = {
   space,
   report,
   onAlarm: doNothing,
+  onDevice: doNothing,
 };
 Object.assign(globalThis, { xsGdbstubRuntime: runtime });
 
 function forgetApp(): void {
   runtime.onAlarm = doNothing;
+  runtime.onDevice = doNothing;
   commands.length = ownCommandCount;
   lastError.clear();
 }
@@ -118,6 +119,7 @@ function onRareEvents(events: number): void {
     listener.onHangup();
   }
   if (events & Event.Quiet) listener.onQuiet();
+  if (events & Event.Device) runtime.onDevice();
   if (events & Event.Alarm) runtime.onAlarm();
 }
 

@@ -15,6 +15,7 @@ enum {
   EVENT_QUIET = 8,
   EVENT_ALARM = 16,
   EVENT_APP_STOP = 32,
+  EVENT_DEVICE = 64,
 };
 
 // While this is set, the stub is given no input.

@@ -1,5 +1,7 @@
 // How a debug image treats its app: as a thread for gdb, through the C in this folder.
 
+import type { ByteView } from "../../../src/bytes/byte-view.js";
+import type { TextBuffer, TextWriter } from "../../../src/bytes/text-buffer.js";
 import { appDebuggee } from "../../../src/targets/app/debuggee.js";
 import { type AppEngine, AppStop } from "../../../src/targets/app/engine.js";
 import type { AppThreads } from "../../../src/targets/app/threads.js";
@@ -28,6 +30,17 @@ const setInCommand: (isInCommand: boolean) => void = native("xs_app_set_in_comma
 const describeException: (error: unknown, into: Uint8Array, start: number, end: number) => number =
   native("xs_app_describe_exception");
 
+const isFollowed: () => boolean = native("xs_app_is_followed");
+/** Tells our own tools a command's answer from the log that comes before it. */
+const ANSWER_MARK = 0xff;
+const describePlace: (into: Uint8Array, start: number, end: number) => number =
+  native("xs_app_describe_place");
+
+function showPlace(_args: ByteView, output: TextWriter): void {
+  const text = output as TextBuffer;
+  text.end = describePlace(text.bytes, text.end, text.bytes.length);
+}
+
 export function createAppSupport({ report, onRestart }: AppHost): AppSupport {
   let threads: AppThreads;
   return {
@@ -39,6 +52,13 @@ export function createAppSupport({ report, onRestart }: AppHost): AppSupport {
       return debuggee;
     },
     longestReport: 640,
+    // These are for our own tools, and `monitor help` leaves them out.
+    commands: [
+      { name: "xs-gdbstub follow", run: native("xs_app_follow") },
+      { name: "xs-gdbstub follow-to-end", run: native("xs_app_follow_to_end") },
+      { name: "xs-gdbstub where", run: showPlace },
+    ],
+    isFollowed,
     isReported: native("xs_app_is_reported"),
     describe(error, text) {
       text.end = describeException(error, text.bytes, text.end, text.bytes.length);
@@ -47,6 +67,7 @@ export function createAppSupport({ report, onRestart }: AppHost): AppSupport {
       name,
       help,
       run(args, output) {
+        if (isFollowed()) (output as TextBuffer).byte(ANSWER_MARK);
         setInCommand(true);
         try {
           return run(args, output);

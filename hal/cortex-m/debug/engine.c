@@ -1,5 +1,6 @@
 // The native side of engine.ts.
 #include "control.h"
+#include "follow.h"
 #include "main.h"
 #include "memory.h"
 #include "natives.h"
@@ -44,6 +45,7 @@ void xs_app_set_watchpoint(txMachine *the) {
 void xs_app_release(txMachine *the) {
   traps_clear();
   watchpoints_clear();
+  follow_end();
   control_is_awaited = false;
   if (!control_stop) control_resume(MODE_CONTINUE, 0, 0);
   control_update_traps();

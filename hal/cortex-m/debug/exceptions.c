@@ -73,6 +73,14 @@ static bool is_known(const txSlot *exception) {
   return state != NO_EXCEPTION && value_is_same(&uncaught_exception, exception);
 }
 
+static uint32_t take_trace(Frame frame, uint16_t into[LONGEST_TRACE]) {
+  uint32_t length = 0;
+  for (; frame.statement && length < LONGEST_TRACE; frame = frame_caller(frame)) {
+    into[length++] = frame.statement;
+  }
+  return length;
+}
+
 // Notes where an exception came from: its snapshot, or else `frame`. Returns which that was.
 static Frame note_uncaught(const txSlot *exception, Frame frame) {
   Frame saved = saved_frames(exception);
@@ -80,11 +88,7 @@ static Frame note_uncaught(const txSlot *exception, Frame frame) {
   state = TRACED;
   uncaught_exception.kind = exception->kind;
   uncaught_exception.value = exception->value;
-  trace_length = 0;
-  for (Frame each = frame; each.statement && trace_length < LONGEST_TRACE;
-       each = frame_caller(each)) {
-    trace[trace_length++] = each.statement;
-  }
+  trace_length = take_trace(frame, trace);
   return frame;
 }
 
@@ -167,7 +171,7 @@ static void add_place(txMachine *the, Text *text, const char *name, const char *
   text_add(text, ")");
 }
 
-static void add_trace(txMachine *the, Text *text) {
+static void add_trace(txMachine *the, Text *text, const uint16_t *trace, uint32_t trace_length) {
   for (uint32_t index = 0, count; index < trace_length; index += count) {
     const AppStatement *statement = &app_statements[trace[index]];
     for (count = 1; index + count < trace_length && trace[index + count] == trace[index];) count++;
@@ -189,6 +193,16 @@ static void add_error_stack(txMachine *the, Text *text, const txSlot *exception)
   }
 }
 
+// The frames of the stopped app. Between two callbacks, it says only whether a promise job is next.
+void xs_app_describe_place(txMachine *the) {
+  uint16_t frames[LONGEST_TRACE];
+  Range room = range_argument(the, 0);
+  Text text = {.into = room.start, .end = room.end - room.start};
+  add_trace(the, &text, frames, take_trace(view.top, frames));
+  if (text.length == 0 && the->hasPromiseJobs) text_add(&text, "jobs");
+  return_integer(the, room.start - room.base + (text.length < text.end ? text.length : text.end));
+}
+
 void xs_app_exception(txMachine *the) {
   mxResult->kind = uncaught_exception.kind;
   mxResult->value = uncaught_exception.value;
@@ -208,7 +222,7 @@ void xs_app_describe_exception(txMachine *the) {
   Text text = {.into = room.start, .end = room.end - room.start};
   if (value_class(exception) == IS_STRING) text_add_string(&text, exception->value.string);
   else text_add_description(the, &text, exception);
-  if (trace_length > 0) add_trace(the, &text);
+  if (trace_length > 0) add_trace(the, &text, trace, trace_length);
   else add_error_stack(the, &text, exception);
   state = control_stop == STOP_EXCEPTION && !control_is_in_command ? REPORTED : NO_EXCEPTION;
   return_integer(the, room.start - room.base + (text.length < text.end ? text.length : text.end));

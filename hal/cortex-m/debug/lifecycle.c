@@ -2,6 +2,7 @@
 
 #include "exceptions.h"
 #include "frames.h"
+#include "io.h"
 #include "main.h"
 #include "natives.h"
 #include "port.h"
@@ -62,6 +63,7 @@ void lifecycle_start(txMachine *the) {
     if (!mxBehaviorDeleteProperty(the, global, last_global->next->ID, 0)) break;
   }
   app_reset_clock();
+  io_reset();
   port_enter(the, run_app);
   fxCollectGarbage(the);
 }

@@ -9,7 +9,16 @@ import { forEachValueNode } from "./syntax.js";
 const APP_FOLDER = join(packageRoot, "hal", "cortex-m", "app");
 /** Not on the disk. It declares what an app can use without an import. */
 const GLOBALS_FILE = join(APP_FOLDER, "globals.d.ts").replaceAll("\\", "/");
-const GLOBALS = ["setTimeout", "setInterval", "clearTimeout", "clearInterval", "console"]
+const GLOBALS = [
+  "setTimeout",
+  "setInterval",
+  "clearTimeout",
+  "clearInterval",
+  "queueMicrotask",
+  "console",
+  "TextEncoder",
+  "TextDecoder",
+]
   .map((name) => `declare const ${name}: typeof import("xs-gdbstub/app").${name};`)
   .join("\n");
 
@@ -27,7 +36,11 @@ function createProgram(outline: Outline, entry: string): ts.Program {
   const resolution = resolutionOptions(entry);
   const options: ts.CompilerOptions = {
     ...resolution,
-    paths: { ...resolution.paths, "xs-gdbstub/app": [join(APP_FOLDER, "index.ts")] },
+    paths: {
+      ...resolution.paths,
+      "xs-gdbstub/app": [join(APP_FOLDER, "index.ts")],
+      "embedded:io/*": [join(packageRoot, "hal", "boards", "pico", "io", "*.ts")],
+    },
     target: ts.ScriptTarget.ES2022,
     lib: ["lib.es2022.d.ts"],
     types: [],

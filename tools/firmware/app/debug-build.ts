@@ -8,20 +8,22 @@ import { fileError } from "../../../hal/node/file-error.js";
 import { InputError } from "../../../hal/node/input-error.js";
 import { packageRoot } from "../../../hal/node/package-root.js";
 import { AppAddress } from "../../../src/targets/app/engine.js";
-import { bundleApp } from "../bundle.js";
+import { type AppSetting, bundleApp } from "../bundle.js";
 import { Analysis } from "./analysis.js";
 import { KEEP_MARK, markModule } from "./marks.js";
 import type { Outline } from "./outline.js";
 import { Placement } from "./placement.js";
 import { writeSymbols } from "./symbols.js";
 import { cString, writeTables } from "./tables.js";
-import { collectVariables } from "./variables.js";
+import { collectVariables, noVariables } from "./variables.js";
 
 export interface DebugOptions {
   /** Holds the app at its first statement until gdb resumes it. */
   readonly wait?: boolean;
   /** Where the symbols will be written, for a gdb on this computer to find by itself. */
   readonly symbolsPath?: string;
+  /** Describes no variables, which spares the time of TypeScript's checker. */
+  readonly linesOnly?: boolean;
 }
 
 /** An app as a debug image needs it. */
@@ -70,22 +72,24 @@ function realPath(app: string): string {
 
 /** Bundles an app with statement marks, and describes it to the board and to gdb. */
 export async function buildForDebugging(
-  board: Board,
+  setting: AppSetting,
   app: string,
   options: DebugOptions,
 ): Promise<DebugBuild> {
-  checkAddresses(board);
+  checkAddresses(setting.board);
   const entry = realPath(app);
   const outline: Outline = { modules: [], statements: [], variables: [] };
-  const marked = await bundleApp(board, app, [marking(outline, dirname(entry))]).catch(
+  const marked = await bundleApp(setting, app, [marking(outline, dirname(entry))]).catch(
     async (error: unknown) => {
       // The marks have moved the columns of the user's mistake.
-      await bundleApp(board, app);
+      await bundleApp(setting, app);
       throw error;
     },
   );
   const placement = new Placement(outline, marked);
-  const variables = collectVariables(new Analysis(outline, entry), placement);
+  const variables = options.linesOnly
+    ? noVariables(placement)
+    : collectVariables(new Analysis(outline, entry), placement);
   const kept = new Set([...variables.globals.values()].flat().map((slot) => slot.variable!));
   // XS wants the files in an error's stack to be property names.
   const files = placement.modules.map(({ name }) => `${JSON.stringify(name)}: 0`);

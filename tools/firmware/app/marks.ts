@@ -18,6 +18,12 @@ function nameMarks(variables: readonly Variable[]): string {
   return variables.map(({ mark, name }) => `${NAME_MARK}(${mark}, ${name.text});`).join("");
 }
 
+/** Whether a node has an `await` that is in no function of its own. */
+function awaits(node: ts.Node): boolean {
+  if (ts.isAwaitExpression(node) || node.kind === ts.SyntaxKind.AwaitKeyword) return true;
+  return !ts.isFunctionLike(node) && !!node.forEachChild(awaits);
+}
+
 class Marker {
   readonly #outline: Outline;
   readonly #module: Module;
@@ -140,9 +146,9 @@ class Marker {
 
   #inRoutine(node: ts.Node, name: string, visit: () => void): void {
     const parent = this.#routine;
-    const isResumable =
-      syntax.isFunctionWithBody(node) &&
-      (!!node.asteriskToken || syntax.hasModifier(node, ts.SyntaxKind.AsyncKeyword));
+    const isResumable = syntax.isFunctionWithBody(node)
+      ? !!node.asteriskToken || syntax.hasModifier(node, ts.SyntaxKind.AsyncKeyword)
+      : ts.isSourceFile(node) && awaits(node);
     const line = this.#lineAt(node.getStart());
     const module = this.#module;
     this.#routine = {

@@ -51,6 +51,10 @@ function memberNames(layout: Layout): string[] {
   );
 }
 
+function exceptionSlot(layouts: Layouts): Slot {
+  return { name: "$exception", bundledName: "", layout: layouts.of(ANY), offset: 0 };
+}
+
 class Collector {
   readonly #analysis: Analysis;
   readonly #placement: Placement;
@@ -66,9 +70,8 @@ class Collector {
   }
 
   collect(): AppVariables {
-    const layout = this.#layouts.of(ANY);
-    const exception = { name: "$exception", bundledName: "", layout, offset: 0 };
-    this.#globalsSize = layout.size;
+    const exception = exceptionSlot(this.#layouts);
+    this.#globalsSize = exception.layout.size;
     const globals = new Map(
       this.#placement.modules.map((module) => [module, this.#globalsOf(module)]),
     );
@@ -210,6 +213,16 @@ function scopeOf(name: ts.Identifier): ts.Node {
     ts.isCatchClause(node) ||
     ts.isCaseBlock(node);
   return ts.findAncestor(name, isScope) ?? name.getSourceFile();
+}
+
+/** For a build that only names the app's lines. */
+export function noVariables({ modules, prologues }: Placement): AppVariables {
+  const frame = { slots: [], globals: [], uncaptured: [] };
+  return {
+    frames: new Map([...prologues.keys()].map((routine) => [routine, frame])),
+    globals: new Map(modules.map((module) => [module, []])),
+    exception: exceptionSlot(new Layouts()),
+  };
 }
 
 export function collectVariables(analysis: Analysis, placement: Placement): AppVariables {
