@@ -4,6 +4,7 @@ import type { Limits } from "../host-sim/api/run-to-end.js";
 import type { OutputFlags } from "./run-outputs.js";
 import { defineCommand } from "./command.js";
 import { addMachineFlags, buildComputer, type MachineFlags, parseCount } from "./machine-flags.js";
+import { addAppFlags, runIfApp } from "./run-app/flags.js";
 
 /** How a terminal and a CI server end a process. */
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -19,6 +20,7 @@ async function run(
   args: string[],
   flags: MachineFlags & Limits & OutputFlags,
 ): Promise<void> {
+  if (await runIfApp(path, args, runCommand)) return;
   const terminal = new ProcessTerminal({ stdin: true, stdout: true });
   const computer = await buildComputer(path, args, { ...flags, history: 0 }, terminal);
   const { runToEnd } = await import("../host-sim/api/run-to-end.js");
@@ -46,6 +48,7 @@ export const runCommand: Command = addMachineFlags(
     "run",
     "Run a Cortex-M, ARM7TDMI or ARM926 program to its end. Exits with its code, with 124 at a limit, or with 128 plus the signal at a fault.",
     {
+      "Run a TypeScript app on the virtual Pico, again on each save": "app.ts --watch",
       "Run a program, with arguments": "hello.elf -- one two",
       "Bound a test in CI": "tests.elf --timeout 60 --max-instructions 1e9",
       "Keep a failure for `debug`, and add up coverage":
@@ -55,7 +58,7 @@ export const runCommand: Command = addMachineFlags(
   ),
 )
   .usage("<program> [options] [-- args...]")
-  .argument("<program>", "an ELF, Intel HEX, S-record or raw file")
+  .argument("<program>", "a .ts or .js app, or an ELF, Intel HEX, S-record or raw file")
   .argument("[args...]", "the program's arguments")
   .option("--timeout <seconds>", "stop after this much real time", parseSeconds)
   .option("--max-instructions <n>", "stop after this many instructions", parseCount)
@@ -63,3 +66,4 @@ export const runCommand: Command = addMachineFlags(
   .option("--coverage <file>", "add the lines and functions that run to an lcov file")
   .option("--profile <file>", "write a .cpuprofile of where simulated time goes")
   .action(run);
+addAppFlags(runCommand);
