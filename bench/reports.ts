@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { BLOB, BUILD, ROOT, ROUNDS, type Program, workload } from "./simulator/programs.js";
+import { BLOB, BUILD, ROOT, type Program, workload } from "./simulator/programs.js";
 import { duration, multiple, rounded } from "./simulator/rows.js";
 import { geometricMean, interleave, type Sample } from "./simulator/sampling.js";
 
@@ -25,8 +25,8 @@ const REPORT_CPU_TIME = `data:text/javascript,${encodeURIComponent(`
 const RECORDING = join(BUILD, "run.xsrec");
 const COVERAGE = join(BUILD, "lcov.info");
 const PROFILE = join(BUILD, "run.cpuprofile");
-/** `reading` takes in 4 MiB that cannot be compressed in each round, which is a recording's worst case. */
-const WORKLOADS: Record<string, number> = { ...ROUNDS, reading: 8 };
+/** A round is about a million instructions, but one of `reading` takes in 4 MiB of noise. */
+const WORKLOADS: Record<string, number> = { sort: 1000, calls: 1000, printf: 1000, reading: 6 };
 
 function cpuTimeOf(args: readonly string[]): Sample {
   const command = ["--import", REPORT_CPU_TIME, resolve(values.cli), ...args];

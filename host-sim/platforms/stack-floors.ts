@@ -31,7 +31,10 @@ export class StackFloors {
 
   constructor(machine: Machine, program: Program | undefined) {
     this.#machine = machine;
-    this.#symbols = program?.symbols.all.filter(({ size }) => size > 0) ?? [];
+    // A label's size is not to be trusted: linker scripts move those that start-up files define.
+    const takesRoom = ({ kind, size }: ProgramSymbol): boolean =>
+      size > 0 && (kind === "function" || kind === "object");
+    this.#symbols = program?.symbols.all.filter(takesRoom) ?? [];
     const ram = machine.memory.regions.filter(({ kind }) => kind === "ram");
     const starts = ram.filter(({ start }) => !ram.some((other) => endOf(other) === start));
     const contents =

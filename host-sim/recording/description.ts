@@ -38,6 +38,8 @@ export interface Description {
 }
 
 export const MAX_DESCRIPTION_SIZE = 4 << 20;
+/** Of its regions, its devices and its hashes. */
+export const LONGEST_LIST = 4096;
 
 type Check = (value: unknown) => boolean;
 
@@ -69,8 +71,11 @@ const FIELDS: Record<keyof Description, Check> = {
   machine: word,
   cpu: word,
   cores: count,
-  memory: listOf(objectOf({ kind, start: count, size: count, blockSize: optional(count) }), 4096),
-  devices: listOf(objectOf({ time: count, start: count, size: count }), 4096),
+  memory: listOf(
+    objectOf({ kind, start: count, size: count, blockSize: optional(count) }),
+    LONGEST_LIST,
+  ),
+  devices: listOf(objectOf({ time: count, start: count, size: count }), LONGEST_LIST),
   program: text,
   loadAddress: optional(count),
   commandLine: text,
@@ -78,7 +83,7 @@ const FIELDS: Record<keyof Description, Check> = {
   stackTop: count,
   end: count,
   registers: listOf(word, 1024),
-  hashes: listOf(objectOf({ time: count, hash: word }), 4096),
+  hashes: listOf(objectOf({ time: count, hash: word }), LONGEST_LIST),
   finalHash: optional(word),
   report: text,
   lastOutput: text,

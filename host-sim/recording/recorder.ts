@@ -10,7 +10,7 @@ import type { Span } from "../memory/span.js";
 import type { Computer } from "../platforms/computer.js";
 import { CORES, MAX_CHANGES, valueOfEdit } from "./changes.js";
 import { MAX_SIZE, MAX_SIZE_TEXT, pack, writeContainer } from "./container.js";
-import type { AddedDevice, Description, StateHash } from "./description.js";
+import { type AddedDevice, type Description, LONGEST_LIST, type StateHash } from "./description.js";
 import { type EventValue, EventWriter } from "./events.js";
 import { hashState } from "./state-hash.js";
 
@@ -82,6 +82,9 @@ export class Recorder implements Listener, Sampler {
       throw new InputError(`cannot record to ${path}: ${problem}`);
     };
     if (typeof events === "string") return refuse(events);
+    if (Math.max(this.#devices.length, this.#computer.regions.length) > LONGEST_LIST) {
+      refuse(`the machine has over ${LONGEST_LIST} devices or regions`);
+    }
     const program = this.#computer.program as Program;
     const pieces = writeContainer([
       pack("DESC", Buffer.from(JSON.stringify(this.#describe(program, report)))),

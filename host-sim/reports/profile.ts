@@ -1,4 +1,3 @@
-import { pathToFileURL } from "node:url";
 import { hex } from "../../tools/formats/hex.js";
 import type { Program } from "../../tools/formats/program.js";
 import { CpuProfile, type ProfileFunction } from "../../tools/formats/cpu-profile.js";
@@ -12,10 +11,10 @@ import { type Frame, Unwinder } from "./backtrace/unwinder.js";
 
 const MICROSECOND = INSTRUCTIONS_PER_SECOND / 1e6;
 /**
- * The interval starts at a microsecond, and doubles whenever there are `few` samples, until it is
- * about 4 ms. From then on it doubles whenever there are `many`.
+ * The interval starts at a microsecond, and doubles whenever there are `few` samples, which drops half
+ * of them. Once it is so long that samples cost little, it doubles only when there are `many`.
  */
-const SAMPLES = { few: 1536, many: 1 << 16, usualInterval: 4096 * MICROSECOND };
+const SAMPLES = { few: 768, many: 1 << 16, cheapInterval: 8192 * MICROSECOND };
 const MAX_DEPTH = 128;
 
 /** A stack: its innermost frame, and the stack outside that. A string stands for itself. */
@@ -23,6 +22,7 @@ interface Stack {
   readonly frame: Frame | string;
   readonly outer: Stack | undefined;
   inner?: Map<Frame | string, Stack>;
+  lastInner?: Stack;
 }
 
 /** Well-mixed bits that depend on nothing but a number. */
@@ -33,19 +33,20 @@ function scramble(number: number): number {
 }
 
 function enter(outer: Stack, frame: Stack["frame"]): Stack {
+  if (outer.lastInner?.frame === frame) return outer.lastInner;
   outer.inner ??= new Map();
   let stack = outer.inner.get(frame);
   if (!stack) {
-    stack = { frame, outer };
+    stack = { frame, outer, inner: undefined, lastInner: undefined };
     outer.inner.set(frame, stack);
   }
+  outer.lastInner = stack;
   return stack;
 }
 
 function functionOf({ name, pc, declaration, place }: Call): ProfileFunction {
   const path = (declaration ?? place)?.file.path ?? "";
-  const url = path.startsWith("/") ? pathToFileURL(path).href : path;
-  return { name: name ?? hex(pc), url, line: declaration?.line };
+  return { name: name ?? hex(pc), path, line: declaration?.line };
 }
 
 /**
@@ -72,7 +73,7 @@ export class Profiler implements Sampler {
 
   sample(): void {
     this.#samples.push(this.#currentStack());
-    const most = this.#interval < SAMPLES.usualInterval ? SAMPLES.few : SAMPLES.many;
+    const most = this.#interval < SAMPLES.cheapInterval ? SAMPLES.few : SAMPLES.many;
     if (this.#samples.length === most) {
       this.#interval *= 2;
       this.#samples = this.#samples.filter((_, at) => scramble(~at >> 1) % 2 === at % 2);
@@ -93,7 +94,7 @@ export class Profiler implements Sampler {
         callers.set(stack, outer === this.#root ? CpuProfile.ROOT : nodeOf(outer as Stack, frame));
       }
       const parent = callers.get(stack) as number;
-      if (typeof frame === "string") return profile.child(parent, { name: frame, url: "" });
+      if (typeof frame === "string") return profile.child(parent, { name: frame, path: "" });
       const calls = namer.callsIn(frame, typeof callee === "string" ? undefined : callee);
       return calls.reduceRight((node, call) => profile.child(node, functionOf(call)), parent);
     };

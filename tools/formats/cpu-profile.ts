@@ -1,9 +1,12 @@
 // A `.cpuprofile` file, which is the Chrome DevTools Protocol's `Profiler.Profile` as JSON.
 
+import { isAbsolute } from "node:path";
+import { pathToFileURL } from "node:url";
+
 export interface ProfileFunction {
   readonly name: string;
   /** Of its source, or empty. */
-  readonly url: string;
+  readonly path: string;
   /** Where it is declared, from 1. */
   readonly line?: number;
 }
@@ -27,12 +30,12 @@ export class CpuProfile {
   /** `interval` is in microseconds. */
   constructor(interval: number) {
     this.#interval = interval;
-    this.#add({ name: "(root)", url: "" });
+    this.#add({ name: "(root)", path: "" });
   }
 
   child(parent: number, callee: ProfileFunction): number {
     const { children } = this.#nodes[parent - 1];
-    const key = `${callee.name}\0${callee.url}\0${callee.line}`;
+    const key = `${callee.name}\0${callee.path}\0${callee.line}`;
     const id = children.get(key) ?? this.#add(callee);
     children.set(key, id);
     return id;
@@ -46,15 +49,17 @@ export class CpuProfile {
   }
 
   toString(): string {
-    const scripts = new Map([["", 0]]);
+    const scripts = new Map([["", { scriptId: "0", url: "" }]]);
     const nodes = this.#nodes.map(({ callee, children, ticks, hitCount }, index) => {
-      const { name: functionName, url, line = 0 } = callee;
-      if (!scripts.has(url)) scripts.set(url, scripts.size);
-      const scriptId = String(scripts.get(url));
+      const { name: functionName, path, line = 0 } = callee;
+      if (!scripts.has(path)) {
+        const url = isAbsolute(path) ? pathToFileURL(path).href : path;
+        scripts.set(path, { scriptId: String(scripts.size), url });
+      }
       const columnNumber = line > 0 ? 0 : -1;
       return {
         id: index + 1,
-        callFrame: { functionName, scriptId, url, lineNumber: line - 1, columnNumber },
+        callFrame: { functionName, ...scripts.get(path), lineNumber: line - 1, columnNumber },
         hitCount,
         children: [...children.values()],
         positionTicks: Array.from(ticks, ([line, ticks]) => ({ line, ticks })),

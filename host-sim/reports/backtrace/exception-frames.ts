@@ -5,7 +5,7 @@ import { Mode, MODE_MASK, THUMB_BIT } from "../../cpu/classic/psr.js";
 import type { Core } from "../../machine/core.js";
 import type { Bus } from "../../memory/bus.js";
 import type { CodeWalk } from "./code-walk.js";
-import type { FrameRegisters } from "./frame-registers.js";
+import { type FrameRegisters, stepFor } from "./frame-registers.js";
 
 /** Where a frame is: before the instruction at a key, or in the call that returns there. */
 export interface Position {
@@ -123,10 +123,12 @@ export class BankedExceptions implements ExceptionFrames {
     for (const { name, offset, ahead } of this.#vectors) {
       const walks = VECTOR_BASES.map((base) => this.walkFrom(base, offset));
       const rule = walks.map((walk) => walk?.ruleAt(key, isReturn)).find(Boolean);
-      const link = rule && registers.entryValueBy(rule, LR);
-      if (!link) continue;
+      if (!rule) continue;
+      const step = stepFor(rule);
+      const link = registers.linkBy(step);
+      if (link === 0) continue;
       const thumb = this.#spsr & THUMB_BIT ? 1 : 0;
-      registers.unwindBy(rule);
+      registers.unwindBy(step);
       this.#switchMode(registers.values);
       const address = link - rule.linkOffset - ahead[thumb];
       return { name, key: address | thumb, isReturn: ahead[thumb] === 0 };

@@ -10,7 +10,7 @@ import { PlainAddressing } from "../../translator/plain-addressing.js";
 import { CodeWalk } from "./code-walk.js";
 import { BankedExceptions, type ExceptionFrames, StackedExceptions } from "./exception-frames.js";
 import type { Position } from "./exception-frames.js";
-import { FrameRegisters } from "./frame-registers.js";
+import { FrameRegisters, stepFor, type UnwindStep } from "./frame-registers.js";
 
 /** A frame of the machine's stack. Equal frames are the same object. */
 export type Frame = CodeFrame | { readonly exception: string };
@@ -26,7 +26,8 @@ interface KnownFrame extends CodeFrame {
   /** As a caller: `sure` just after a call, and `possible` elsewhere within a function. */
   readonly standing: "sure" | "possible" | "false";
   /** The ways to its caller, which are worked out as they are needed. */
-  readonly rules: (FrameRule | null | undefined)[];
+  readonly steps: (UnwindStep | undefined)[];
+  lastCaller: KnownFrame | undefined;
 }
 
 /** That of a function's first instruction. */
@@ -70,12 +71,12 @@ export class Unwinder {
       if (frame.isMain || frames.length >= most) return frames;
       let interruption = exceptions.leaveHandler(frame, registers);
       if (!interruption) {
-        const rule = this.#chooseRule(frame, exceptions);
-        if (!rule) return frames;
-        registers.unwindBy(rule);
+        const step = this.#chooseStep(frame, exceptions);
+        if (!step) return frames;
+        registers.unwindBy(step);
         const link = registers.values[LR];
         if (!exceptions.isExceptionReturn(link)) {
-          frame = this.#frameAt(link, true);
+          frame = this.#callerOf(frame, link);
           continue;
         }
         interruption = exceptions.unstack(link, registers);
@@ -86,30 +87,35 @@ export class Unwinder {
     }
   }
 
-  /** The first rule that leads to a caller which makes sense. */
-  #chooseRule(frame: KnownFrame, exceptions: ExceptionFrames): FrameRule | undefined {
+  /** The first step that leads to a caller which makes sense. */
+  #chooseStep(frame: KnownFrame, exceptions: ExceptionFrames): UnwindStep | undefined {
     const registers = this.#registers;
-    let possible: FrameRule | undefined;
+    let possible: UnwindStep | undefined;
     for (let attempt = 0; attempt < 2; attempt++) {
       // Compilers describe a frame well at its calls, but often not in an epilogue.
       const isFromDwarf = frame.isReturn === (attempt === 0);
-      if (frame.rules[attempt] === undefined) {
-        frame.rules[attempt] =
-          (isFromDwarf ? this.#dwarfRule(frame) : this.#walkedRule(frame)) ?? null;
+      if (frame.steps.length === attempt) {
+        const rule = isFromDwarf ? this.#dwarfRule(frame) : this.#walkedRule(frame);
+        frame.steps.push(rule && stepFor(rule));
       }
-      const rule = frame.rules[attempt];
-      if (!rule) continue;
-      const height = (registers.cfaBy(rule) - registers.values[SP]) | 0;
+      const step = frame.steps[attempt];
+      if (!step) continue;
+      const height = (registers.cfaBy(step) - registers.values[SP]) | 0;
       if (height < 0) continue;
-      const link = registers.entryValueBy(rule, LR);
-      if (exceptions.isExceptionReturn(link)) return rule;
+      const link = registers.linkBy(step);
+      if (exceptions.isExceptionReturn(link)) return step;
       // A function that has called must have put its return address on the stack.
       if (height === 0 && frame.isReturn) continue;
-      const { standing } = this.#frameAt(link, true);
-      if (standing === "sure") return rule;
-      if (standing === "possible" && isFromDwarf) possible = rule;
+      const { standing } = this.#callerOf(frame, link);
+      if (standing === "sure") return step;
+      if (standing === "possible" && isFromDwarf) possible = step;
     }
     return possible;
+  }
+
+  #callerOf(frame: KnownFrame, link: number): KnownFrame {
+    if (frame.lastCaller?.key !== link) frame.lastCaller = this.#frameAt(link, true);
+    return frame.lastCaller;
   }
 
   #dwarfRule({ address }: CodeFrame): FrameRule | undefined {
@@ -127,7 +133,9 @@ export class Unwinder {
       const rule = entry && this.#walkFunction(entry, key & 1).ruleAt(key, isReturn);
       if (rule) return rule;
     }
-    if (!symbol?.size || this.#dwarfRule(frame)) return undefined;
+    // Thumb code for ARMv4T calls through a pointer by way of a `bx` just past its own end.
+    if (!symbol) return !isReturn && this.#lift(key).flow === "jump" ? AT_ENTRY : undefined;
+    if (symbol.size === 0 || this.#dwarfRule(frame)) return undefined;
     return this.#walkFunction(symbol, key & 1).ruleInSwitch;
   }
 
@@ -178,7 +186,7 @@ export class Unwinder {
     const address = isReturn ? pc - 1 : pc;
     const isMain = this.#program.symbols.functionAt(address)?.name === "main";
     const standing = isReturn ? this.#standingOf(key) : "false";
-    frame = { key, isReturn, pc, address, isMain, standing, rules: [] };
+    frame = { key, isReturn, pc, address, isMain, standing, steps: [], lastCaller: undefined };
     known.set(key, frame);
     return frame;
   }

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { loadProgram } from "../../../tools/formats/program.ts";
 import { assertInOrder } from "../../support/assert-in-order.js";
 import { tempFolder } from "../../support/cleanup.js";
 import { assertRefused, runCli, spawnCli, startServer } from "../../support/cli.js";
@@ -49,6 +50,7 @@ describe("a failed run", () => {
 
   it("is served with its symbols, stops at its end, and can be changed and begun again", async () => {
     const server = await startServer(["serve", fixture("recordings/version-1-versatilepb.xsrec")]);
+    const copy = join(tempFolder(), "copy");
     const EDGE = /No more reverse-execution history[^]*finish/;
     await converse(
       [
@@ -59,7 +61,8 @@ describe("a failed run", () => {
         ["continue", EDGE],
         "set var *(int *)&setting = 99",
         ["continue", /SIGSEGV/],
-        failing(`remote get package.json ${tempFolder()}/copy`, /No such file/),
+        failing(`remote get package.json ${copy}`, /No such file/),
+        `remote get /recording/tour.elf ${copy}`,
         "monitor reset",
         "maint flush register-cache",
         ["continue", EDGE],
@@ -67,6 +70,7 @@ describe("a failed run", () => {
       ],
       { target: server.target },
     );
+    assert.ok(loadProgram(copy).symbols.find("finish"));
   });
 
   describe("leaves a whole recording", () => {

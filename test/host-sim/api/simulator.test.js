@@ -127,7 +127,7 @@ describe("Simulator", () => {
     assertFails(() => sim.runTo("poke"), "input", /reaching poke, the program waits for input/);
     sim.send("typed");
     sim.endInput();
-    assertFails(() => sim.run(), "crash", /SIGSEGV in poke\+0x.* 0x40000000\n +r0 /);
+    assertFails(() => sim.run(), "crash", /SIGSEGV in poke\+0x.* 0x40000000\n(#.*\n)+ +r0 /);
     sim.addDevice(DEVICE, 4, {});
     assertFails(() => sim.runUntil(() => false), "exit", /exited with code 4/);
     assert.deepEqual([sim.stdout, sim.stderr], ["typed", "late"]);
@@ -208,7 +208,7 @@ describe("the example firmware", () => {
     const passed = await runWorkflow();
     assert.match(passed.output, /pass 4\n/);
     assert.equal(passed.code, 0);
-    assert.match(readFileSync(join(cwd, "lcov.info"), "utf8"), /^FNDA:4,main$/m);
+    assert.match(readFileSync(join(cwd, "lcov.info"), "utf8"), /^FNDA:3,regulate$/m);
 
     const source = join(cwd, "thermostat.c");
     writeFileSync(source, readFileSync(source, "utf8").replace("+ HYSTERESIS", "- HYSTERESIS"));

@@ -43,10 +43,10 @@ for (const [family, options] of Object.entries(FAMILIES)) {
 
       const profile = JSON.parse(profileOf(whole));
       const shares = sharesIn(profile);
-      assert.ok(Math.abs(shares["main light spin"] - 0.25) < 0.03);
-      assert.ok(Math.abs(shares["main heavy inlined spin"] - 0.75) < 0.03);
+      assert.ok(Math.abs(shares["main light spin"] - 0.25) < 0.05);
+      assert.ok(Math.abs(shares["main heavy inlined spin"] - 0.75) < 0.05);
       const microseconds = profile.endTime - profile.startTime;
-      assert.ok(Math.abs((microseconds * 100) / whole.instructions - 1) < 0.002);
+      assert.ok(Math.abs((microseconds * 100) / whole.instructions - 1) < 0.003);
       const { callFrame } = profile.nodes.find((node) => node.callFrame.functionName === "spin");
       assert.equal(callFrame.url, pathToFileURL(fixture("reports/busy.c")).href);
       assert.equal(callFrame.lineNumber, markedLine("busy.c", "spin") - 1);

@@ -22,9 +22,9 @@ for (const [family, options] of Object.entries(FAMILIES)) {
       program = await buildSubject("stacks.c", { ...options, optimize: "-Og", flags });
     });
 
-    it("is named, with its folded backtrace, whatever the damage leads to", () => {
+    it("is named, with its folded backtrace, and stopped before it overwrites code", () => {
       const { message } = failureOf(() => start("endless").run());
-      assert.match(message.split("\n")[0], /stack overflow/);
+      assert.match(message, /^SIGSEGV in descend.*: stack overflow into /);
       assert.match(message, /\n {4}#\d to #2\d{3} repeat #\d\n#2\d{3} 0x\w+ in main at /);
       assert.deepEqual(backtracesIn(message).at(-1).slice(-2), [
         `descend ${at("recursion")}`,
