@@ -3,7 +3,7 @@ import { checkPinOption, freePin, Peripheral, type PeripheralOptions } from "./p
 
 declare function native(name: string): never;
 
-export interface AnalogOptions extends PeripheralOptions<"number"> {
+interface AnalogOptions extends PeripheralOptions<"number"> {
   /** 26, 27 or 28. On a Pico, 29 has a third of the supply's voltage. */
   pin: number;
   /** The converter has 12 bits, whatever this asks for. */

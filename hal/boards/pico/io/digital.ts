@@ -4,7 +4,7 @@ import { checkPinOption, freePin, Peripheral, type PeripheralOptions } from "./p
 
 declare function native(name: string): never;
 
-export interface DigitalOptions extends PeripheralOptions<"number"> {
+interface DigitalOptions extends PeripheralOptions<"number"> {
   pin: number;
   /** `Digital.Input`, `Digital.Output` or another of the class's modes. */
   mode: number;

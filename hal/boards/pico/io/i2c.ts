@@ -10,7 +10,7 @@ import {
 
 declare function native(name: string): never;
 
-export interface I2COptions extends PeripheralOptions<"buffer"> {
+interface I2COptions extends PeripheralOptions<"buffer"> {
   /** SDA, an even pin. */
   data: number;
   /** SCL, an odd pin of the same controller, such as the next one. */

@@ -9,7 +9,7 @@ import {
 
 declare function native(name: string): never;
 
-export type PWMOptions = PeripheralOptions<"number"> & {
+type PWMOptions = PeripheralOptions<"number"> & {
   /** 8 to 62,500,000. The default is 10,240. */
   hz?: number;
   /** The bits of a value, 1 to 16. The default is 10. */

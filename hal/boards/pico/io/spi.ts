@@ -10,7 +10,7 @@ import {
 
 declare function native(name: string): never;
 
-export interface SPIOptions extends PeripheralOptions<"buffer"> {
+interface SPIOptions extends PeripheralOptions<"buffer"> {
   clock: number;
   /** The pin that sends, MOSI. Give this, `in` or both. */
   out?: number;
