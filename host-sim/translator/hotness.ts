@@ -3,14 +3,16 @@ import { DISPATCH_SLOTS, slotOf } from "./variables.js";
 /** Hot keys wait for this many times `hotAfter` jumps between them, to share a module's cost. */
 const BATCH_FACTOR = 10;
 const MAX_DOUBLINGS = 12;
-const IRREGULAR_AFTER = 32;
+const IRREGULAR_AFTER = 8;
+const RETRANSLATION_FACTOR = 200;
+const PROVIDED_FOR = 0xffff;
 
 /** What the interpreter has been running. Addresses that share a slot only make it less precise. */
 export class Hotness {
   readonly #ran = new Uint8Array(DISPATCH_SLOTS);
   readonly #jumps = new Int32Array(DISPATCH_SLOTS);
   readonly #rewrites = new Uint8Array(DISPATCH_SLOTS);
-  readonly #irregularities = new Uint8Array(DISPATCH_SLOTS);
+  readonly #irregularities = new Uint16Array(DISPATCH_SLOTS);
   readonly #irregularAfter: number;
   readonly #queue = new Set<number>();
   #hotJumps = 0;
@@ -32,15 +34,19 @@ export class Hotness {
     return this.#ran[slotOf(key)] === 1;
   }
 
-  isIrregular(key: number): boolean {
-    return this.#irregularities[slotOf(key)] === this.#irregularAfter;
+  /** Whether an instruction that is being translated needs code for what is irregular. */
+  takeIrregularity(key: number): boolean {
+    const isIrregular = this.#irregularities[slotOf(key)] >= this.#irregularAfter;
+    if (isIrregular) this.#irregularities[slotOf(key)] = PROVIDED_FOR;
+    return isIrregular;
   }
 
-  /** Tells whether this has made the instruction irregular. */
+  /** Tells whether exits from plain code have now cost about as much as translating it afresh. */
   noteIrregularity(key: number): boolean {
-    if (this.isIrregular(key)) return false;
-    this.#irregularities[slotOf(key)]++;
-    return this.isIrregular(key);
+    const count = this.#irregularities[slotOf(key)];
+    if (count === PROVIDED_FOR) return false;
+    this.#irregularities[slotOf(key)] = count + 1;
+    return count === Math.min(this.#hotAfter * RETRANSLATION_FACTOR, PROVIDED_FOR - 1);
   }
 
   /** Counts a jump to a key, and tells whether that is hot. */

@@ -116,12 +116,11 @@ export function writePriorities(
 
 export function readIcsr({ nvic, mode, variant }: CortexProcessor): number {
   const { pending } = nvic;
-  const hasInterrupt = pending.words.some((word, index) => (index === 0 ? word >>> 16 : word));
   return (
     mode |
     (variant.isArmv7 && nvic.activeCount <= 1 ? Icsr.ReturnsToBase : 0) |
     (nvic.next << 12) |
-    (hasInterrupt ? Icsr.InterruptPending : 0) |
+    (nvic.hasPendingInterrupt ? Icsr.InterruptPending : 0) |
     (pending.has(Exception.SysTick) ? Icsr.SetSysTick : 0) |
     (pending.has(Exception.PendSv) ? Icsr.SetPendSv : 0) |
     (pending.has(Exception.Nmi) ? Icsr.SetNmi : 0)

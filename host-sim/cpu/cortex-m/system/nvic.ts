@@ -92,6 +92,8 @@ export class Nvic {
   /** The group priority of the most urgent active exception. */
   activePriority = BASE_PRIORITY;
   activeCount = 0;
+  /** Whether an external interrupt is pending, enabled or not. */
+  hasPendingInterrupt = false;
   readonly #priorities = new Int16Array(EXCEPTION_COUNT);
   /** The same as plain data. It is replaced, never changed. */
   #givenPriorities: NvicState["priorities"] = {};
@@ -137,8 +139,10 @@ export class Nvic {
     let nextPriority = BASE_PRIORITY;
     let activePriority = BASE_PRIORITY;
     let activeCount = 0;
+    let interrupts = 0;
     for (let index = 0; index < EXCEPTION_COUNT / 32; index++) {
       if ((pending.words[index] | active.words[index]) === 0) continue;
+      interrupts |= pending.words[index] >>> (index === 0 ? Exception.FirstInterrupt : 0);
       for (let rest = pending.words[index] & enabled.words[index]; rest; rest &= rest - 1) {
         const exception = lowestMember(index, rest);
         if (this.#priorities[exception] >= nextPriority) continue;
@@ -153,6 +157,7 @@ export class Nvic {
     this.next = next;
     this.activePriority = activePriority;
     this.activeCount = activeCount;
+    this.hasPendingInterrupt = interrupts !== 0;
     this.#onUpdate();
   }
 
