@@ -7,7 +7,13 @@ import { runToEnd } from "./running.js";
 import { geometricMean, interleave, time } from "./sampling.js";
 import { qemu } from "./servers.js";
 
-const CORES = ["M0+", "M3", "M4"] as const;
+/** By workload. For integers, the compiler gives an M4 nearly the same code as an M3. */
+const CORES: Record<string, readonly Build[]> = {
+  floats: ["M4", "M4"],
+  printf: ["M0+", "M3", "M4"],
+  others: ["M0+", "M3"],
+};
+const LINKER_FLAGS = { flash: "-Wl,-Tdata=0x20000000", RAM: "-Wl,-Ttext-segment=0x20000000" };
 /** Each is a name, a workload, its rounds and its compiler's flags. */
 const FIRMWARE_WORK = [
   ["Polling a timer's count", "polling", 1000, []],
@@ -19,15 +25,13 @@ const TICKING_SECONDS = 2000;
 const SLEEPING_SECONDS = 10;
 const STARTS = 15;
 
-/** Every workload on every core. Each runs from flash on some, and from RAM on the others. */
+/** Each workload runs from flash on one core, and from RAM on another. */
 export const computing: Measure = async function* ({ runs, ours }) {
   const ratios: number[] = [];
   for (const [row, [name, rounds]] of Object.entries({ ...ROUNDS, floats: 600 }).entries()) {
-    for (const [column, core] of CORES.entries()) {
-      if (name === "floats" && core !== "M4") continue;
+    for (const [column, core] of (CORES[name] ?? CORES.others).entries()) {
       const place = (row + column) % 2 ? "RAM" : "flash";
-      const flags = place === "RAM" ? ["-Wl,-Ttext-segment=0x20000000"] : ["-Wl,-Tdata=0x20000000"];
-      const program = workload(name, core, rounds, flags);
+      const program = workload(name, core, rounds, [LINKER_FLAGS[place]]);
       const times = await interleave(runs, [ours, qemu], (start) => runToEnd(start, program));
       ratios.push(times[1] / times[0]);
       yield race(`Cortex-${core}: ${name}, from ${place}`, times);
