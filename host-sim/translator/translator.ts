@@ -122,7 +122,8 @@ export class Translator {
     const current = core.key;
     if (!hotness.enqueue(current)) return 0;
     const planner = new Planner({
-      lift: (key, context) => core.lift(key, this.#addressing, context, hotness.takeIrregularity(key)),
+      lift: (key, context) =>
+        core.lift(key, this.#addressing, context, hotness.takeIrregularity(key)),
       prepare: this.prepare,
       breakpoints: this.#breakpoints,
       functionSize: this.#functionSize,
