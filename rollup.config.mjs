@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import typescript from "@rollup/plugin-typescript";
 import { hoistStrings } from "./scripts/hoist-strings.mjs";
@@ -11,11 +11,20 @@ export default {
     node: "hal/node/index.ts",
     browser: "hal/browser/index.ts",
     sim: "host-sim/index.ts",
+    app: "hal/cortex-m/app/index.ts",
     cli: "cli/main.ts",
   },
   external: (id) => !id.startsWith(".") && !isAbsolute(id),
   output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js", sourcemap: true },
   plugins: [
+    {
+      // TypeScript emits no copy of a declaration file.
+      name: "io-typings",
+      generateBundle() {
+        const path = "hal/boards/pico/io/modules.d.ts";
+        this.emitFile({ type: "asset", fileName: `types/${path}`, source: readFileSync(path) });
+      },
+    },
     typescript({
       exclude: ["examples/**", "bench/**", "scripts/**"],
       transformers: { before: [hoistStrings] },

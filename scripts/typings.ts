@@ -17,7 +17,11 @@ export function entryPoints(): Map<string, string> {
   const { name, exports } = JSON.parse(readFileSync(join(packageRoot, "package.json"), "utf8"));
   const entries = new Map<string, string>();
   for (const [path, { types }] of Object.entries<{ types?: string }>(exports)) {
-    if (types) entries.set(name + path.slice(1), join(packageRoot, types));
+    // `./io` is no module. It declares the `embedded:io` ones, whose classes follow.
+    if (types && path !== "./io") entries.set(name + path.slice(1), join(packageRoot, types));
+  }
+  for (const module of ["analog", "digital", "i2c", "pwm", "spi"]) {
+    entries.set(`embedded:io/${module}`, join(TYPINGS, `hal/boards/pico/io/${module}.d.ts`));
   }
   for (const [entry, file] of Object.entries(MODDABLE_ENTRIES)) {
     entries.set(entry, join(TYPINGS, `hal/moddable/entries/${file}.d.ts`));

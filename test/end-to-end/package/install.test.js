@@ -127,6 +127,25 @@ for (const [name, makeSource] of Object.entries(SOURCES)) {
       assert.match(await runGdb(["monitor help"], { target }), /^led\b/m);
     });
 
+    if (makeSource === pack) {
+      it("types the example app, and passes its tests", async () => {
+        const example = join(cwd, "node_modules/xs-gdbstub/examples/night-light");
+        fs.cpSync(example, cwd, { recursive: true });
+        const flags = ["--strict", "--noEmit", "--module", "nodenext", "--types", "xs-gdbstub/io"];
+        await runOrThrow(tool("tsc"), [...flags, "night-light.ts"], { cwd, ...SLOW });
+        const args = ["--test", "night-light.test.js"];
+        const { stdout } = await runOrThrow(process.execPath, args, { cwd, ...SLOW });
+        assert.match(stdout, /pass 3\n/);
+      });
+    }
+
+    it("tells Node that xs-gdbstub/app is for a board, with no stack trace", async () => {
+      const args = ["--input-type=module", "-e", 'import { Pin } from "xs-gdbstub/app";'];
+      const { stderr } = await new Child(process.execPath, args, { cwd }).finish();
+      assert.match(stderr, /xs-gdbstub\/app works only on a board/);
+      assert.doesNotMatch(stderr, /^ +at /m);
+    });
+
     it("serves a strict TypeScript project through all three entry points", async () => {
       fs.copyFileSync(fixture("package/user.ts"), join(cwd, "user.ts"));
       const checks = [
