@@ -1,5 +1,5 @@
 import type { Alarm, Clock } from "../machine/clock.js";
-import { countAt, nextChange, nextZero, rebased, stoppedCounter } from "./down-counter.js";
+import { countAt, nextChange, nextZero, rebased, stoppedCounter } from "../machine/down-counter.js";
 import type { InterruptLine } from "./peripheral.js";
 import { PrimeCell } from "./prime-cell.js";
 

@@ -1,6 +1,7 @@
 import type { Journal } from "../history/journal.js";
 import type { GuestConsole } from "../host/console.js";
-import { type DeviceContext, narrow, type Peripheral } from "./peripheral.js";
+import { narrow } from "../memory/register-device.js";
+import type { DeviceContext, Peripheral } from "./peripheral.js";
 
 const enum Register {
   PortsEnd = 0x080,

@@ -1,4 +1,4 @@
-import { narrow, RegisterDevice } from "./peripheral.js";
+import { narrow, RegisterDevice } from "../memory/register-device.js";
 
 const IDENTITY_OFFSET = 0xfe0;
 const PRIME_CELL_ID = 0xb105f00d;

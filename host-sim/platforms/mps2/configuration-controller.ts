@@ -1,4 +1,4 @@
-import { RegisterDevice } from "../../devices/peripheral.js";
+import { RegisterDevice } from "../../memory/register-device.js";
 
 const CONFIGURATION_0 = 0x000;
 const LEDS = 0x004;

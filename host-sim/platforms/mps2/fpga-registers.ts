@@ -1,5 +1,5 @@
-import { countAt, type DownCounter, rebased, reloadsUntil } from "../../devices/down-counter.js";
-import { RegisterDevice } from "../../devices/peripheral.js";
+import { countAt, type DownCounter, rebased, reloadsUntil } from "../../machine/down-counter.js";
+import { RegisterDevice } from "../../memory/register-device.js";
 import { type Clock, INSTRUCTIONS_PER_SECOND } from "../../machine/clock.js";
 
 const enum Register {

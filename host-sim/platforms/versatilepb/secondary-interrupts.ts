@@ -1,4 +1,5 @@
-import { type InterruptLine, RegisterDevice } from "../../devices/peripheral.js";
+import { RegisterDevice } from "../../memory/register-device.js";
+import type { InterruptLine } from "../../devices/peripheral.js";
 
 const enum Register {
   Status = 0x00,

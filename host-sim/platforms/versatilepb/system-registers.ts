@@ -1,4 +1,4 @@
-import { RegisterDevice } from "../../devices/peripheral.js";
+import { RegisterDevice } from "../../memory/register-device.js";
 import { type Clock, INSTRUCTIONS_PER_SECOND } from "../../machine/clock.js";
 
 const enum Register {

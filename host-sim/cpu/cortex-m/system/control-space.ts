@@ -1,4 +1,4 @@
-import { narrow } from "../../../devices/peripheral.js";
+import { narrow } from "../../../memory/register-device.js";
 import type { AccessSize, BusDevice } from "../../../memory/memory.js";
 import { Fpscr } from "../fpu/format.js";
 import type { CortexProcessor } from "../processor.js";

@@ -1,5 +1,5 @@
-import { countAt, type DownCounter, nextChange, nextZero } from "../../../devices/down-counter.js";
-import { rebased, stoppedCounter } from "../../../devices/down-counter.js";
+import { countAt, type DownCounter, nextChange, nextZero } from "../../../machine/down-counter.js";
+import { rebased, stoppedCounter } from "../../../machine/down-counter.js";
 import { type Alarm, type Clock, INSTRUCTIONS_PER_SECOND } from "../../../machine/clock.js";
 import type { Integration } from "../variant.js";
 
