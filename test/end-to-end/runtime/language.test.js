@@ -68,6 +68,10 @@ describe("an app's JavaScript", function () {
     assert.deepEqual(attempt("text"), tryTextCoding());
   });
 
+  it("compiles a long regular expression", () => {
+    assert.deepEqual(attempt("units", "2.5 Miles"), ["2.5 Miles", "2.5", "Miles"]);
+  });
+
   it("loses none of a log that is far longer than the console", () => {
     const start = board.log.length;
     attempt("flood", 30);
