@@ -96,6 +96,7 @@ export function describeArchitecture({ isArmv7, hasDsp, hasFpu }: Variant): Arch
   const exists = (name: string): boolean => isArmv7 || !["basepri", "faultmask"].includes(name);
   const registers = Object.keys(SYSTEM_REGISTERS).filter(exists).map(describeSystem);
   const system = { name: "org.gnu.gdb.arm.m-system", registers };
-  const triple = `armv${hasDsp ? "7em" : isArmv7 ? "7m" : "6m"}-none-eabi`;
+  // With `eabi` here, LLDB 14 hangs or drops the file if that is built for hard floats.
+  const triple = `armv${hasDsp ? "7em" : isArmv7 ? "7m" : "6m"}-none`;
   return { ...base, triple, features: [...base.features, system, ...(hasFpu ? [FPU] : [])] };
 }

@@ -4,6 +4,7 @@ import { hex } from "../../../tools/formats/hex.ts";
 import { assertInOrder } from "../../support/assert-in-order.js";
 import { startServer } from "../../support/cli.js";
 import { compile } from "../../support/compile.js";
+import { buildFirmware, Mistake } from "../../support/cortex-m.js";
 import { runLldb } from "../../support/lldb.js";
 import { build, lineOf } from "../../support/simulator.js";
 
@@ -74,5 +75,20 @@ describe("LLDB with no ELF file", () => {
       "continue",
       ["bt", new RegExp(`frame #1: ${returns[1]}\\n.*frame #2: ${returns[0]}`)],
     ]);
+  });
+});
+
+describe("LLDB on a Cortex-M4", () => {
+  it("reads its registers and Thumb-2, and stops at a fault", async () => {
+    const program = await buildFirmware("mistakes", "cortex-m4", { optimize: "-O0" });
+    const steps = [
+      `memory write -s 4 ${new Simulator(program).addressOf("mistake")} ${Mistake.UNMAPPED}`,
+      ["disassemble --count 8", /orr/, /dsb/],
+      "breakpoint set -n commit",
+      ["continue", /commit\(which=1\)/],
+      ["register read control d7", /control = 0x0*4/, /d7 = /],
+      ["continue", /SIGSEGV/, /@unmapped/],
+    ];
+    await converseInLldb(program, steps, { program });
   });
 });
