@@ -28,6 +28,7 @@ class AppCommand {
   readonly #app: string;
   readonly #flags: RunAppFlags;
   readonly #display = new Display();
+  readonly #sharedByBuilds = new Map<string, unknown>();
   /** A board may come back from flashing under another name. */
   #port: string | undefined;
 
@@ -58,6 +59,7 @@ class AppCommand {
       board: "pico",
       app: this.#app,
       programRam,
+      shared: this.#sharedByBuilds,
       debug: { wait: this.#port === undefined, linesOnly: true },
       // Only a first build has steps that are slow enough to name.
       onProgress: (line) => line !== "Linking" && console.error(line),

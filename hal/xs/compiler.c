@@ -150,8 +150,9 @@ int main(int count, char **args) {
   txU1 *code = (txU1 *)script->codeBuffer;
   link_code(code, code + script->codeSize, print_keys(script));
   printf("const int script_code_size = %d;\n", (int)script->codeSize);
-  printf("const unsigned char script_code[] = {");
-  for (int at = 0; at < script->codeSize; at++) printf(at % 32 ? "%d," : "\n%d,", code[at]);
-  puts("};");
+  // A C compiler reads a string many times faster than a list of numbers.
+  printf("const unsigned char script_code[] = \"");
+  for (int at = 0; at < script->codeSize; at++) printf(at % 256 ? "\\%o" : "\"\n\"\\%o", code[at]);
+  puts("\";");
   return 0;
 }

@@ -13,7 +13,8 @@ const Native script_natives[1];
 void port_uncaught(txMachine *the) {}
 `;
 
-async function bytecodeCompiler(host: Toolchain): Promise<string> {
+/** The path of the program that compiles scripts, which is built if need be. */
+export async function bytecodeCompiler(host: Toolchain): Promise<string> {
   const sources = ["compiler.c", "port.c"].map((name) => join(PORT_FOLDER, name));
   const objects = [...(await host.engineObjects()), ...(await host.objects("compiler", sources))];
   const name = process.platform === "win32" ? "compiler.exe" : "compiler";
@@ -34,7 +35,15 @@ export async function compileScript(
   script: string,
   flags: string[] = [],
 ): Promise<string> {
-  const command = await bytecodeCompiler(host);
+  return runBytecodeCompiler(await bytecodeCompiler(host), script, flags);
+}
+
+/** The same, with the result of `bytecodeCompiler`. */
+export async function runBytecodeCompiler(
+  command: string,
+  script: string,
+  flags: string[],
+): Promise<string> {
   const remedy = "delete the build cache and build again";
   const bytecode = await runTool({ command, remedy }, flags, { input: script });
   return `#include "port.h"\n${bytecode}${nativeTable(script)}`;

@@ -14,7 +14,7 @@ import {
 } from "./board-folder.js";
 import { type AppSetting, bundleApp, bundleRuntime } from "./bundle.js";
 import { cached, withScratchFolder } from "./cache.js";
-import { compileScript } from "./bytecode.js";
+import { bytecodeCompiler, runBytecodeCompiler } from "./bytecode.js";
 import { runTool, ToolError } from "./run-tool.js";
 import { armCompiler, hostCompiler, PORT_FOLDER, sourcesIn, Toolchain } from "./toolchain.js";
 import { fitTopLevel } from "./top-level.js";
@@ -31,6 +31,8 @@ export interface FirmwareOptions {
   programRam?: number;
   onProgress?(line: string): void;
   onSource?: AppSetting["onSource"];
+  /** Give builds that differ only in their app's source one map, and each reuses the others' work. */
+  shared?: Map<string, unknown>;
 }
 
 export interface Firmware {
@@ -116,11 +118,11 @@ async function linkerInputs(
 }
 
 function compileScripts(
-  host: Toolchain,
+  compiler: string,
   scripts: string[],
   { app, debug }: FirmwareOptions,
 ): Promise<string> {
-  return compileScript(host, scripts.join("\n"), debug ? ["--marks"] : []).catch(
+  return runBytecodeCompiler(compiler, scripts.join("\n"), debug ? ["--marks"] : []).catch(
     (error: unknown) => {
       if (!(error instanceof ToolError) || app === undefined) throw error;
       throw new InputError(`XS cannot compile ${app}: ${error.message.replace(/^line \d+: /, "")}`);
@@ -141,11 +143,11 @@ function link(
     await writeFile(layout, await linkerScript(board));
     const flags = ["-nostartfiles", "--specs=nosys.specs", "-Wl,--gc-sections", "-T", layout];
     await arm.link(elf, script, [...inputs, ...flags, `-I${DEBUG_FOLDER}`]);
-    const [symbols] = await Promise.all([
-      runTool(binutil("nm"), ["--extern-only", elf]),
-      runTool(binutil("objcopy"), ["-O", "binary", elf, flash]),
-    ]);
-    const heapStart = parseInt(/^(\w+) \w xs_heap_start\b/m.exec(symbols)![1], 16);
+    await runTool(binutil("objcopy"), ["-O", "binary", elf, flash]);
+    // The heap follows .bss.
+    const sections = await runTool(binutil("size"), ["-A", "-d", elf]);
+    const [, size, start] = /^\.bss +(\d+) +(\d+)/m.exec(sections)!;
+    const heapStart = Number(start) + Number(size);
     return { elf: await readFile(elf), flash: await readFile(flash), heapStart };
   });
 }
@@ -172,8 +174,13 @@ function checkTopLevel(board: Board, slots: number): void {
 
 async function build(options: FirmwareOptions): Promise<Firmware> {
   const { app, baud = DEFAULT_BAUD, onProgress = () => {} } = options;
+  const { shared = new Map<string, unknown>() } = options;
+  async function once<Result>(step: string, make: () => Promise<Result>): Promise<Result> {
+    if (!shared.has(step)) shared.set(step, await make());
+    return shared.get(step) as Result;
+  }
   const folder = findBoardFolder(options.board);
-  const board = withProgramRam(await loadBoard(folder), options.programRam);
+  const board = withProgramRam(await once("board", () => loadBoard(folder)), options.programRam);
   const writer = imageWriterOf(board);
   // Bundling comes first, because it finds the user's mistakes and takes no time.
   const setting = { board, boardFolder: folder, onSource: options.onSource };
@@ -183,15 +190,24 @@ async function build(options: FirmwareOptions): Promise<Firmware> {
       ? { script: "", extraSlots: 0 }
       : fitTopLevel(debug?.script ?? (await bundleApp(setting, app)));
   checkTopLevel(board, extraSlots);
-  const runtime = await bundleRuntime(board, debug !== undefined);
-  const arm = await Toolchain.open(armCompiler, onProgress);
-  const host = await Toolchain.open(hostCompiler, onProgress);
-  const script = await compileScripts(host, [runtime, appScript], options);
+  const runtime = await once("runtime", () => bundleRuntime(board, debug !== undefined));
+  const arm = await once("arm", () => Toolchain.open(armCompiler, onProgress));
+  const compiler = await once("compiler", async () =>
+    bytecodeCompiler(await Toolchain.open(hostCompiler, onProgress)),
+  );
+  const script = await compileScripts(compiler, [runtime, appScript], options);
   const hasIo = script.includes("xs_io_") && existsSync(join(folder, "io"));
-  const inputs = await linkerInputs(arm, folder, baud, debug !== undefined, hasIo);
+  const inputs = await once(`inputs ${hasIo}`, () =>
+    linkerInputs(arm, folder, baud, debug !== undefined, hasIo),
+  );
   onProgress("Linking");
+  // Copying the runtime's own DWARF is much of the linker's time.
+  const stripping = options.debug?.linesOnly ? ["-Wl,--strip-debug"] : [];
   const settings = `const int app_top_level_slots = ${extraSlots};\n`;
-  const linked = await link(arm, board, script + settings + (debug?.tables ?? ""), inputs);
+  const linked = await link(arm, board, script + settings + (debug?.tables ?? ""), [
+    ...inputs,
+    ...stripping,
+  ]);
 
   const flashBytes = linked.flash.length;
   const flashSize = onlyRegion(board, "flash").size;

@@ -210,7 +210,9 @@ void runtime_main(void) {
     take_line_events();
     undelivered_events |= app_events();
     wake_within(time_to_alarm());
-    if (undelivered_events || is_busy || the->hasPromiseJobs) port_enter(the, deliver_events);
+    // A `monitor` command may have left a rejection while the app was stopped.
+    bool has_promises = the->hasPromiseJobs || mxUnhandledPromises.value.reference->next;
+    if (undelivered_events || is_busy || has_promises) port_enter(the, deliver_events);
     else if (!app_on_idle() && !collector_tidy(the)) wait_for_work();
   }
 }

@@ -104,6 +104,13 @@ describe("an app's JavaScript", function () {
     assert.throws(() => board.monitor("later 13"), /Uncaught Error: unlucky\n +at .*language.ts/);
   });
 
+  it("fails at a rejection that nothing handles", async () => {
+    board = await boot();
+    runTopLevel(board);
+    attempt("reject");
+    assert.throws(() => board.advance(50), /Uncaught Error: nobody listened\n +at .*language.ts/);
+  });
+
   it("repeats a run exactly, fails it at an exception, and hands that to gdb", async () => {
     board = await boot();
     assert.deepEqual(runTopLevel(board), firstRun);

@@ -231,6 +231,16 @@ describe("an app's peripherals", function () {
     assert.throws(() => device("write", [1]), /a wrong register/);
   });
 
+  it("lets go of every pin when gdb restarts the app", () => {
+    const watch = { pin: 9, mode: PULL_UP, edge: FALLING, onReadable: true, target: "again" };
+    make("PWM", { pin: 12 })("write", 100);
+    make("Digital", watch);
+    board.monitor("reset");
+    assert.equal(board.readPwm(12).hz, 0);
+    make("Digital", watch);
+    assert.deepEqual(logOf(() => board.press(9)), ["again 0"]);
+  });
+
   it("fails at an exception in an edge's callback", () => {
     make("Digital", { pin: 9, mode: PULL_DOWN, edge: RISING, onReadable: true, target: "throws" });
     assert.throws(() => board.press(9), /Uncaught Error: from an edge\n +at onReadable \(peri/);
