@@ -25,7 +25,7 @@ export function appTests(board) {
       await gdb.command(`monitor try ${trial}`);
     await gdb.resume();
     for (const pattern of [
-      /waited true {"turns":true} é😀 \$#}\*/,
+      /waited true { turns: true } é😀 \$#}\*/,
       /Uncaught SyntaxError/,
       /nobody/,
     ]) {
