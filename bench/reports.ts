@@ -22,6 +22,7 @@ const REPORT_CPU_TIME = `data:text/javascript,${encodeURIComponent(`
     const { user, system } = process.cpuUsage();
     console.error("cpu", (user + system) / 1e6);
   });`)}`;
+const TIMEOUT_MS = 180_000;
 const RECORDING = join(BUILD, "run.xsrec");
 const COVERAGE = join(BUILD, "lcov.info");
 const PROFILE = join(BUILD, "run.cpuprofile");
@@ -30,7 +31,13 @@ const WORKLOADS: Record<string, number> = { sort: 1000, calls: 1000, printf: 100
 
 function cpuTimeOf(args: readonly string[]): Sample {
   const command = ["--import", REPORT_CPU_TIME, resolve(values.cli), ...args];
-  const options = { cwd: BUILD, encoding: "utf8", input: "" } as const;
+  const options = {
+    cwd: BUILD,
+    encoding: "utf8",
+    input: "",
+    timeout: TIMEOUT_MS,
+    killSignal: "SIGKILL",
+  } as const;
   const { status, stdout, stderr } = spawnSync(process.execPath, command, options);
   assert.equal(status, 0, stderr);
   return { value: Number(/^cpu (.*)$/m.exec(stderr)?.[1]), result: stdout || undefined };
