@@ -6,6 +6,7 @@ import { buildFirmware } from "../tools/firmware/firmware.js";
 import { readElf } from "../tools/formats/elf.js";
 import { readPicoImage } from "../tools/formats/pico-image.js";
 import { BoardClient } from "./board-client.js";
+import { countCycles } from "./cycles/cycle-counter.js";
 
 const APP = fileURLToPath(new URL("programs/app.ts", import.meta.url));
 const SECOND = 1e9;
@@ -25,6 +26,8 @@ function run(image: Uint8Array, prepare: (client: BoardClient) => void): Run {
   const client = new BoardClient(pico);
   client.request("?");
   const freeBytes = Number(/(\d+) of \d+ bytes free/.exec(client.monitor("heap"))![1]);
+  assert.ok(pico.run(SECOND, () => pico.idle));
+  countCycles(pico);
   const edges: number[] = [];
   pico.chip.rp2040.gpio[LED].addListener(() => edges.push(pico.chip.clock.nanos));
   client.monitor("start");

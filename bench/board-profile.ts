@@ -1,4 +1,4 @@
-import type { FlashCache } from "../host-sim/platforms/pico/flash-cache.js";
+import type { FlashCache } from "./cycles/flash-cache.js";
 import { readElf } from "../tools/formats/elf.js";
 
 const ROWS = 12;

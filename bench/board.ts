@@ -4,11 +4,12 @@ import { createHash } from "node:crypto";
 import { readPicoImage } from "../tools/formats/pico-image.js";
 import { RAM_START } from "../hal/boards/pico/memory-map.js";
 import { buildFirmware } from "../tools/firmware/firmware.js";
-import { FlashCache } from "../host-sim/platforms/pico/flash-cache.js";
 import { type Via, VirtualPico } from "../host-sim/platforms/pico/virtual-pico.js";
 import { measureAppDebugging } from "./board-app.js";
 import { BoardClient } from "./board-client.js";
 import { profileMisses } from "./board-profile.js";
+import { countCycles } from "./cycles/cycle-counter.js";
+import { FlashCache } from "./cycles/flash-cache.js";
 
 const SECOND = 1e9;
 const SAMPLES = 21;
@@ -21,13 +22,14 @@ function report(measure: string, result: string): void {
   console.log(`| ${measure} | ${result} |`);
 }
 
-/** The cache is modelled once the board has started, since that makes the emulator much slower. */
+/** Cycles are counted once the board has started, since that makes the emulator much slower. */
 async function attach(via: Via, cache: FlashCache, baud?: number): Promise<BoardClient> {
   const { image } = await buildFirmware({ board: "pico", baud });
   const pico = new VirtualPico(readPicoImage(image, "the firmware"), via);
   assert.ok(pico.run(10 * SECOND, () => pico.idle));
   const client = new BoardClient(pico);
-  pico.chip.processor.flashCache = cache;
+  assert.ok(pico.run(SECOND, () => pico.idle));
+  countCycles(pico, cache);
   return client;
 }
 

@@ -62,6 +62,8 @@ export class Machine {
   readonly hooks: Hooks;
   /** Whether a watchpoint stops a core after the instruction that sets it off, or before. */
   stopsAfterAccess = false;
+  /** Whether a run returns when a core goes to sleep. */
+  returnsAtSleep = false;
   /** Set it before any code runs. */
   probe: Probe = NO_PROBE;
   /** Such a burst starts in translated code, perhaps on a stack that the probe has not seen. */
@@ -82,6 +84,7 @@ export class Machine {
   readonly #stops: StopConditions;
   #workLimit = 0;
   #lastBurstStart = -Infinity;
+  #isRunOver = false;
 
   constructor(options: MachineOptions) {
     const { cpu, regions, cores = 1, quantum = DEFAULT_QUANTUM, translate = true } = options;
@@ -142,8 +145,9 @@ export class Machine {
   run(budget: number, workLimit = Infinity): MachineStop {
     const end = this.clock.now + budget;
     this.#workLimit = Math.min(Math.max(workLimit, 1), UNLIMITED_WORK) | 0;
+    this.#isRunOver = false;
     try {
-      while (this.clock.now < end && this.#workLimit > 0) {
+      while (this.clock.now < end && this.#workLimit > 0 && !this.#isRunOver) {
         const stop = this.#shouldLookForIdleLoop ? this.#skipIdleLoop(end) : this.#runBurst(end);
         if (stop) return stop;
         if (workLimit === Infinity) this.#workLimit = UNLIMITED_WORK;
@@ -155,6 +159,12 @@ export class Machine {
     } finally {
       this.#running = undefined;
     }
+  }
+
+  /** For a device: has `run` return after the running instruction, as if its budget were spent. */
+  endRun(): void {
+    this.#isRunOver = true;
+    this.clock.endBurst();
   }
 
   /** For a device: stops the run on the instruction that asks for what is not simulated. */
@@ -237,6 +247,7 @@ export class Machine {
     this.#stops.isBetweenInstructions = true;
     const wasInterrupted = core.takeInterrupt();
     if (this.#stops.deferred) return { ...this.#stops.deferred, core };
+    if (this.returnsAtSleep && core.asleepSince !== undefined) this.#isRunOver = true;
     if (!range || core.asleepSince !== undefined || isWithin(range, core.pc)) return undefined;
     return { reason: "step", core, interrupted: wasInterrupted ? place : undefined };
   }

@@ -61,6 +61,8 @@ export class Bus {
   /** How far in the backing store the code last located can be read on without locating it again. */
   codeEnd = 0;
   protection: Protection | undefined;
+  /** Whether a store to ROM or flash does nothing, as on an RP2040. Otherwise it is an error. */
+  ignoresReadOnlyStores = false;
   /** Sees what the interpreter does. */
   observer: BusObserver | undefined;
   /** Is told when the running instruction does what plain translated code leaves to the interpreter. */
@@ -157,7 +159,7 @@ export class Bus {
     for (let at = 0; at < length; at += 4 - ((address + at) & 3)) {
       const part = (address + at) | 0;
       const offset = this.#locate(part);
-      if (write ? this.#open[offset >> 2] : offset) continue;
+      if (write && !this.ignoresReadOnlyStores ? this.#open[offset >> 2] : offset) continue;
       if (this.#backing.regionAt(part)?.kind === "ram" || this.#memory.deviceAt(part)) continue;
       throw this.#refusal(part, write);
     }
@@ -176,7 +178,8 @@ export class Bus {
     const offset = this.#locate(address);
     if (!this.#open[offset >> 2]) {
       if (offset === 0 || this.#backing.regionAt(address)?.kind !== "ram") {
-        this.#accessDevice(address, size, true, value);
+        const isIgnored = offset !== 0 && this.ignoresReadOnlyStores;
+        if (!isIgnored) this.#accessDevice(address, size, true, value);
         return;
       }
       this.#memory.guard.prepareStore(offset);

@@ -1,8 +1,14 @@
 // Exception entry and return. Both happen between two instructions, and take no time.
 
 import { hex } from "../../../tools/formats/hex.js";
+import { BusError } from "../../memory/bus.js";
 import { LR } from "../shared/operations.js";
-import { raiseBetweenInstructions, raiseVectorFault, usageFault } from "./faults.js";
+import {
+  lockUpAtUnstacking,
+  raiseBetweenInstructions,
+  raiseVectorFault,
+  usageFault,
+} from "./faults.js";
 import { frame, popFrame, pushFrame, readFrame, XPSR_WORD } from "./frames.js";
 import { type CortexProcessor, IPSR_BITS } from "./processor.js";
 import { Control, NO_EXCLUSIVE, Slot } from "./slots.js";
@@ -95,6 +101,10 @@ export function returnFromException(core: CortexProcessor, excReturn: number): v
   protection.mpuApplies = core.mpu.appliesAt(core.executionPriority);
   protection.isUnprivileged = toThread && privilege !== 0;
   if (protection.isNeeded) core.bus.protection = protection;
+  const xpsrAt = (core.stackPointerOf(false) + 4 * XPSR_WORD) | 0;
+  if (!core.variant.isArmv7 && !toProcessStack && !core.bus.isMemory(xpsrAt)) {
+    return lockUpAtUnstacking(core, new BusError("read", xpsrAt >>> 0, "unmapped"));
+  }
   if (!readFrame(core, core.stackPointerOf(toProcessStack), isExtended)) {
     return enterHandler(core, excReturn);
   }

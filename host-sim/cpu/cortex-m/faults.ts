@@ -126,6 +126,11 @@ export function raiseBetweenInstructions(core: CortexProcessor, violation: Viola
   record(core, violation, taker, fault);
 }
 
+/** ARMv6-M locks up if a return cannot read the xPSR from the main stack. */
+export function lockUpAtUnstacking(core: CortexProcessor, error: BusError): void {
+  lockUp(core, describe(core, accessViolation(error, "unstacking"), Exception.None));
+}
+
 function lockUp(core: CortexProcessor, fault: Fault): void {
   core.lockup ??= fault;
   core.context.stopAfterBurst({ reason: "fault", fault: core.lockup });

@@ -1,13 +1,14 @@
 import type { RP2040 } from "rp2040js";
-import { RAM_SIZE } from "../../../hal/boards/pico/memory-map.js";
-import { locate, locateRam, type PicoMemory } from "./memory.js";
-import { FAULT, type Processor } from "./processor.js";
+import { narrow } from "../../memory/register-device.js";
+import type { AccessSize } from "../../memory/memory.js";
+import type { Span } from "../../memory/span.js";
 
-const USB_RAM_START = 0x50100000;
-const XIP_CONTROL = 0x14000000;
-const SIO_START = 0xd0000000;
-const SIO_SIZE = 0x180;
+const BLOCK_SIZE = 0x4000;
+const SIO: Span = { start: 0xd0000000, size: 0x180 };
+const USB_RAM: Span = { start: 0x50100000, size: 0x1000 };
 const RESETS = 0x4000c000;
+const RESET_DONE = 8;
+const ALL_BLOCKS = 0x1ffffff;
 const RESET_DMA = 1 << 2;
 const DMA_CHANNELS = 12;
 const DMA_CHANNEL_SIZE = 0x40;
@@ -15,6 +16,12 @@ const DMA_AL1_CTRL = 0x10;
 const DMA_CHAN_ABORT = 0x444;
 const SIO_FIFO = [0x50, 0x54, 0x58];
 const SIO_RESERVED = [0x0c, 0x7c];
+/** The boot ROM looks here for a debugger's request to halt. */
+const CHIP_RESET = 0x40064008;
+const UART0_FLAGS = 0x40034018;
+const GPIO_IN = 0xd0000004;
+
+export const SECOND_CORE = "the second core";
 /** Blocks that rp2040js has an address for, and no behaviour. */
 const EMPTY_BLOCKS = new Map([
   [0x40060, "the ring oscillator"],
@@ -34,11 +41,23 @@ const RESET_BITS = new Map([
 ]);
 
 /** Every block but the flash pins starts in reset. */
-const POWER_ON_RESETS = 0x1ffffff & ~((1 << 6) | (1 << 9));
+const POWER_ON_RESETS = ALL_BLOCKS & ~((1 << 6) | (1 << 9));
 
-function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
-  return new DataView(buffer, byteOffset, length);
-}
+const words = (start: number, count: number): number[] =>
+  Array.from({ length: count }, (_, index) => start + 4 * index);
+
+/** The registers that a read changes. */
+const CONSUMED_BY_READS = new Set([
+  // The FIFOs of the SSI, the UARTs, SPI, I2C, the ADC and PIO.
+  ...[0x18000060, 0x40034000, 0x40038000, 0x4003c008, 0x40040008, 0x40044010, 0x40048010],
+  ...[0x4004c00c, ...words(0x50200020, 4), ...words(0x50300020, 4)],
+  // I2C's interrupts, the timer's latch and USB's frame number.
+  ...[...words(0x40044040, 11), ...words(0x40048040, 11), 0x4005400c, 0x50110048],
+  // The quotient, the interpolators' results and the spinlocks.
+  ...[0xd0000070, ...words(0xd0000094, 3), ...words(0xd00000d4, 3), ...words(0xd0000100, 32)],
+]);
+
+const blockOf = (address: number): number => (address >>> 14) << 2;
 
 function stopDma({ dma }: RP2040): void {
   dma.writeUint32(DMA_CHAN_ABORT, (1 << DMA_CHANNELS) - 1);
@@ -49,81 +68,74 @@ function stopDma({ dma }: RP2040): void {
 
 /** The part that an address belongs to, if the emulator lacks it. */
 function unmodelledPartAt(address: number): string | undefined {
-  if (SIO_FIFO.includes(address - SIO_START)) return "the second core";
-  return EMPTY_BLOCKS.get((address >>> 14) << 2);
+  if (SIO_FIFO.includes(address - SIO.start)) return SECOND_CORE;
+  return address === CHIP_RESET ? undefined : EMPTY_BLOCKS.get(blockOf(address));
 }
 
-/**
- * Gives the core silicon's view of the bus. A misaligned or unmapped access faults, a write to
- * flash or ROM changes nothing, and a block that is held in reset does not answer.
- */
-export function connectBus(
-  chip: RP2040,
-  memory: PicoMemory,
-  processor: Processor,
-  onUnmodelled: (part: string) => void,
-): void {
-  const { ram, flash, rom } = memory;
-  // The DMA controller goes through the chip's own views.
-  Object.assign(chip, {
-    sram: ram,
-    sramView: viewOf(ram),
-    flash,
-    flashView: viewOf(flash),
-    bootrom: new Uint32Array(rom.buffer, rom.byteOffset, rom.length / 4),
-  });
+/** The core's way to the peripherals of rp2040js. A block that is held in reset does not answer. */
+export class PeripheralBus {
+  readonly #chip: RP2040;
+  readonly #onUnmodelled: (part: string) => void;
+  #heldInReset = POWER_ON_RESETS;
 
-  const resets = chip.findPeripheral(RESETS);
-  const readResets = resets.readUint32.bind(resets);
-  resets.writeUint32(0, POWER_ON_RESETS);
-  resets.readUint32 = (offset) => (offset === 8 ? readResets(0) ^ 0x1ffffff : readResets(offset));
-  const writeResets = resets.writeUint32.bind(resets);
-  resets.writeUint32 = (offset, value) => {
-    writeResets(offset, value);
-    if (offset === 0 && value & RESET_DMA) stopDma(chip);
-  };
+  constructor(chip: RP2040, onUnmodelled: (part: string) => void) {
+    this.#chip = chip;
+    this.#onUnmodelled = onUnmodelled;
+    const resets = chip.findPeripheral(RESETS);
+    const [read, write] = [resets.readUint32.bind(resets), resets.writeUint32.bind(resets)];
+    write(0, POWER_ON_RESETS);
+    resets.readUint32 = (offset) => (offset === RESET_DONE ? read(0) ^ ALL_BLOCKS : read(offset));
+    resets.writeUint32 = (offset, value) => {
+      write(offset, value);
+      this.#heldInReset = read(0);
+      if (offset === 0 && value & RESET_DMA) stopDma(chip);
+    };
+  }
 
-  function answers(address: number): boolean {
+  /** Where there are peripherals. */
+  get spans(): Span[] {
+    const starts = Object.keys(this.#chip.peripherals).map((block) => Number(block) * 0x1000);
+    return [SIO, USB_RAM, ...starts.map((start) => ({ start, size: BLOCK_SIZE }))];
+  }
+
+  read(address: number, size: AccessSize): number {
+    this.#noteUse(address);
+    return this.#read(address, size);
+  }
+
+  /** A register that a read would change shows as 0. */
+  peek(address: number, size: AccessSize): number {
+    return CONSUMED_BY_READS.has(address - (address & 3)) ? 0 : this.#read(address, size);
+  }
+
+  write(address: number, value: number, size: AccessSize): void {
+    this.#noteUse(address);
+    if (!this.#answers(address)) return;
+    if (size === 4) this.#chip.writeUint32(address, value);
+    else if (size === 2) this.#chip.writeUint16(address, value);
+    else this.#chip.writeUint8(address, value);
+  }
+
+  /** Programs poll these two, and only an alarm, input or a write changes them. */
+  steadyUntil(address: number): number {
+    return address === UART0_FLAGS || address === GPIO_IN ? Infinity : 0;
+  }
+
+  #read(address: number, size: AccessSize): number {
+    const aligned = address - (address & 3);
+    return this.#answers(aligned) ? narrow(this.#chip.readUint32(aligned), address, size) : 0;
+  }
+
+  #noteUse(address: number): void {
     const part = unmodelledPartAt(address);
-    if (part) onUnmodelled(part);
+    if (part) this.#onUnmodelled(part);
+  }
+
+  #answers(address: number): boolean {
     // rp2040js would print a warning for each access to these.
-    const sioOffset = address - SIO_START;
-    if (SIO_FIFO.includes(sioOffset) || SIO_RESERVED.includes(sioOffset)) return false;
-    if (address >>> 28 === SIO_START >>> 28) return address < SIO_START + SIO_SIZE;
-    if (address >>> 20 === 0xe00) return address >>> 12 === 0xe000e;
-    if (address >>> 14 === XIP_CONTROL >>> 14) return false;
-    if (address >>> 12 !== USB_RAM_START >>> 12 && !chip.findPeripheral(address)) throw FAULT;
-    const bit = RESET_BITS.get((address >>> 14) << 2);
-    return bit === undefined || !(readResets(0) & (1 << bit));
+    const sioOffset = address - SIO.start;
+    if (sioOffset >= 0) return !SIO_FIFO.includes(sioOffset) && !SIO_RESERVED.includes(sioOffset);
+    const bit = RESET_BITS.get(blockOf(address));
+    return bit === undefined ? address !== CHIP_RESET : !(this.#heldInReset & (1 << bit));
   }
-
-  function read(address: number, size: number): number {
-    if (address & (size - 1)) throw FAULT;
-    const aligned = (address & ~3) >>> 0;
-    const place = locate(aligned);
-    processor.flashCache?.read(aligned);
-    let word = 0;
-    if (place >= 0) word = memory.words[place >> 2];
-    else if (answers(aligned)) word = chip.readUint32(aligned);
-    return (word << (32 - 8 * (size + (address & 3)))) >>> (32 - 8 * size);
-  }
-
-  function takesWrite(address: number, size: number): boolean {
-    if (address & (size - 1) || !processor.mayWrite(address)) throw FAULT;
-    return locate(address) < 0 ? answers(address >>> 0) : locateRam(address, RAM_SIZE) >= 0;
-  }
-
-  const { core } = chip;
-  core.readUint32 = (address) => read(address, 4);
-  core.readUint16 = (address) => read(address, 2);
-  core.readUint8 = (address) => read(address, 1);
-  core.writeUint32 = (address, value) => {
-    if (takesWrite(address, 4)) chip.writeUint32(address, value);
-  };
-  core.writeUint16 = (address, value) => {
-    if (takesWrite(address, 2)) chip.writeUint16(address >>> 0, value);
-  };
-  core.writeUint8 = (address, value) => {
-    if (takesWrite(address, 1)) chip.writeUint8(address >>> 0, value);
-  };
 }

@@ -1,12 +1,12 @@
-import { GPIOPinState, RP2040, type Simulator } from "rp2040js";
-import { BOOT2_SIZE } from "../../../tools/formats/pico-image.js";
-import { RAM_SIZE, RAM_START } from "../../../hal/boards/pico/memory-map.js";
-import { connectBus } from "./bus.js";
-import { connectFlashCommands } from "./flash-commands.js";
+import { GPIOPinState, RP2040, type RPPIO } from "rp2040js";
+import type { CortexCore } from "../../cpu/cortex-m/core.js";
+import type { Memory } from "../../memory/memory.js";
+import { contains } from "../../memory/span.js";
+import { PeripheralBus } from "./bus.js";
+import type { ChipClock } from "./chip-clock.js";
 import type { HostPort } from "./host-port.js";
-import type { PicoMemory } from "./memory.js";
-import { Mpu } from "./mpu.js";
-import { Processor } from "./processor.js";
+import { bytesOf, FLASH, RAM, ROM } from "./memory.js";
+import { connectFlash, SerialFlash } from "./serial-flash.js";
 import { PacedUart } from "./uart.js";
 import { UsbController } from "./usb-controller.js";
 import { UsbHost } from "./usb-host.js";
@@ -14,15 +14,49 @@ import { UsbHost } from "./usb-host.js";
 const UART0 = 0x40034;
 const WATCHDOG = 0x40058;
 const USB_REGISTERS = 0x50110;
-const NVIC_CLEAR_PENDING = 0x280;
-const AIRCR = 0xd0c;
-const RESET_REQUEST = 0x05fa0004;
 const WATCHDOG_REASON = 0x08;
+const WATCHDOG_SCRATCH = [0x0c, 0x10, 0x14, 0x18, 0x1c, 0x20, 0x24, 0x28];
 const WATCHDOG_ENABLE = 1 << 30;
+/** About the pace that rp2040js keeps by the host's timers. It knows no clock divider. */
+const PIO_BATCH = { steps: 1000, nanos: 1e6 };
 
-/** The SCR, the SHCSR and the debug registers, none of which rp2040js has. */
-function isUnmodelled(offset: number): boolean {
-  return offset === 0xd10 || offset >= 0xd24;
+/** What a chip is joined to. All of it outlasts a reset. */
+export interface Surroundings {
+  readonly core: CortexCore;
+  readonly memory: Memory;
+  readonly uartPort: HostPort;
+  readonly usbPort: HostPort;
+  /** The program has used a part that the emulator lacks. */
+  onUnmodelled(part: string): void;
+}
+
+/** rp2040js without its reset of a core and 16 MiB of flash that go unused. */
+class Peripherals extends RP2040 {
+  override reset(): void {
+    this.pwm.reset();
+  }
+}
+
+function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
+/** The DMA controller reads through the chip's own views, and writes through its methods. */
+function shareMemory(chip: RP2040, memory: Memory): void {
+  const [rom, flash, sram] = [ROM, FLASH, RAM].map((region) => bytesOf(memory, region));
+  const bootrom = new Uint32Array(rom.buffer, rom.byteOffset, rom.length / 4);
+  Object.assign(chip, { sram, sramView: viewOf(sram), flash, flashView: viewOf(flash), bootrom });
+  const word = new Uint32Array(1);
+  const writers = { writeUint8: 1, writeUint16: 2, writeUint32: 4 };
+  for (const name of Object.keys(writers) as (keyof typeof writers)[]) {
+    const write = chip[name].bind(chip);
+    const bytes = new Uint8Array(word.buffer, 0, writers[name]);
+    chip[name] = (address, value) => {
+      word[0] = value;
+      if (contains(RAM, address)) memory.write(address, bytes);
+      else if (!contains(ROM, address) && !contains(FLASH, address)) write(address, value);
+    };
+  }
 }
 
 /** With nothing wired to it, a pad reads what drives or pulls it. A floating one keeps its level. */
@@ -33,78 +67,74 @@ function loopBack(pin: RP2040["gpio"][number]): void {
   });
 }
 
-/** An RP2040 and its two cables, from one reset to the next. */
+/** Runs a PIO block in simulated time, so that runs repeat and a stopped chip stands still. */
+function pace(pio: RPPIO, clock: ChipClock, onRun: () => void): void {
+  const alarm = clock.createAlarm(() => pio.run());
+  pio.run = () => {
+    onRun();
+    for (let step = 0; step < PIO_BATCH.steps && !pio.stopped; step++) pio.step();
+    if (!pio.stopped) alarm.schedule(PIO_BATCH.nanos);
+  };
+}
+
+/** An RP2040's peripherals and its two cables, from one reset to the next. */
 export class PicoChip {
-  readonly rp2040 = new RP2040();
-  readonly clock = this.rp2040.clock as Simulator["clock"];
-  readonly processor: Processor;
+  readonly rp2040: RP2040;
+  readonly bus: PeripheralBus;
+  readonly flash: SerialFlash;
   readonly uart: PacedUart;
   readonly usb: UsbHost;
-  resetRequested = false;
-  /** The REASON for the next chip, if it was the watchdog that asked for the reset. */
-  resetReason = 0;
   /** The simulated time for which the core was awake. */
   awakeNanos = 0;
-  /** The parts that the firmware has used and the emulator lacks. */
-  readonly unmodelledParts = new Set<string>();
+  /** The REASON for the next chip, if it was the watchdog that asked for the reset. */
+  #resetReason = 0;
 
-  /** `resetReason` is what the watchdog's REASON register reads. */
-  constructor(memory: PicoMemory, uartPort: HostPort, usbPort: HostPort, resetReason = 0) {
-    const { rp2040 } = this;
-    const { core, peripherals, ppb } = rp2040;
-    this.processor = new Processor(rp2040, memory);
-    connectBus(rp2040, memory, this.processor, (part) => this.unmodelledParts.add(part));
+  /** Unless the power has just come on, the watchdog remembers the `previous` chip. */
+  constructor(
+    readonly clock: ChipClock,
+    { core, memory, uartPort, usbPort, onUnmodelled }: Surroundings,
+    previous?: PicoChip,
+  ) {
+    const rp2040 = new Peripherals(clock);
+    const { peripherals } = rp2040;
+    const ignore = (): void => {};
+    this.rp2040 = rp2040;
+    rp2040.logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
+    rp2040.setInterrupt = (irq, level) => core.setInterruptLine(irq, level);
+    shareMemory(rp2040, memory);
+    this.bus = new PeripheralBus(rp2040, onUnmodelled);
     rp2040.gpio.forEach(loopBack);
+    for (const pio of rp2040.pio) pace(pio, clock, () => onUnmodelled("the timing of PIO"));
     const controller = new UsbController(rp2040);
     peripherals[USB_REGISTERS] = controller;
     this.uart = new PacedUart(rp2040, uartPort);
     peripherals[UART0] = this.uart;
-    this.usb = new UsbHost(controller, usbPort, this.clock);
-    connectFlashCommands(rp2040);
-    Object.assign(peripherals[WATCHDOG], {
-      reason: resetReason,
-      onWatchdogTrigger: () => {
-        this.resetReason = peripherals[WATCHDOG].readUint32(WATCHDOG_REASON);
-        this.resetRequested = true;
-        // Left enabled at zero, rp2040js would fire it for ever without time passing.
-        peripherals[WATCHDOG].writeUint32(0, 0);
-      },
-    });
-
-    const [read, write] = [ppb.readUint32.bind(ppb), ppb.writeUint32.bind(ppb)];
-    const { interrupts, mpu } = this.processor;
-    ppb.readUint32 = (offset) => {
-      if (Mpu.owns(offset)) return mpu.read(offset);
-      return isUnmodelled(offset) ? 0 : read(offset);
-    };
-    ppb.writeUint32 = (offset, value) => {
-      if (Mpu.owns(offset)) mpu.write(offset, value);
-      else if (offset === NVIC_CLEAR_PENDING) interrupts.clearPending(value);
-      else if (offset === AIRCR) this.resetRequested ||= value === RESET_REQUEST;
-      else write(offset, value);
-    };
-
-    // The boot ROM's last step: it runs the second stage from the top of RAM, with lr zero.
-    memory.ram.set(memory.flash.subarray(0, BOOT2_SIZE), RAM_SIZE - BOOT2_SIZE);
-    core.PC = RAM_START + RAM_SIZE - BOOT2_SIZE;
-    core.SP = core.PC;
+    this.usb = new UsbHost(controller, usbPort, clock);
+    this.flash = new SerialFlash(memory);
+    connectFlash(rp2040, this.flash);
+    this.#connectWatchdog(core, previous);
   }
 
   get watchdogRuns(): boolean {
-    return (this.rp2040.peripherals[WATCHDOG].readUint32(0) & WATCHDOG_ENABLE) !== 0;
+    return (this.#watchdog.readUint32(0) & WATCHDOG_ENABLE) !== 0;
   }
 
-  /** Runs to the next event or for `nanos`, whichever is less, and returns the time taken. */
-  step(nanos: number): number {
-    const span = Math.min(nanos, this.clock.nanosToNextAlarm || nanos);
-    let taken = span;
-    if (!this.processor.asleep) {
-      const cycleNanos = 1e9 / this.rp2040.clkSys;
-      const budget = Math.min(Math.ceil(span / cycleNanos), 1e6) | 0;
-      taken = this.processor.run(budget) * cycleNanos;
-      this.awakeNanos += taken;
-    }
-    this.clock.tick(taken);
-    return taken;
+  get #watchdog(): RP2040["peripherals"][number] {
+    return this.rp2040.peripherals[WATCHDOG];
+  }
+
+  #connectWatchdog(core: CortexCore, previous: PicoChip | undefined): void {
+    const watchdog = this.#watchdog;
+    Object.assign(watchdog, {
+      reason: previous ? previous.#resetReason : 0,
+      onWatchdogTrigger: () => {
+        this.#resetReason = watchdog.readUint32(WATCHDOG_REASON);
+        core.requestReset();
+        // Left enabled at zero, rp2040js would fire it for ever without time passing.
+        watchdog.writeUint32(0, 0);
+      },
+    });
+    if (!previous) return;
+    for (const at of WATCHDOG_SCRATCH) watchdog.writeUint32(at, previous.#watchdog.readUint32(at));
   }
 }

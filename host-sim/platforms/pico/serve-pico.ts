@@ -21,8 +21,8 @@ export interface ServeOptions {
 }
 
 /**
- * Runs a Pico with its port joined to `line`, until the line closes. While the chip works or bytes
- * are on their way, it runs as fast as it can. Otherwise its time follows the wall clock.
+ * Runs a Pico with its port joined to `line`, until the line closes. While it starts, or bytes are
+ * on their way, it runs as fast as it can. Otherwise its time keeps to the wall clock, or behind it.
  * `onReady` comes when the firmware has started and first sleeps, or has had time enough to.
  */
 export function servePico(
@@ -34,6 +34,9 @@ export function servePico(
   const { port } = pico;
   const buffer = new Uint8Array(HostPort.CAPACITY);
   let sleep: { timer: NodeJS.Timeout; since: number; ms: number } | undefined;
+  /** The wall clock's time, in ms, that a busy core's work so far would have taken it to. */
+  let workedUntil = 0;
+  let pause: NodeJS.Timeout | undefined;
   let ready = false;
   let ended = false;
   const warnings = new Set<string>();
@@ -45,7 +48,7 @@ export function servePico(
 
   function checkHealth(): void {
     const { chip } = pico;
-    for (const part of chip.unmodelledParts) {
+    for (const part of pico.unmodelledParts) {
       warnOnce(`the virtual Pico does not model ${part}, whose registers were used.`);
     }
     if (chip.usb.failure) throw new BoardFailure(`the Pico's USB failed: ${chip.usb.failure}.`);
@@ -71,6 +74,7 @@ export function servePico(
     function work(): void {
       if (ended) return;
       exchange();
+      const start = { nanos: pico.nanos, ms: performance.now() };
       pico.run(SLICE_NANOS, () => pico.idle);
       exchange();
       try {
@@ -82,8 +86,13 @@ export function servePico(
         ready = true;
         onReady();
       }
-      if (!pico.idle) setImmediate(work);
-      else fallAsleep();
+      if (pico.idle) return fallAsleep();
+      const isPaced = ready && !pico.cable.busy;
+      const workedMs = (pico.nanos - start.nanos) / MILLISECOND;
+      workedUntil = isPaced ? Math.max(workedUntil, start.ms) + workedMs : 0;
+      const lead = workedUntil - performance.now();
+      if (lead > SHORTEST_SLEEP_MS) pause = setTimeout(work, lead);
+      else setImmediate(work);
     }
 
     function fallAsleep(): void {
@@ -114,6 +123,7 @@ export function servePico(
     void line.closed.then(() => {
       ended = true;
       clearTimeout(sleep?.timer);
+      clearTimeout(pause);
       resolve();
     });
     work();

@@ -33,6 +33,8 @@ type Alarm = ReturnType<RP2040["clock"]["createAlarm"]>;
  * trigger levels, the receive timeout and overruns, and a byte takes ten bit times.
  */
 export class PacedUart extends BasePeripheral implements Cable {
+  /** Takes each byte as it enters the transmit FIFO, whichever pin it will leave by. */
+  onQueued: (byte: number) => void = () => {};
   readonly #port: HostPort;
   readonly #registers = new Map<number, number>([
     [Reg.Control, 0x300],
@@ -69,6 +71,11 @@ export class PacedUart extends BasePeripheral implements Cable {
     return this.#receiving || this.#shifting !== undefined || awaitsTimeout;
   }
 
+  /** Whether a byte that came now would reach the FIFO, and find room there. */
+  get listens(): boolean {
+    return this.#is(RECEIVING) && this.#isRxWired && this.#received.length < this.#depth;
+  }
+
   /** Bytes wait in the port until the receiver is on, so a client need not wait for the boot. */
   poll(): void {
     if (this.#receiving || this.#port.toBoard.length === 0 || !this.#is(RECEIVING)) return;
@@ -103,7 +110,10 @@ export class PacedUart extends BasePeripheral implements Cable {
 
   override writeUint32(offset: number, value: number): void {
     if (offset === Reg.Data) {
-      if (this.#toSend.length < this.#depth) this.#toSend.push(value & 0xff);
+      if (this.#toSend.length < this.#depth) {
+        this.#toSend.push(value & 0xff);
+        if (this.#is(TRANSMITTING)) this.onQueued(value & 0xff);
+      }
       if (this.#toSend.length > this.#level(0)) this.#change(0, Cause.Transmit);
     } else if (offset === Reg.Clear) this.#change(0, this.rawWriteValue);
     else this.#registers.set(offset, value);
@@ -122,6 +132,11 @@ export class PacedUart extends BasePeripheral implements Cable {
 
   #is(mode: number): boolean {
     return (this.#get(Reg.Control) & mode) === mode && this.baud > 0;
+  }
+
+  get #isRxWired(): boolean {
+    const pin = this.rp2040.gpio[RX_PIN];
+    return pin.functionSelect === UART_FUNCTION && pin.inputEnable;
   }
 
   get #depth(): number {
@@ -145,11 +160,10 @@ export class PacedUart extends BasePeripheral implements Cable {
 
   #receive(): void {
     const byte = this.#port.toBoard.shift();
-    const pin = this.rp2040.gpio[RX_PIN];
     this.#receiving = false;
     if (byte === undefined || !this.#is(RECEIVING)) return;
     this.poll();
-    if (pin.functionSelect !== UART_FUNCTION || !pin.inputEnable) return;
+    if (!this.#isRxWired) return;
     const full = this.#received.length >= this.#depth;
     if (full) this.#change(Cause.Overrun, 0);
     else this.#received.push(byte | (this.#overran ? DATA_OVERRUN : 0));

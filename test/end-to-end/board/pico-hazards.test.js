@@ -1,6 +1,7 @@
 // What programs and hosts do to a Pico, where the test needs to see or steer the chip itself.
 import assert from "node:assert/strict";
-import { FlashCache } from "../../../host-sim/platforms/pico/flash-cache.ts";
+import { countCycles } from "../../../bench/cycles/cycle-counter.ts";
+import { FlashCache } from "../../../bench/cycles/flash-cache.ts";
 import { buildFirmware } from "../../../tools/firmware/firmware.ts";
 import { readElf } from "../../../tools/formats/elf.ts";
 import { bootPico, BUILD_TIMEOUT } from "../../support/firmware-images.js";
@@ -12,6 +13,7 @@ const PSM = 0x40010000;
 const DMA_CH0_AL1_CTRL = 0x50000010;
 const DATA_IN_CONTROL = 0x90;
 const AVAILABLE = 1 << 10;
+const MPU_CONTROL = 0xe000ed94 | 0;
 const SPINLOCK_ST = 0xd000005c;
 
 const word = (value) => Buffer.from(Uint32Array.of(value).buffer).toString("hex");
@@ -75,25 +77,21 @@ describe("a Pico's firmware, against its chip", () => {
     send("c");
     pico.run(20 * MILLISECOND);
     // The emulator has one core, which stands in for the other while time is held.
-    const { core, sio } = rp2040;
+    const { sio } = rp2040;
+    const { core } = pico.board;
     const context = addressOf("program_context");
     const contextBytes = () => rp2040.sram.slice(context - 0x20000000).slice(0, 64);
-    const [registers, contextBefore, read] = [
-      core.registers.slice(),
-      contextBytes(),
-      sio.readUint32,
-    ];
-    const mpuControl = rp2040.readUint32(0xe000ed94);
+    const [state, contextBefore, read] = [core.save(), contextBytes(), sio.readUint32];
+    const { stackPointer } = core;
     sio.readUint32 = () => 1;
-    rp2040.writeUint32(0xe000ed94, 0);
-    Object.assign(core, { PC: addressOf("leave_program"), waiting: false });
-    for (let turn = 0; turn < 20; turn++) pico.chip.processor.run(10);
-    assert.deepEqual([core.waiting, core.PM, core.SP], [true, true, registers[13]]);
+    core.bus.store(MPU_CONTROL, 0, 4);
+    core.writeRegister("pc", addressOf("leave_program"));
+    pico.machine.run(200);
+    const parked = [pico.processor.asleep, core.readRegister("primask"), core.stackPointer];
+    assert.deepEqual(parked, [true, 1, stackPointer]);
     assert.deepEqual(contextBytes(), contextBefore);
     sio.readUint32 = read;
-    rp2040.writeUint32(0xe000ed94, mpuControl);
-    core.registers.set(registers);
-    core.PM = false;
+    core.restore(state);
     pico.port.fromBoard.length = 0;
     assert.match(exchange(pico, ""), /^Another core .* is parked.*\nT11/);
   });
@@ -102,11 +100,9 @@ describe("a Pico's firmware, against its chip", () => {
     const write = addressOf("xs_serial_write");
     for (let cycles = 0; cycles < 12_000; cycles = cycles * 2 + 10) {
       send("m10000400,400");
-      const pcIsAtReply = () => rp2040.core.PC === write;
-      // With the cache modelled, the emulator stops after each instruction.
-      pico.chip.processor.flashCache = { read() {}, takeStallCycles: () => 0 };
-      assert.ok(pico.run(50 * MILLISECOND, pcIsAtReply));
-      pico.chip.processor.flashCache = undefined;
+      pico.machine.breakpoints.add(write);
+      assert.ok(pico.run(50 * MILLISECOND, () => pico.board.core.pc === write));
+      pico.machine.breakpoints.delete(write);
       pico.run(cycles * 8);
       // The core stands still while the host's request crosses the bus.
       pico.port.close();
@@ -120,19 +116,20 @@ describe("a Pico's firmware, against its chip", () => {
   });
 
   it("starts no IN packet in erratum E15's last 200 us of a frame, with cache misses", () => {
+    const pico = bootPico(firmware.image, "usb");
+    const { usbCtrl } = pico.chip.rp2040;
     const phases = [];
-    const notify = rp2040.usbCtrl.DPRAMUpdated;
-    rp2040.usbCtrl.DPRAMUpdated = (offset, value) => {
+    const notify = usbCtrl.DPRAMUpdated;
+    usbCtrl.DPRAMUpdated = (offset, value) => {
       const isStart = offset === DATA_IN_CONTROL && value & AVAILABLE;
       if (isStart) phases.push(pico.chip.clock.nanos % MILLISECOND);
       notify(offset, value);
     };
-    pico.chip.processor.flashCache = new FlashCache();
+    countCycles(pico, new FlashCache());
     for (let turn = 0; turn < 8; turn++) {
       request(pico, "m10001000,400");
       pico.run(turn * 0.13 * MILLISECOND);
     }
-    pico.chip.processor.flashCache = undefined;
     const latest = Math.max(...phases);
     assert.ok(latest > 0.7 * MILLISECOND && latest < 0.8 * MILLISECOND, `${latest} ns`);
   });
@@ -171,7 +168,7 @@ describe("a Pico's firmware, against its chip", () => {
         assert.equal(monitor(pico, command), "OK");
         send(packet);
         pico.run(10 * SECOND);
-        assert.ok(pico.chip === chip && chip.rp2040.core.PC === 0x2000000a, command);
+        assert.ok(pico.chip === chip && pico.board.core.pc === 0x2000000a, command);
       }
     });
   });

@@ -1,11 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { readPicoImage } from "../../../tools/formats/pico-image.ts";
 import { buildFirmware } from "../../../tools/firmware/firmware.ts";
-import { PicoChip } from "../../../host-sim/platforms/pico/chip.ts";
-import { HostPort } from "../../../host-sim/platforms/pico/host-port.ts";
-import { PicoMemory } from "../../../host-sim/platforms/pico/memory.ts";
-import { VirtualPico } from "../../../host-sim/platforms/pico/virtual-pico.ts";
 import { SECOND } from "../../support/pico.js";
 import { exchange, hex, request } from "../../support/pico-client.js";
 import { frame } from "../../support/rsp-client.js";
@@ -89,10 +84,8 @@ describe("a Pico's firmware, in simulated time", () => {
   });
 
   it("goes to the line that brings a good packet, and not to one that brings noise", () => {
-    const [memory, cable] = [new PicoMemory(), new HostPort()];
-    memory.flash.set(readPicoImage(plain.image, "the firmware"));
-    const pico = new VirtualPico(memory.flash, "usb");
-    pico.chip = new PicoChip(memory, cable, pico.port);
+    const pico = bootPico(plain.image, "usb");
+    const cable = pico.board.uartPort;
     const uart = {
       port: cable,
       cable: pico.chip.uart,

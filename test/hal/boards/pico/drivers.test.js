@@ -17,8 +17,9 @@ describe("the Pico's second-stage boot", () => {
   /** Boots with a flash whose second status register is `status`. */
   async function boot(status) {
     const pico = new VirtualPico(await echoFlash(), "usb");
-    const { rp2040 } = pico.chip;
-    const ssi = Object.assign(rp2040.findPeripheral(SSI), { dr0: status });
+    const { core } = pico.board;
+    const ssi = pico.chip.rp2040.findPeripheral(SSI);
+    pico.chip.flash.status2 = status;
     const sent = [];
     const write = ssi.writeUint32.bind(ssi);
     ssi.writeUint32 = (offset, value) => {
@@ -27,8 +28,8 @@ describe("the Pico's second-stage boot", () => {
       if (offset !== 0x08) assert.equal(enabled, offset === 0x60, `write to ${offset}`);
       write(offset, value);
     };
-    assert.ok(pico.run(MILLISECOND, () => rp2040.core.PC < 0x20000000));
-    assert.deepEqual([rp2040.core.VTOR, ssi.readUint32(0x08)], [0x10000100, 1]);
+    assert.ok(pico.run(MILLISECOND, () => core.pc < 0x20000000));
+    assert.deepEqual([core.scb.vtor, ssi.readUint32(0x08)], [0x10000100, 1]);
     const [control, divider, spi] = [0x00, 0x14, 0xf4].map((at) => ssi.readUint32(at) >>> 0);
     return { sent, control, divider, spi };
   }
@@ -132,11 +133,11 @@ describe("the Pico's UART", () => {
 
   it("counts what the FIFO loses while its interrupt is off", async () => {
     const pico = await EchoPico.start("uart");
-    const { rp2040 } = pico.chip;
-    rp2040.writeUint32(0xe000e180, 1 << 20);
+    const { bus } = pico.machine;
+    bus.store(0xe000e180 | 0, 1 << 20, 4);
     pico.port.toBoard.push(...pattern(40));
     pico.run(10 * MILLISECOND);
-    rp2040.writeUint32(0xe000e100, 1 << 20);
+    bus.store(0xe000e100 | 0, 1 << 20, 4);
     assert.deepEqual(pico.collect(40), pattern(40).slice(0, 32));
     pico.assertEchoes([1]);
     assert.equal(pico.overruns, 1);

@@ -1,14 +1,5 @@
 import type { RP2040 } from "rp2040js";
-
-export const enum Exception {
-  None = 0,
-  Nmi = 2,
-  HardFault = 3,
-  SvCall = 11,
-  PendSv = 14,
-  SysTick = 15,
-  FirstIrq = 16,
-}
+import { Exception } from "../../host-sim/cpu/cortex-m/system/nvic.js";
 
 const THREAD_PRIORITY = 4;
 const FLAGS = [
@@ -59,7 +50,7 @@ export class Interrupts {
       priority = core.exceptionPriority(exception);
     }
     for (let irqs = core.pendingInterrupts & core.enabledInterrupts; irqs; irqs &= irqs - 1) {
-      const exception = Exception.FirstIrq + 31 - Math.clz32(irqs & -irqs);
+      const exception = Exception.FirstInterrupt + 31 - Math.clz32(irqs & -irqs);
       if (core.exceptionPriority(exception) >= priority) continue;
       best = exception;
       priority = core.exceptionPriority(exception);
@@ -73,13 +64,9 @@ export class Interrupts {
     this.clearPending(bitOf(exception));
   }
 
-  /** Returns false if the exception was not active. */
-  deactivate(exception: Exception): boolean {
-    const index = this.#active.indexOf(exception);
-    if (index < 0) return false;
-    this.#active.splice(index, 1);
+  deactivate(exception: Exception): void {
+    this.#active.splice(this.#active.indexOf(exception), 1);
     this.#pend(this.#lines & bitOf(exception));
-    return true;
   }
 
   /** An interrupt whose line is still high stays pending, unless its handler is running. */
@@ -95,5 +82,5 @@ export class Interrupts {
 }
 
 function bitOf(exception: Exception): number {
-  return exception < Exception.FirstIrq ? 0 : 1 << (exception - Exception.FirstIrq);
+  return exception < Exception.FirstInterrupt ? 0 : 1 << (exception - Exception.FirstInterrupt);
 }

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
-import { FlashCache } from "../../../../host-sim/platforms/pico/flash-cache.ts";
-import { VirtualPico } from "../../../../host-sim/platforms/pico/virtual-pico.ts";
-import { echoFlash, MILLISECOND } from "../../../support/pico.js";
+import { countCycles } from "../../../bench/cycles/cycle-counter.ts";
+import { FlashCache } from "../../../bench/cycles/flash-cache.ts";
+import { VirtualPico } from "../../../host-sim/platforms/pico/virtual-pico.ts";
+import { echoFlash, MILLISECOND } from "../../support/pico.js";
 
 const FLASH = 0x10000000;
 const WAY = 0x2000;
@@ -32,7 +33,8 @@ describe("the virtual Pico's flash cache", () => {
     cache.onMiss = () => misses++;
     const reference = new VirtualPico(await echoFlash(), "usb");
     for (const each of [pico, reference]) each.run(60 * MILLISECOND);
-    pico.chip.processor.flashCache = cache;
+    countCycles(pico, cache);
+    countCycles(reference);
     // The firmware's timer wakes it once in this time.
     const [slow, fast] = [pico, reference].map((each) => {
       const before = each.chip.awakeNanos;

@@ -1,4 +1,4 @@
-import { FLASH_START } from "../../../hal/boards/pico/memory-map.js";
+import { FLASH_START } from "../../hal/boards/pico/memory-map.js";
 
 const WAYS = 2;
 const SETS = (16 * 1024) / 4 / WAYS;
