@@ -4,6 +4,7 @@ import type { Computer } from "../host-sim/platforms/computer.js";
 import type { DebuggeeOptions } from "../host-sim/debug/debuggee.js";
 import type { Terminal } from "../host-sim/host/console.js";
 import type { MemoryRegion } from "../host-sim/platforms/memory-map.js";
+import { isSdkProgram } from "../host-sim/platforms/pico/sdk-program.js";
 
 /** The values of the flags that `addMachineFlags` defines. */
 export interface MachineFlags {
@@ -12,6 +13,7 @@ export interface MachineFlags {
   readonly flash?: readonly MemoryRegion[];
   readonly loadAddress?: number;
   readonly machine?: string;
+  readonly bootrom?: string;
   readonly cpu?: string;
   readonly cores?: number;
   readonly strict?: boolean;
@@ -68,7 +70,8 @@ export function addMachineFlags(command: Command): Command {
       regionParser("flash", "0:2M:4K"),
     )
     .option("--load-address <addr>", "load a raw image here, and start it here", parseAddress)
-    .option("--machine <name>", "versatilepb or mps2 (default: the one that has the CPU)")
+    .option("--machine <name>", "versatilepb, mps2 or pico (default: the one for the program)")
+    .option("--bootrom <file>", "the RP2040's boot ROM, for a pico-sdk program on pico")
     .option(
       "--cpu <name>",
       "arm7tdmi, arm926ej-s, cortex-m0, cortex-m0plus, cortex-m3 or cortex-m4 (default: what an ELF file is built for, or arm7tdmi)",
@@ -99,8 +102,11 @@ export async function buildComputer(
     import("../tools/formats/program.js"),
   ]);
   const regions = [flags.ram, flags.rom, flags.flash].flatMap((each) => each ?? []);
+  const program = path === undefined ? undefined : loadProgram(path, flags.loadAddress);
+  const isForPico = flags.machine === undefined ? isSdkProgram(program) : flags.machine === "pico";
+  const isPico = isForPico || flags.bootrom !== undefined;
   return new Computer({
-    program: path === undefined ? undefined : loadProgram(path, flags.loadAddress),
+    program,
     args,
     memory: regions.length > 0 ? regions : undefined,
     machine: flags.machine,
@@ -110,6 +116,7 @@ export async function buildComputer(
     history: flags.history,
     root: flags.root,
     terminal,
+    ...(isPico && (await import("./pico-machine.js")).picoOptions(program, flags)),
   });
 }
 

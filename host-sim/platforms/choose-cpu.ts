@@ -57,12 +57,13 @@ function findPlatform(name: string): Platform {
 /** What the user has named, and else what the program is built for. */
 export function chooseCpu(
   program: Program | undefined,
-  { machine, cpu: name }: { readonly machine?: string; readonly cpu?: string },
+  { machine, cpu: name }: { readonly machine?: string | Platform; readonly cpu?: string },
 ): { platform: Platform; cpu: CpuModel } {
   if (name !== undefined && !CPU_NAMES.includes(name as CpuName)) {
     throw new InputError(`there is no CPU ${name}; give ${listOf(CPU_NAMES.toSorted())}`);
   }
-  const platforms = machine === undefined ? PLATFORMS : [findPlatform(machine)];
+  const named = typeof machine === "string" ? findPlatform(machine) : machine;
+  const platforms = named ? [named] : PLATFORMS;
   const choices = platforms.flatMap((platform) => platform.cpus.map((cpu) => ({ platform, cpu })));
   const built = program?.cpu;
   const wanted =
@@ -72,7 +73,7 @@ export function chooseCpu(
   // `checkCpu` says why this one will not do, if the program says what it is built for.
   if (name === undefined) return choices[0];
   const names = listOf(choices.map(({ cpu }) => cpu.name).sort());
-  throw new InputError(`the ${machine} machine cannot have a ${name}; give --cpu ${names}`);
+  throw new InputError(`the ${named?.name} machine cannot have a ${name}; give --cpu ${names}`);
 }
 
 function whyNoCpuRuns({ architecture, cortexM, usesFpu }: ArmCpu): string {

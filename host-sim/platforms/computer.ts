@@ -25,7 +25,7 @@ import { strictProtections } from "./strict.js";
 export interface ComputerOptions {
   readonly program?: Program;
   readonly args?: readonly string[];
-  readonly machine?: string;
+  readonly machine?: string | Platform;
   readonly cpu?: string;
   readonly cores?: number;
   readonly memory?: readonly MemoryRegion[];
@@ -145,6 +145,7 @@ export class Computer implements Recordable {
     this.fileSystem.clearTemporary();
     this.restore(this.#atPowerOn);
     this.image.restore();
+    this.#wiring.afterPowerOn?.(this.program);
     this.#resetStackGuard();
     const { entry } = this.image;
     const vectorTable = this.platform.findVectorTable?.(this.#segments, entry);

@@ -36,6 +36,8 @@ export interface Wiring {
   readonly setExternalInterrupts: ExternalInterrupts;
   /** The program has reset the board, and each `state` is as it was at power-on. Time has gone on. */
   afterReset?(): void;
+  /** The power has been cycled: time is 0, and memory holds only the image. */
+  afterPowerOn?(program: Program | undefined): void;
 }
 
 /** A kind of board: its memory map, its devices and their wiring. */

@@ -1,0 +1,111 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { picoOptions } from "../../../../cli/pico-machine.ts";
+import { runToEnd } from "../../../../host-sim/api/run-to-end.ts";
+import { Computer } from "../../../../host-sim/platforms/computer.ts";
+import { readElf } from "../../../../tools/formats/elf.ts";
+import { loadProgram } from "../../../../tools/formats/program.ts";
+import { assertInOrder } from "../../../support/assert-in-order.js";
+import { assertRefused, runCli, startServer } from "../../../support/cli.js";
+import { compile, fixture } from "../../../support/compile.js";
+import { failing, runGdb } from "../../../support/gdb.js";
+import { echoFlash, tempFile } from "../../../support/pico.js";
+
+const LINES = "A line that is longer than the FIFO of 32 bytes\n".repeat(2);
+const SECOND = 1e8;
+
+const runTo = (computer, maxInstructions) =>
+  runToEnd(computer, { maxInstructions }, new AbortController().signal);
+
+describe("the pico machine", () => {
+  let elf, bootrom;
+  before(async () => {
+    const options = { cpu: "cortex-m0plus", thumb: true, bare: true };
+    const flags = ["-T", fixture("pico-machine/program.ld")];
+    elf = await compile("pico-machine/program.c", { ...options, flags });
+    const rom = await compile("pico-machine/rom.s", { ...options, flags: ["-Wl,-Ttext=0"] });
+    bootrom = tempFile("rom.bin", readElf(readFileSync(rom), rom).segments[0].bytes);
+  });
+
+  function build(program) {
+    const output = {};
+    const terminal = {
+      write: (channel, bytes) => (output[channel] = (output[channel] ?? "") + bytes),
+      requestInput() {},
+    };
+    const computer = new Computer({ program, terminal, ...picoOptions(program, { bootrom }) });
+    return { computer, output };
+  }
+
+  async function run(letter) {
+    const { computer, output } = build(loadProgram(elf));
+    computer.console.stdin.feed(Buffer.from(letter));
+    return { ...(await runTo(computer, 3 * SECOND)), text: output.uart0 };
+  }
+
+  it("runs a program to its exit, with the ROM, the timer and its UART on stdin and stdout", async () => {
+    const args = ["run", elf, "--machine", "pico", "--bootrom", bootrom, "--timeout", "30"];
+    const { code, stdout, stderr } = await runCli(args, { input: "x" });
+    assert.deepEqual({ code, stdout, stderr }, { code: 6, stdout: LINES, stderr: "" });
+  });
+
+  it("joins the console to a USB serial port", async () => {
+    const { computer, output } = build(
+      loadProgram(tempFile("echo.bin", await echoFlash()), 0x10000000),
+    );
+    await runTo(computer, SECOND / 5);
+    const text = "More than one packet. ".repeat(9);
+    computer.console.stdin.feed(Buffer.from(text));
+    await runTo(computer, SECOND);
+    assert.deepEqual(output, { stdout: text });
+  });
+
+  it("erases and programs flash as the chip does", async () => {
+    assert.equal((await run("w")).text, `${LINES}kept\n`);
+  });
+
+  it("restarts at the watchdog's request, and keeps its scratch registers", async () => {
+    assert.equal((await run("r")).status, 7);
+  });
+
+  it("names the part that a program lacks", async () => {
+    assert.match((await run("c")).report, /^SIGILL in act.*the second core is not simulated/);
+    assert.match((await run("f")).report, /^SIGSEGV in act.*0x21000000, .*unstriped view of RAM/);
+  });
+
+  it("is debugged with breakpoints in flash, and starts through the ROM after a load", async () => {
+    const server = await startServer(["serve", elf, "--bootrom", bootrom]);
+    const output = await runGdb(
+      [
+        ...["break on_alarm", "continue", "backtrace", "print *(int *)0x40054028 / 100000"],
+        // A read of a spinlock would claim it.
+        ...["x/x 0xd0000100", "print *(int *)0xd000005c"],
+        ...["delete", "watch ticks", "continue", "delete"],
+        failing("reverse-stepi", /does not support this command/),
+        ...["monitor reset", "maintenance flush register-cache", "load"],
+        ...["break act", "monitor input z", "continue", "finish", "continue"],
+      ],
+      { program: elf, target: server.target, timeout: 25_000 },
+    );
+    assertInOrder(
+      output,
+      ...["Breakpoint 1, on_alarm", "<signal handler called>", "sleep_a_second", "$1 = 10"],
+      ...["$2 = 0", "New value = 1", "Start address", "act (letter=122", "= 6", "code 06"],
+    );
+    assert.ok((await server.stop()).stdout.endsWith(LINES));
+  });
+
+  it("refuses what it cannot do", async () => {
+    await assertRefused(["run", elf], /built with pico-sdk.*add --bootrom FILE/);
+    const refusals = [
+      [{ bootrom: elf }, /not an RP2040 boot ROM/],
+      [{ bootrom, machine: "mps2" }, /mps2 has no boot ROM/],
+      [{ ram: [] }, /own memory; leave out --ram/],
+      [{ history: 1 }, /backwards; leave out --history/],
+      [{ record: "run.xsrec" }, /backwards; leave out --record/],
+    ];
+    for (const [flags, message] of refusals) {
+      assert.throws(() => picoOptions(undefined, flags), message);
+    }
+  });
+});
