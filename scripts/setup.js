@@ -48,14 +48,16 @@ const armGdb = {
   isPresent: () => isOnPath("gdb-multiarch") || isOnPath("arm-none-eabi-gdb"),
 };
 
+const hostCompiler = command("cc", "gcc", "libc6-dev");
+
 /** @type {Record<string, Tool[]>} */
 const TOOLS = {
-  start: [armCompiler, armGdb],
+  start: [armCompiler, armGdb, hostCompiler],
   test: [
     armCompiler,
     command("gdb-multiarch", "gdb-multiarch"),
     command("avr-gdb", "gdb-avr"),
-    command("cc", "gcc", "libc6-dev"),
+    hostCompiler,
     command("chromium", "chromium"),
     command("clang", "clang"),
     command("genhtml", "lcov"),

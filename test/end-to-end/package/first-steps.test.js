@@ -17,12 +17,12 @@ function setUp(scripts, files = {}) {
   return run(process.execPath, args, { cwd, env: { PATH: cwd } });
 }
 
-const COMPILER = { "arm-none-eabi-gcc": "echo /lib/rdimon.specs" };
+const COMPILERS = { "arm-none-eabi-gcc": "echo /lib/rdimon.specs", cc: "" };
 
 describe("the set-up", () => {
   it("says what it will install, and installs only what is missing", async () => {
     const apt = 'echo "apt-get $*" >&2; : > gdb-multiarch';
-    const { code, stderr } = await setUp({ ...COMPILER, "apt-get": apt, sudo: 'shift; "$@"' });
+    const { code, stderr } = await setUp({ ...COMPILERS, "apt-get": apt, sudo: 'shift; "$@"' });
     assert.equal(code, 0);
     assertInOrder(
       stderr,
@@ -39,7 +39,7 @@ describe("the set-up", () => {
   });
 
   it("installs the npm packages when the lock file lists one that is missing", async () => {
-    const scripts = { ...COMPILER, "arm-none-eabi-gdb": "", npm: 'echo "npm $1"' };
+    const scripts = { ...COMPILERS, "arm-none-eabi-gdb": "", npm: 'echo "npm $1"' };
     const lock = (packages) => ({ "package-lock.json": JSON.stringify({ packages }) });
     assert.equal(
       (await setUp(scripts, lock({ "node_modules/a": { version: "1.0.0" } }))).stdout,
