@@ -42,8 +42,8 @@ export class BoardClient {
   #receive(): string {
     const { port } = this.pico;
     const received: number[] = [];
+    const isWhole = (): boolean => received.at(-3) === "#".charCodeAt(0);
     const answered = this.pico.run(TIMEOUT_NANOS, () => {
-      const isWhole = (): boolean => received.at(-3) === "#".charCodeAt(0);
       while (port.fromBoard.length > 0 && !isWhole()) received.push(port.fromBoard.shift()!);
       return isWhole();
     });

@@ -20,7 +20,9 @@ function report(measure: string, work: () => number): void {
   const { user, system } = process.cpuUsage(startUsage);
   const [wall, cpu] = [(performance.now() - startMs) / 1e3, (user + system) / 1e6];
   const times = [simulated, wall, cpu].map((seconds) => `${seconds.toFixed(2)} s`);
-  console.log(`| ${measure} | ${times.join(" | ")} | ${(simulated / cpu).toFixed(1)}× |`);
+  console.log(
+    `| ${measure} | ${times.join(" | ")} | ${Number((simulated / cpu).toPrecision(2))}× |`,
+  );
 }
 
 function boot(flash: Uint8Array): VirtualPico {
