@@ -19,7 +19,7 @@ char *port_marking_floor;
 txSlot *port_unscanned;
 
 static bool wants_compaction;
-// How many slots there were after the last compaction.
+// How many slots there were when the app was last tidied, or the fewest since.
 static int32_t settled_slots;
 
 static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
@@ -29,7 +29,7 @@ void port_after_collection(txMachine *the, bool has_compacted) {
   size_t share = port_unassigned_bytes(the) / LARGEST_SHARE;
   if (has_compacted) {
     wants_compaction = false;
-    settled_slots = the->maximumHeapCount;
+    if (!settled_slots || the->maximumHeapCount < settled_slots) settled_slots = the->maximumHeapCount;
     port_set_chunk_room(the, smaller(share, CHUNK_HEADROOM));
     return;
   }
@@ -46,6 +46,7 @@ void port_after_collection(txMachine *the, bool has_compacted) {
 bool collector_tidy(txMachine *the) {
   if (the->maximumHeapCount - settled_slots <= SLOT_HEADROOM) return false;
   fxCollectGarbage(the);
+  settled_slots = the->maximumHeapCount;
   return true;
 }
 
