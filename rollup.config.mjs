@@ -5,6 +5,17 @@ import { hoistStrings } from "./scripts/hoist-strings.mjs";
 
 rmSync("dist", { recursive: true, force: true });
 
+/** Node scans a CommonJS module for its exports at an `import`, and TypeScript's is 9 MB. */
+const requireTypeScript = {
+  name: "require-typescript",
+  resolveId: (id) => (id === "typescript" ? "\0typescript" : null),
+  load: (id) =>
+    id === "\0typescript"
+      ? `import { createRequire } from "node:module";
+         export default createRequire(import.meta.url)("typescript");`
+      : null,
+};
+
 export default {
   input: {
     index: "src/index.ts",
@@ -14,9 +25,10 @@ export default {
     app: "hal/cortex-m/app/index.ts",
     cli: "cli/main.ts",
   },
-  external: (id) => !id.startsWith(".") && !isAbsolute(id),
+  external: (id) => !id.endsWith("typescript") && !id.startsWith(".") && !isAbsolute(id),
   output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js", sourcemap: true },
   plugins: [
+    requireTypeScript,
     {
       // TypeScript emits no copy of a declaration file.
       name: "io-typings",
