@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { BLOB, BUILD, ROOT, type Program, workload } from "./simulator/programs.js";
+import { BLOB, BUILD, ROOT, type Workload, workload } from "./simulator/programs.js";
 import { duration, multiple, rounded } from "./simulator/rows.js";
 import { geometricMean, interleave, type Sample } from "./simulator/sampling.js";
 
@@ -44,7 +44,7 @@ function cpuTimeOf(args: readonly string[]): Sample {
 }
 
 /** The time of a plain run, and then the others as multiples of it. */
-async function measure({ elf, args }: Program): Promise<number[]> {
+async function measure({ elf, args }: Workload): Promise<number[]> {
   const run = (...flags: string[]): string[] => ["run", elf, ...flags, "--", ...args];
   const commands = [
     run(),

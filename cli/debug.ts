@@ -6,7 +6,7 @@ import { DEFAULT_BAUD, usableDevice } from "../hal/node/serial-line.js";
 import { openTcp } from "../hal/node/socket-line.js";
 import { ProcessTerminal } from "../host-sim/host/process-terminal.js";
 import { checkProgramFits } from "../tools/board/program-fit.js";
-import { type AddressRange, BoardError, StubClient } from "../tools/board/stub-client.js";
+import { type MappedRange, BoardError, StubClient } from "../tools/board/stub-client.js";
 import { type AppFlags, checkFlagsFor, isApp, programRamOption } from "./app-flags.js";
 import { defineCommand } from "./command.js";
 import { parseBaud } from "./line-flags.js";
@@ -39,7 +39,7 @@ async function debugSimulated(path: string, flags: DebugFlags, gdb: GdbStarter):
 }
 
 /** What gdb can write to on the board. A silent one is left for gdb to report, and taken for ours. */
-async function writableRanges(device: string, baud: number): Promise<AddressRange[]> {
+async function writableRanges(device: string, baud: number): Promise<MappedRange[]> {
   const client = new StubClient(device, baud);
   try {
     await client.open();

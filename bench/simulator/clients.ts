@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect, type Socket } from "node:net";
 import { Child, Output } from "./child.js";
-import type { Program } from "./programs.js";
+import type { Workload } from "./programs.js";
 import type { Server, Starter } from "./servers.js";
 
 /** Without `osabi none`, gdb takes QEMU's target for Linux and sends five times the packets. */
@@ -9,7 +9,7 @@ const SETTINGS = ["osabi none", "confirm off", "height 0", "width 0", "debuginfo
 const DONE = "-- done --";
 
 export class Gdb extends Child {
-  constructor({ elf }: Program) {
+  constructor({ elf }: Workload) {
     const settings = SETTINGS.flatMap((setting) => ["-iex", `set ${setting}`]);
     super("sh", ["-c", 'exec gdb-multiarch "$@" 2>&1', "sh", "-nx", "-q", ...settings, elf]);
   }
@@ -37,7 +37,7 @@ export class Gdb extends Child {
 /** Starts a machine and gdb, and types some first commands. */
 export async function debug(
   start: Starter,
-  program: Program,
+  program: Workload,
   ...commands: string[]
 ): Promise<{ gdb: Gdb; server: Server }> {
   const gdb = new Gdb(program);

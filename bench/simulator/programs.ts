@@ -43,7 +43,7 @@ const BUILDS = {
 
 export type Build = keyof typeof BUILDS;
 
-export interface Program {
+export interface Workload {
   readonly elf: string;
   readonly qemuMachine: readonly string[];
   readonly args: readonly string[];
@@ -65,7 +65,7 @@ export const BLOB = createHash("shake128", { outputLength: 4 << 20 }).digest();
 
 const built = new Set<string>();
 
-function compile(build: Build, sources: readonly string[], flags: readonly string[]): Program {
+function compile(build: Build, sources: readonly string[], flags: readonly string[]): Workload {
   const [forCpu, qemuMachine] = BUILDS[build];
   const elf = join(
     BUILD,
@@ -88,19 +88,19 @@ export function workload(
   build: Build,
   rounds: number,
   flags: readonly string[] = [],
-): Program {
+): Workload {
   return { ...compile(build, ["main.c", `${name}.c`], ["-O2", ...flags]), args: [String(rounds)] };
 }
 
-export function oneLineProgram(build: Build): Program {
+export function oneLineProgram(build: Build): Workload {
   return compile(build, ["one-line.c"], ["-O2"]);
 }
 
-export function steppingProgram(): Program {
+export function steppingProgram(): Workload {
   return compile("ARM", ["stepping.c"], ["-O0"]);
 }
 
-export function programWithBlob(): Program {
+export function programWithBlob(): Workload {
   mkdirSync(BUILD, { recursive: true });
   writeFileSync(join(BUILD, "blob.bin"), BLOB);
   return compile("ARM", ["stepping.c", "blob.S"], ["-O0"]);

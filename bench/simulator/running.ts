@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { setTimeout } from "node:timers/promises";
 import { debug, PacketClient } from "./clients.js";
-import { type InstructionSet, lineWith, type Program, ROUNDS, workload } from "./programs.js";
+import { type InstructionSet, lineWith, type Workload, ROUNDS, workload } from "./programs.js";
 import { duration, type Measure, multiple, race, rounded } from "./rows.js";
 import { geometricMean, interleave, type Sample, time } from "./sampling.js";
 import { qemu, type Starter } from "./servers.js";
@@ -20,7 +20,7 @@ const INTERRUPTS = 20;
 /** Times `continue` until the program prints its result. */
 export async function runToEnd(
   start: Starter,
-  program: Program,
+  program: Workload,
   ...commands: string[]
 ): Promise<Sample> {
   const { gdb, server } = await debug(start, program, ...commands);

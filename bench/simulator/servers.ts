@@ -1,5 +1,5 @@
 import { Child } from "./child.js";
-import type { Program } from "./programs.js";
+import type { Workload } from "./programs.js";
 
 export interface Server {
   readonly child: Child;
@@ -7,7 +7,7 @@ export interface Server {
 }
 
 /** Starts a machine that is halted at a program's entry, and resolves once it listens. */
-export type Starter = (program: Program) => Promise<Server>;
+export type Starter = (program: Workload) => Promise<Server>;
 
 const ECHO_SERVER = `
   const server = require("node:net").createServer({ noDelay: true }, (socket) => {

@@ -10,7 +10,7 @@ import { buildFirmware } from "../../tools/firmware/firmware.js";
 import type { AppFlags } from "../app-flags.js";
 import { Display } from "./display.js";
 import { SourceWatcher } from "./source-watcher.js";
-import type { Ending, StartedApp } from "./started-app.js";
+import type { AppEnding, StartedApp } from "./started-app.js";
 
 export interface RunAppFlags extends AppFlags {
   readonly serial?: string;
@@ -39,7 +39,7 @@ class AppCommand {
   }
 
   /** Builds the app and runs it to its ending, or until `watcher` sees a save. */
-  async runOnce(watcher?: SourceWatcher): Promise<Ending | undefined> {
+  async runOnce(watcher?: SourceWatcher): Promise<AppEnding | undefined> {
     try {
       const started = await this.#start(watcher);
       const free = `${Math.floor(started.freeBytes / 1024)} KiB of heap free`;
@@ -79,7 +79,7 @@ class AppCommand {
     return startSerialApp(this.#port, this.#display);
   }
 
-  async #follow(started: StartedApp, watcher?: SourceWatcher): Promise<Ending | undefined> {
+  async #follow(started: StartedApp, watcher?: SourceWatcher): Promise<AppEnding | undefined> {
     const { timeout = Infinity } = this.#flags;
     const deadline = performance.now() + timeout * 1000;
     while (!watcher?.hasChanged) {

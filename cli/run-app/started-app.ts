@@ -1,5 +1,5 @@
 /** How a run of an app has ended. */
-export interface Ending {
+export interface AppEnding {
   /** For the process to exit with. */
   readonly status: number;
   /** Why, unless the app had nothing left to wait for. */
@@ -12,7 +12,7 @@ export interface StartedApp {
   readonly boardName: string;
   readonly freeBytes: number;
   /** Lets the app run for a moment. Resolves to its ending, if that has come. */
-  advance(): Promise<Ending | undefined>;
+  advance(): Promise<AppEnding | undefined>;
   /** Stops the app, and says where it is, as the end of a sentence. */
   describePlace(): Promise<string>;
   close(): Promise<void>;

@@ -5,7 +5,7 @@ import { Follow, StopSignal } from "../../tools/board/follow.js";
 import { readPicoImage } from "../../tools/formats/pico-image.js";
 import { PortClient } from "../platforms/pico/port-client.js";
 import { VirtualPico } from "../platforms/pico/virtual-pico.js";
-import { Wiring } from "../platforms/pico/wiring.js";
+import { PinWiring } from "../platforms/pico/wiring.js";
 
 export const MILLISECOND = 1e6;
 /** The app stops at its next statement. Only a built-in function can keep it from one for so long. */
@@ -15,7 +15,7 @@ const LONGEST_CALLBACK_NANOS = 1000 * MILLISECOND;
 /** Runs a debug image that was built to wait, on a virtual Pico, as a debugger would. */
 export class AppRunner {
   readonly pico: VirtualPico;
-  readonly wiring: Wiring;
+  readonly wiring: PinWiring;
   /** What was free of the heap at the app's first statement. */
   readonly freeBytes: number;
   /** The report of the exception that the app has not caught. */
@@ -30,7 +30,7 @@ export class AppRunner {
   /** Boots the image, and leaves the app at its first statement. */
   constructor(image: Uint8Array, onText: (text: string) => void, stopsAtEnd = false) {
     this.pico = new VirtualPico(readPicoImage(image, "the image"), "usb");
-    this.wiring = new Wiring(this.pico.chip.rp2040);
+    this.wiring = new PinWiring(this.pico.chip.rp2040);
     this.#client = new PortClient(this.pico);
     const decoder = new StringDecoder();
     this.#client.onOutput = (bytes) => onText(decoder.write(bytes));

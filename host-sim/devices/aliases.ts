@@ -3,7 +3,7 @@
 import type { Machine } from "../machine/machine.js";
 import type { AccessSize } from "../memory/memory.js";
 import type { Span } from "../memory/span.js";
-import type { Peripheral } from "./peripheral.js";
+import type { PlatformDevice } from "./peripheral.js";
 
 /** Reads and writes at an aligned address, either as the program or as a debugger. */
 interface Accessor {
@@ -35,7 +35,7 @@ function asDebugger({ memory }: Machine): Accessor {
   };
 }
 
-abstract class Alias implements Peripheral {
+abstract class Alias implements PlatformDevice {
   readonly state = {};
   readonly #machine: Machine;
   readonly #program: Accessor;

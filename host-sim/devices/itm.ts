@@ -1,7 +1,7 @@
 import type { Journal } from "../history/journal.js";
 import type { GuestConsole } from "../host/console.js";
 import { narrow } from "../memory/register-device.js";
-import type { DeviceContext, Peripheral } from "./peripheral.js";
+import type { DeviceContext, PlatformDevice } from "./peripheral.js";
 
 const enum Register {
   PortsEnd = 0x080,
@@ -14,7 +14,7 @@ const ENABLED = 1;
 const READY = 1;
 
 /** The instrumentation trace macrocell, as a debugger leaves it: on, with port 0 going to stdout. */
-export class Itm implements Peripheral {
+export class Itm implements PlatformDevice {
   state = { control: ENABLED, enabledPorts: 1, privilege: 0 };
   readonly #console: GuestConsole;
   readonly #journal: Journal;

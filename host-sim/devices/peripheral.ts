@@ -7,7 +7,7 @@ import type { BusDevice } from "../memory/memory.js";
  * A device that history can set back. All that changes is plain data in `state`, of which history
  * makes a shallow copy. So an array or an object in it is replaced, never changed.
  */
-export interface Peripheral extends BusDevice {
+export interface PlatformDevice extends BusDevice {
   readonly state: object;
 }
 

@@ -1,4 +1,4 @@
-import type { Region } from "../memory/backing.js";
+import type { BackedRegion } from "../memory/backing.js";
 import { Bus, BusError } from "../memory/bus.js";
 import { Memory } from "../memory/memory.js";
 import { Translator, type Tuning } from "../translator/translator.js";
@@ -24,7 +24,7 @@ const UNLIMITED_WORK = 2 ** 30;
 
 export interface MachineOptions {
   readonly cpu: CpuModel;
-  readonly regions: readonly Region[];
+  readonly regions: readonly BackedRegion[];
   readonly cores?: number;
   /** How many instructions a core runs before the next has its turn. */
   readonly quantum?: number;

@@ -21,12 +21,12 @@ const LARGEST_TOTAL = 1536 << 20;
 const LARGEST_FLAT = 1 << 30;
 
 /** A stretch of memory. The program can write only to RAM. */
-export interface Region extends Span {
+export interface BackedRegion extends Span {
   readonly kind: "ram" | "rom" | "flash";
 }
 
 /** A region, and where in the backing store it starts. */
-export interface PlacedRegion extends Region {
+export interface PlacedRegion extends BackedRegion {
   readonly offset: number;
 }
 
@@ -46,8 +46,8 @@ function reserve(size: number): WasmMemory {
 }
 
 /** Whether each region can lie at its own address, as a Cortex-M's flash and RAM can. */
-function canBeFlat(regions: readonly Region[]): boolean {
-  const fits = (region: Region): boolean =>
+function canBeFlat(regions: readonly BackedRegion[]): boolean {
+  const fits = (region: BackedRegion): boolean =>
     region.start % PAGE_SIZE === 0 &&
     region.size % PAGE_SIZE === 0 &&
     endOf(region) <= LARGEST_FLAT;
@@ -75,7 +75,7 @@ export class Backing {
   readonly frames: Int32Array;
   readonly isAllInFrames: boolean;
 
-  constructor(regions: readonly Region[]) {
+  constructor(regions: readonly BackedRegion[]) {
     if (regions.length === 0) throw new InputError("the machine has no memory; give it some RAM");
     const isFlat = canBeFlat(regions);
     let end = RESERVED_SIZE;

@@ -1,10 +1,10 @@
-import { Backing, PAGE_BITS, PAGE_SIZE, type Region } from "./backing.js";
+import { Backing, PAGE_BITS, PAGE_SIZE, type BackedRegion } from "./backing.js";
 import { Permissions } from "./permissions.js";
 import { checkSpan, contains, type Span } from "./span.js";
 import type { Watchpoint } from "./watchpoints.js";
 import { pageOffset, WriteGuard } from "./write-guard.js";
 
-export { PAGE_SIZE, type Region };
+export { PAGE_SIZE, type BackedRegion };
 
 export type AccessSize = 1 | 2 | 4;
 
@@ -46,13 +46,13 @@ export class Memory {
   /** By the low bits of the page's number. A program mostly goes to the same few devices. */
   readonly #recentDevices = Array<MappedDevice | undefined>(RECENT_DEVICES).fill(undefined);
 
-  constructor(readonly regions: readonly Region[]) {
+  constructor(readonly regions: readonly BackedRegion[]) {
     this.backing = new Backing(regions);
     this.guard = new WriteGuard(this.backing, this.watchpoints);
     this.permissions = new Permissions(this.backing);
   }
 
-  regionAt(address: number): Region | undefined {
+  regionAt(address: number): BackedRegion | undefined {
     return this.regions.find((region) => contains(region, address));
   }
 

@@ -2,7 +2,7 @@ import { InputError } from "../../hal/node/input-error.js";
 import { hex } from "../../tools/formats/hex.js";
 import type { Program } from "../../tools/formats/program.js";
 import type { Segment } from "../../tools/formats/segment.js";
-import type { Region } from "../memory/backing.js";
+import type { BackedRegion } from "../memory/backing.js";
 import { ADDRESS_SPACE, covers, endOf, type Span } from "../memory/span.js";
 
 /** A stretch of the machine's memory. The program can write only to RAM. */
@@ -74,7 +74,7 @@ export function checkFits(program: Program, regions: readonly Span[]): void {
 }
 
 /** The RAM after the program's data, or the largest region if it has none in RAM. */
-export function freeRam(program: Program | undefined, regions: readonly Region[]): Span {
+export function freeRam(program: Program | undefined, regions: readonly BackedRegion[]): Span {
   const ram = regions.filter((region) => region.kind === "ram").sort((a, b) => b.size - a.size);
   const used = spansOf(program?.segments).filter((span) => covers(ram, span));
   const last = used.reduce((highest, span) => Math.max(highest, endOf(span)), 0);

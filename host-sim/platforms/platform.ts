@@ -1,6 +1,6 @@
 import type { Program } from "../../tools/formats/program.js";
 import type { Segment } from "../../tools/formats/segment.js";
-import type { DeviceContext, Peripheral } from "../devices/peripheral.js";
+import type { DeviceContext, PlatformDevice } from "../devices/peripheral.js";
 import type { ExternalInterrupts } from "../devices/user-devices.js";
 import type { Input } from "../history/recordable.js";
 import type { CpuModel } from "../machine/core.js";
@@ -11,13 +11,13 @@ import type { MemoryRegion } from "./memory-map.js";
 export interface PlacedDevice extends Span {
   /** History keeps its state under this name. */
   readonly name: string;
-  readonly device: Peripheral;
+  readonly device: PlatformDevice;
 }
 
 export function place(
   name: string,
   start: number,
-  device: Peripheral,
+  device: PlatformDevice,
   size = 0x1000,
 ): PlacedDevice {
   return { name, start, size, device };

@@ -5,12 +5,12 @@ import { PERMISSION_GRANULE, PERMISSION_SELECTOR } from "../memory/permissions.j
 import type { Watchpoint } from "../memory/watchpoints.js";
 import { add, and, binary, type Expression, isZero, load, not, or } from "./expression.js";
 import { select, shiftLeft, shiftRight, subtract } from "./expression.js";
-import { type LiftedInstruction, Request } from "./lifted-instruction.js";
+import { type LiftedInstruction, HostRequest } from "./lifted-instruction.js";
 import { LOCATION, MAY_BE_MISALIGNED, SCRATCH_C } from "./variables.js";
 import { Op } from "./wasm.js";
 
 /** A place in the backing store, as a WebAssembly access takes it. */
-export interface Location {
+export interface BackingPlace {
   readonly base: Expression;
   readonly offset: number;
 }
@@ -32,14 +32,14 @@ export class Addressing {
     readonly watchedReads: readonly Watchpoint[],
   ) {}
 
-  locateRead(instruction: LiftedInstruction, address: Expression, length: number): Location {
+  locateRead(instruction: LiftedInstruction, address: Expression, length: number): BackingPlace {
     this.#exitIfWatched(instruction, address, length);
     const location = this.#locate(instruction, address, length, false);
     if (instruction.isProtected) instruction.exitIf(this.denies(location, length, Access.Read));
     return location;
   }
 
-  locateWrite(instruction: LiftedInstruction, address: Expression, length: number): Location {
+  locateWrite(instruction: LiftedInstruction, address: Expression, length: number): BackingPlace {
     const location = this.#locate(instruction, address, length, true);
     instruction.exitIf(this.#isClosed(location, Math.ceil(length / 4)));
     if (instruction.isProtected) instruction.exitIf(this.denies(location, length, Access.Write));
@@ -55,7 +55,7 @@ export class Addressing {
     address: Expression,
     size: number,
     stored?: Expression,
-  ): Location {
+  ): BackingPlace {
     const writes = stored !== undefined;
     if (!instruction.isIrregular) {
       return (writes ? this.locateWrite : this.locateRead).call(this, instruction, address, size);
@@ -74,12 +74,12 @@ export class Addressing {
       if (!instruction.isProtected) continue;
       isOdd = or(isOdd, this.denies(location, 1, writes ? Access.Write : Access.Read));
     }
-    instruction.assistIf(isOdd, LOCATION, size | (writes ? Request.Write : 0), address, stored);
+    instruction.assistIf(isOdd, LOCATION, size | (writes ? HostRequest.Write : 0), address, stored);
     return { base, offset: 0 };
   }
 
   /** Whether the MPU forbids an aligned access. */
-  denies({ base, offset }: Location, length: number, access: Access): Expression {
+  denies({ base, offset }: BackingPlace, length: number, access: Access): Expression {
     const table = this.backing.permissionsOffset + offset / PERMISSION_GRANULE;
     const deniedAt = (at: number): Expression =>
       load(Op.load8_u, shiftRight(add(base, at), GRANULE_BITS), table);
@@ -95,7 +95,7 @@ export class Addressing {
     }
   }
 
-  #isClosed({ base, offset }: Location, words: number): Expression {
+  #isClosed({ base, offset }: BackingPlace, words: number): Expression {
     const word = shiftRight(base, 2);
     const guard = this.backing.guardOffset + offset / 4;
     // V8 would turn a test for zero around, and put the exit in the way.
@@ -112,7 +112,7 @@ export class Addressing {
     address: Expression,
     length: number,
     writes: boolean,
-  ): Location {
+  ): BackingPlace {
     const alignment = Math.min(length, 4);
     const { regions, flatSize } = this.backing;
     if (typeof address === "number") {
@@ -175,7 +175,7 @@ function locateInFrame(
   address: Expression,
   length: number,
   alignment: number,
-): Location {
+): BackingPlace {
   if (length > alignment) {
     instruction.exitIf(isOutside(inFrame(address), FRAME_SIZE, length, alignment));
   } else if (alignment > 1) instruction.exitIf(and(address, alignment - 1));

@@ -1,7 +1,7 @@
 import { CARRY_FLAG, type Expression, type Operation, readsOf } from "./expression.js";
 import { carryFlag, type FlagOrigin, originAfter } from "./flags.js";
 import { ALL_VARIABLES, homeOf, PARAMETER_COUNT } from "./variables.js";
-import { type ByteWriter, Op } from "./wasm.js";
+import { type WasmWriter, Op } from "./wasm.js";
 
 /** What is known at a point in the code that is being written. */
 export interface WriterState {
@@ -23,7 +23,7 @@ export class CodeWriter {
   /** What names each open block, outermost first. */
   readonly #labels: unknown[] = [];
 
-  constructor(readonly out: ByteWriter) {}
+  constructor(readonly out: WasmWriter) {}
 
   open(op: number, label?: unknown): void {
     this.out.open(op);

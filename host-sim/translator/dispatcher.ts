@@ -12,14 +12,14 @@ import {
   RETURN_KEY,
   slotOf,
 } from "./variables.js";
-import { type ByteWriter, encodeModule, Op, Signature } from "./wasm.js";
+import { type WasmWriter, encodeModule, Op, Signature } from "./wasm.js";
 
 export const MAX_FUNCTIONS = 1 << 14;
 
 /** The dispatcher's extra parameter takes the place of the first local. */
 const KEY = 0;
 
-function writeDispatcher(out: ByteWriter): void {
+function writeDispatcher(out: WasmWriter): void {
   const code = new CodeWriter(out);
   code.known.cached = 1 << KEY;
   const key = variable(KEY);

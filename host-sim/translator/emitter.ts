@@ -9,7 +9,7 @@ import type { FlowNode } from "./flow-graph.js";
 import type { Statement } from "./lifted-instruction.js";
 import { ALL_VARIABLES, ASSISTED_BUDGET, BUDGET, DEPTH, EXIT_CONTEXT } from "./variables.js";
 import { EXIT_KEY, REGISTER_VARIABLES, RETURN_KEY, TARGET } from "./variables.js";
-import { type ByteWriter, Op } from "./wasm.js";
+import { type WasmWriter, Op } from "./wasm.js";
 
 // The functions that every module imports first.
 const DISPATCHER = 0;
@@ -24,7 +24,7 @@ export class Emitter {
   /** The index of the function for a key, if the module has or imports one. */
   readonly #functions: ReadonlyMap<number, number>;
 
-  constructor(out: ByteWriter, functions: ReadonlyMap<number, number>) {
+  constructor(out: WasmWriter, functions: ReadonlyMap<number, number>) {
     this.#functions = functions;
     this.#code = new CodeWriter(out);
   }

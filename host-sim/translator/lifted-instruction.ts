@@ -5,7 +5,7 @@ import { type Expression, readsOf, variable } from "./expression.js";
 import { TARGET } from "./variables.js";
 
 /** What the host is asked to do. An access to a device is its size, plus `Write` if it is one. */
-export const enum Request {
+export const enum HostRequest {
   Size = 7,
   Write = 8,
   /** What that is, the core knows from the instruction. */

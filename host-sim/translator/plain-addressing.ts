@@ -1,4 +1,4 @@
-import { Addressing, type Location } from "./addressing.js";
+import { Addressing, type BackingPlace } from "./addressing.js";
 import type { Expression } from "./expression.js";
 import type { LiftedInstruction } from "./lifted-instruction.js";
 
@@ -6,11 +6,11 @@ import type { LiftedInstruction } from "./lifted-instruction.js";
 export class PlainAddressing extends Addressing {
   override readonly isForAnalysis = true;
 
-  override locateRead(_instruction: LiftedInstruction, address: Expression): Location {
+  override locateRead(_instruction: LiftedInstruction, address: Expression): BackingPlace {
     return { base: address, offset: 0 };
   }
 
-  override locateWrite(_instruction: LiftedInstruction, address: Expression): Location {
+  override locateWrite(_instruction: LiftedInstruction, address: Expression): BackingPlace {
     return { base: address, offset: 0 };
   }
 }

@@ -103,7 +103,7 @@ const SIZE_BYTES = 4;
 export const Signature = { translated: 0, dispatcher: 1, assistant: 2 } as const;
 const PARAMETER_COUNTS = [PARAMETER_COUNT, PARAMETER_COUNT + 1, 5];
 
-export class ByteWriter {
+export class WasmWriter {
   #buffer = new Uint8Array(1 << 12);
   #length = 0;
 
@@ -180,7 +180,7 @@ export type Import =
 
 export interface Definition {
   readonly signature: number;
-  readonly writeBody: (out: ByteWriter) => void;
+  readonly writeBody: (out: WasmWriter) => void;
 }
 
 /** Encodes a module. Its imports, all from `env`, and its exports are named by their positions. */
@@ -188,7 +188,7 @@ export function encodeModule(
   imports: readonly Import[],
   functions: readonly Definition[],
 ): Uint8Array {
-  const out = new ByteWriter();
+  const out = new WasmWriter();
   const section = <Item>(
     id: number,
     items: readonly Item[],

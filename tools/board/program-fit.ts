@@ -3,7 +3,7 @@ import { InputError } from "../../hal/node/input-error.js";
 import type { Elf } from "../formats/elf.js";
 import { hex } from "../formats/hex.js";
 import type { Segment } from "../formats/segment.js";
-import type { AddressRange } from "./stub-client.js";
+import type { MappedRange } from "./stub-client.js";
 
 const VTOR = 0xe000_ed08;
 const HARD_FAULT_VECTOR = 12;
@@ -44,7 +44,7 @@ function* constantsStoredToVtor(segments: readonly Segment[]): Generator<number>
 export function checkProgramFits(
   { segments }: Elf,
   name: string,
-  writable: readonly AddressRange[],
+  writable: readonly MappedRange[],
 ): void {
   for (const { address, bytes } of segments) {
     const end = address + bytes.length;

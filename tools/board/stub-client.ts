@@ -5,7 +5,7 @@ import { CheckedPacket, UncheckedPacket } from "../../src/wire/packet.js";
 /** The board gave no answer, or a wrong one. */
 export class BoardError extends Error {}
 
-export interface AddressRange {
+export interface MappedRange {
   readonly start: number;
   readonly size: number;
 }
@@ -167,7 +167,7 @@ export class StubClient {
   }
 
   /** What the memory map lets gdb write to. */
-  async writableRanges(): Promise<AddressRange[]> {
+  async writableRanges(): Promise<MappedRange[]> {
     let xml = "";
     let reply;
     do {

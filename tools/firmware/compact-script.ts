@@ -4,7 +4,7 @@ import { type AnyNode, type ClassBody, parse, type PrivateIdentifier } from "aco
 import { fullAncestor } from "acorn-walk";
 import { transform, version as esbuildVersion } from "esbuild";
 import { cached } from "./cache.js";
-import { applyEdits, type Edit } from "./edits.js";
+import { applyEdits, type TextEdit } from "./edits.js";
 
 const PREFIX = "private$";
 const CONSTANT_NAME = /^[A-Z][A-Z\d_]+$/;
@@ -35,7 +35,7 @@ function declares(node: AnyNode, name: string): node is ClassBody {
  * time on each call, for every private name that it uses.
  */
 function lowerPrivateNames(script: string): string {
-  const edits: Edit[] = [];
+  const edits: TextEdit[] = [];
   fullAncestor(parse(script, { ecmaVersion: 2022 }), (node, _state, ancestors) => {
     const identifier = privateNameOf(node);
     if (!identifier) return;

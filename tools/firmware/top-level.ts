@@ -2,7 +2,7 @@
 
 import { type AnyNode, type BlockStatement, parse, type VariableDeclarator } from "acorn";
 import { ancestor, recursive } from "acorn-walk";
-import { applyEdits, type Edit } from "./edits.js";
+import { applyEdits, type TextEdit } from "./edits.js";
 
 /** As many as the stack has room for anyway. */
 const USUAL_NAMES = 256;
@@ -43,8 +43,11 @@ function isLiteral(node: AnyNode | null | undefined): boolean {
  * Puts the value of each top-level variable that is a literal, and never changes, where it is used.
  * esbuild has given every other variable of the bundle another name.
  */
-function inlineConstants(script: string, body: BlockStatement): { edits: Edit[]; count: number } {
-  const constants = new Map<string, { declarator: VariableDeclarator; edits: Edit[] }>();
+function inlineConstants(
+  script: string,
+  body: BlockStatement,
+): { edits: TextEdit[]; count: number } {
+  const constants = new Map<string, { declarator: VariableDeclarator; edits: TextEdit[] }>();
   for (const statement of body.body) {
     if (statement.type !== "VariableDeclaration" || statement.declarations.length > 1) continue;
     const [declarator] = statement.declarations;

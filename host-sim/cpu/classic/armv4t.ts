@@ -1,10 +1,10 @@
 // ARMv4T is ARMv5TE less these instructions.
 
-import type { Factors, Instruction, Part } from "../shared/operations.js";
+import type { Factors, Instruction, RegisterPart } from "../shared/operations.js";
 import { NONE } from "../shared/operations.js";
 import { type ClassicOperation, CORE_NUMBER, WAIT_FOR_INTERRUPT } from "./operations.js";
 
-const PART_LETTERS: Record<Part, string> = { word: "w", bottom: "b", top: "t" };
+const PART_LETTERS: Record<RegisterPart, string> = { word: "w", bottom: "b", top: "t" };
 const BXJ_MASK = 0x0ffffff0;
 const BXJ = 0x012fff20;
 

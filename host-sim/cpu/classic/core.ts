@@ -18,7 +18,7 @@ import { startsLongInstruction } from "./decode-thumb.js";
 import { holdsCode, isVectorAccess, takeAbort, takeInterrupt, VECTORS_END } from "./exceptions.js";
 import { LIFTERS } from "./lift.js";
 import type { ClassicOperation } from "./operations.js";
-import { ClassicProcessor, type HandledFault } from "./processor.js";
+import { ClassicProcessor, type ClassicHandledFault } from "./processor.js";
 import { FIQ_MASKED, IRQ_MASKED, Mode, THUMB_BIT } from "./psr.js";
 import { REGISTERS } from "./registers.js";
 import { writeBackAborted } from "./transfers.js";
@@ -36,7 +36,7 @@ const MODE_CHANGES = ["supervisorCall", "exceptionReturn", "irregularMultiple"];
 type Decoded = CachedInstruction<ClassicProcessor, ClassicOperation>;
 
 /** What sets an ARM7TDMI and an ARM926 apart. */
-export interface Variant {
+export interface ClassicVariant {
   readonly description: CpuDescription;
   readonly isArmv5: boolean;
   readonly arm: DecodeCache<ClassicProcessor, ClassicOperation>;
@@ -51,7 +51,7 @@ interface ClassicCoreState {
   readonly irq: boolean;
   readonly fiq: boolean;
   readonly asleepSince: number | null;
-  readonly handledFaults: readonly HandledFault[];
+  readonly handledFaults: readonly ClassicHandledFault[];
   readonly systemControl: Readonly<Record<string, number>>;
 }
 
@@ -60,10 +60,10 @@ export class ClassicCore extends ClassicProcessor implements Core {
   readonly description: CpuDescription;
   readonly liftingVersion = 0;
   readonly isVectorAccess = isVectorAccess;
-  readonly #arm: Variant["arm"];
-  readonly #thumb: Variant["thumb"];
+  readonly #arm: ClassicVariant["arm"];
+  readonly #thumb: ClassicVariant["thumb"];
 
-  constructor(context: CoreContext, { description, isArmv5, arm, thumb }: Variant) {
+  constructor(context: CoreContext, { description, isArmv5, arm, thumb }: ClassicVariant) {
     super(context, isArmv5);
     this.description = description;
     this.#arm = arm;

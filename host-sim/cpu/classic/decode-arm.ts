@@ -30,7 +30,8 @@ const COMPARISONS: Partial<Record<number, number>> = {
 /** The register whose number starts at a bit. */
 const registerAt = (opcode: number, bit: number): number => (opcode >> bit) & 15;
 const isLoad = (opcode: number): boolean => isSet(opcode, 20);
-const halfAt = (opcode: number, bit: number): op.Part => (isSet(opcode, bit) ? "top" : "bottom");
+const halfAt = (opcode: number, bit: number): op.RegisterPart =>
+  isSet(opcode, bit) ? "top" : "bottom";
 
 function shiftedRegister(opcode: number): op.Operand {
   const [rm, shift] = [registerAt(opcode, 0), bits(opcode, 6, 5)];
@@ -83,7 +84,11 @@ function multiplyLong(opcode: number): ClassicOperation {
   };
 }
 
-function multiplyHalves(opcode: number, rnPart: op.Part, accumulates: boolean): ClassicOperation {
+function multiplyHalves(
+  opcode: number,
+  rnPart: op.RegisterPart,
+  accumulates: boolean,
+): ClassicOperation {
   const [rd, rn, rm] = [16, 0, 8].map((bit) => registerAt(opcode, bit));
   if (rd === PC) return UNDEFINED;
   const ra = accumulates ? registerAt(opcode, 12) : NONE;

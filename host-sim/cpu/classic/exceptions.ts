@@ -4,7 +4,7 @@ import { type Fault, Halt } from "../../machine/fault.js";
 import type { BusError } from "../../memory/bus.js";
 import { ALWAYS } from "../../translator/flags.js";
 import { LR } from "../shared/operations.js";
-import type { Undefined } from "./operations.js";
+import type { ClassicUndefined } from "./operations.js";
 import type { ClassicProcessor } from "./processor.js";
 import { FIQ_MASKED, IRQ_MASKED, Mode, MODE_MASK, THUMB_BIT } from "./psr.js";
 import { FaultStatus } from "./system-control.js";
@@ -93,7 +93,7 @@ function describeOpcode({ bus, address, following, thumb }: ClassicProcessor): s
   return halves.map((at) => hex(bus.peekHalfword(at | 0), 4)).join(" ");
 }
 
-export function takeUndefined(core: ClassicProcessor, { onArm926 }: Undefined): void {
+export function takeUndefined(core: ClassicProcessor, { onArm926 }: ClassicUndefined): void {
   const advice = onArm926 ? `: the ARM7TDMI has no ${onArm926}; give --cpu arm926ej-s` : "";
   const cause = `undefined instruction ${describeOpcode(core)}${advice}`;
   raise(core, UNDEFINED_INSTRUCTION, { signal: "SIGILL", cause, pc: core.pc });

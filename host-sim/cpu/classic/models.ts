@@ -2,7 +2,7 @@ import type { Architecture } from "../../../src/arch/architecture.js";
 import type { CpuDescription, CpuModel } from "../../machine/core.js";
 import { DecodeCache } from "../shared/decode-cache.js";
 import { limitToArmv4t } from "./armv4t.js";
-import { ClassicCore, type Variant } from "./core.js";
+import { ClassicCore, type ClassicVariant } from "./core.js";
 import { decodeArm } from "./decode-arm.js";
 import { decodeThumb } from "./decode-thumb.js";
 import { VECTORS_END } from "./exceptions.js";
@@ -20,7 +20,7 @@ function defineModel(name: string, architecture: Architecture, isArmv5: boolean)
     breakpointInstructions: BREAKPOINT_INSTRUCTIONS.map((bytes) => Buffer.from(bytes, "hex")),
     vectorsEnd: VECTORS_END,
   };
-  const cacheOf = (decode: typeof decodeArm): Variant["arm"] =>
+  const cacheOf = (decode: typeof decodeArm): ClassicVariant["arm"] =>
     new DecodeCache(isArmv5 ? decode : limitToArmv4t(decode), EXECUTORS);
   const variant = { description, isArmv5, arm: cacheOf(decodeArm), thumb: cacheOf(decodeThumb) };
   return { ...description, createCore: (context) => new ClassicCore(context, variant) };

@@ -51,7 +51,7 @@ export interface SystemControlTransfer {
   readonly register: string;
 }
 
-export interface Undefined {
+export interface ClassicUndefined {
   readonly kind: "undefined";
   /** Its mnemonic, if an ARM926 would run it. */
   readonly onArm926?: string;
@@ -65,14 +65,14 @@ export type ClassicOperation =
   | ReadStatus
   | WriteStatus
   | SystemControlTransfer
-  | Undefined
+  | ClassicUndefined
   | { readonly kind: "supervisorCall" }
   | { readonly kind: "semihostingCall" }
   | { readonly kind: "breakpoint" }
   /** The second half of a Thumb BL alone, with no offset. Some compilers call through lr with it. */
   | { readonly kind: "callLinkRegister" };
 
-export const UNDEFINED: Undefined = { kind: "undefined" };
+export const UNDEFINED: ClassicUndefined = { kind: "undefined" };
 
 /** Later cores have their number here. Ours do too, so that a program can tell them apart. */
 export const CORE_NUMBER = "c0,c0,5";

@@ -18,7 +18,7 @@ const MODE_32_BIT = 0x10;
 const bankOf = (control: number): number => BANKS[control & 15];
 
 /** An abort or an undefined instruction, and the mode that its handler was entered in. */
-export interface HandledFault {
+export interface ClassicHandledFault {
   readonly fault: Fault;
   readonly mode: number;
 }
@@ -35,7 +35,7 @@ export class ClassicProcessor extends ArmProcessor {
   fiq = false;
   asleepSince: number | undefined;
   /** Those whose handlers have not returned, oldest first. The array is replaced, never changed. */
-  handledFaults: readonly HandledFault[] = [];
+  handledFaults: readonly ClassicHandledFault[] = [];
   /** The registers of the other modes, and every SPSR. */
   declare readonly banked: Int32Array;
   #bank = USER_BANK;

@@ -4,7 +4,7 @@ import { type Fault, Halt } from "../../machine/fault.js";
 import { BusError } from "../../memory/bus.js";
 import type { Addressing } from "../../translator/addressing.js";
 import { ALWAYS } from "../../translator/flags.js";
-import { type LiftedInstruction, Request } from "../../translator/lifted-instruction.js";
+import { type LiftedInstruction, HostRequest } from "../../translator/lifted-instruction.js";
 import { EXIT_CONTEXT, MAY_BE_MISALIGNED } from "../../translator/variables.js";
 import { conditionPasses } from "../shared/conditions.js";
 import type { CachedInstruction, DecodeCache } from "../shared/decode-cache.js";
@@ -24,7 +24,7 @@ import { type CortexState, restoreState, saveState, stateAtReset } from "./state
 import { Ccr, Cfsr } from "./system/control-block.js";
 import { isExecutableByDefault } from "./system/mpu.js";
 import { Exception, nameOfException } from "./system/nvic.js";
-import type { Integration, Variant } from "./variant.js";
+import type { Integration, CortexVariant } from "./variant.js";
 import { isDefaultHandler, vectorOf } from "./vectors.js";
 
 /** The core's interrupt lines are numbered as CMSIS numbers them: IRQ 0 is line 0. */
@@ -40,7 +40,7 @@ type Decoded = CachedInstruction<CortexProcessor, CortexOperation>;
 /** What all the cores of one model share. */
 export interface Design {
   readonly description: CpuDescription;
-  readonly variant: Variant;
+  readonly variant: CortexVariant;
   readonly integration: Integration;
   readonly decoded: DecodeCache<CortexProcessor, CortexOperation>;
 }
@@ -134,7 +134,7 @@ export class CortexCore extends CortexProcessor implements Core {
     address: number,
     value: number,
   ): number | undefined {
-    if (request !== Request.Compute) return super.assist(homes, key, request, address, value);
+    if (request !== HostRequest.Compute) return super.assist(homes, key, request, address, value);
     return computeFloat(this, this.#decodeAt(key & ~1, 0).operation as FloatComputation);
   }
 

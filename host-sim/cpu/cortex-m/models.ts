@@ -11,7 +11,7 @@ import type { CortexOperation } from "./operations.js";
 import type { CortexProcessor } from "./processor.js";
 import { describeArchitecture, DOUBLES, GENERAL_REGISTERS } from "./registers.js";
 import { SystemControlSpace } from "./system/control-space.js";
-import type { Integration, Variant } from "./variant.js";
+import type { Integration, CortexVariant } from "./variant.js";
 
 const DWT = 0xe0001000;
 const SYSTEM_CONTROL_SPACE = 0xe000e000;
@@ -38,7 +38,7 @@ function createCore(context: CoreContext, design: Design): CortexCore {
 }
 
 /** A Cortex-M core as one kind of chip has it. A machine can have only one. */
-export function cortexMModel(variant: Variant, integration: Integration): CpuModel {
+export function cortexMModel(variant: CortexVariant, integration: Integration): CpuModel {
   const description: CpuDescription = {
     name: variant.name,
     architecture: describeArchitecture(variant),

@@ -193,7 +193,7 @@ export interface ChangeMasks {
   readonly faultmask: boolean;
 }
 
-export interface Undefined {
+export interface CortexUndefined {
   readonly kind: "undefined";
   /** Why a program may have it all the same. */
   readonly advice?: string;
@@ -223,7 +223,7 @@ export type SystemOperation =
   | ReadSpecial
   | WriteSpecial
   | ChangeMasks
-  | Undefined
+  | CortexUndefined
   | { readonly kind: "clearExclusive" | "waitForInterrupt" | "waitForEvent" | "sendEvent" }
   | { readonly kind: "supervisorCall" | "semihostingCall" | "breakpoint" }
   /** For a coprocessor that the core lacks. */
@@ -232,5 +232,5 @@ export type SystemOperation =
 export type CortexOperation =
   op.SharedOperation | IntegerOperation | SystemOperation | FloatOperation;
 
-export const UNDEFINED: Undefined = { kind: "undefined" };
+export const UNDEFINED: CortexUndefined = { kind: "undefined" };
 export const NOP: op.Hint = { kind: "hint", name: "nop" };

@@ -15,13 +15,13 @@ import { Mpu } from "./system/mpu.js";
 import { BASE_PRIORITY, Exception, HARD_FAULT_PRIORITY, Nvic } from "./system/nvic.js";
 import { MemoryProtection } from "./system/protection.js";
 import { SysTick } from "./system/sys-tick.js";
-import type { Integration, Variant } from "./variant.js";
+import type { Integration, CortexVariant } from "./variant.js";
 
 export const THUMB_BIT = 1 << 24;
 export const IPSR_BITS = 0x1ff;
 
 /** A fault, and the exception whose handler has it. */
-export interface HandledFault {
+export interface CortexHandledFault {
   readonly fault: Fault;
   readonly exception: number;
 }
@@ -49,7 +49,7 @@ export class CortexProcessor extends ArmProcessor {
   /** Why it has locked up between two instructions. */
   lockup: Fault | undefined;
   /** Those whose handlers have not returned, oldest first. The array is replaced, never changed. */
-  handledFaults: readonly HandledFault[] = [];
+  handledFaults: readonly CortexHandledFault[] = [];
   // Once either has been true, translated code has to allow for it.
   hasUsedMpu = false;
   hasFlushedToZero = false;
@@ -58,7 +58,7 @@ export class CortexProcessor extends ArmProcessor {
 
   constructor(
     readonly context: CoreContext,
-    readonly variant: Variant,
+    readonly variant: CortexVariant,
     readonly integration: Integration,
   ) {
     super(context.bus, context.clock, true);

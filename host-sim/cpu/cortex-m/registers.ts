@@ -7,7 +7,7 @@ import { Special } from "./operations.js";
 import type { CortexProcessor } from "./processor.js";
 import { Slot } from "./slots.js";
 import { readSpecial, writeSpecial } from "./special-registers.js";
-import type { Variant } from "./variant.js";
+import type { CortexVariant } from "./variant.js";
 
 export const GENERAL_REGISTERS = cortexM().features[0].registers.map(({ name }) => name);
 
@@ -91,7 +91,7 @@ function describeSystem(name: string): Register {
   return { name, bits: 32, group: "system", type: name.endsWith("sp") ? "data_ptr" : "uint32" };
 }
 
-export function describeArchitecture({ isArmv7, hasDsp, hasFpu }: Variant): Architecture {
+export function describeArchitecture({ isArmv7, hasDsp, hasFpu }: CortexVariant): Architecture {
   const base = cortexM();
   const exists = (name: string): boolean => isArmv7 || !["basepri", "faultmask"].includes(name);
   const registers = Object.keys(SYSTEM_REGISTERS).filter(exists).map(describeSystem);

@@ -3,7 +3,12 @@
 import type { Boot } from "../../machine/core.js";
 import type { Fault } from "../../machine/fault.js";
 import { LR, PC, SP } from "../shared/operations.js";
-import { type CortexProcessor, type HandledFault, IPSR_BITS, THUMB_BIT } from "./processor.js";
+import {
+  type CortexProcessor,
+  type CortexHandledFault,
+  IPSR_BITS,
+  THUMB_BIT,
+} from "./processor.js";
 import { NO_EXCLUSIVE, Slot } from "./slots.js";
 import { type ControlBlock, controlBlockAtReset } from "./system/control-block.js";
 import { CPACR_FULL_ACCESS } from "./system/control-block.js";
@@ -32,7 +37,7 @@ export interface CortexState {
   readonly eventRegistered: boolean;
   readonly resetRequested: boolean;
   readonly lockup: Fault | null;
-  readonly handledFaults: readonly HandledFault[];
+  readonly handledFaults: readonly CortexHandledFault[];
   readonly vtorReadAt: number | null;
   readonly scb: ControlBlock;
   readonly nvic: NvicState;

@@ -1,5 +1,5 @@
 /** What sets one Cortex-M core apart from another. */
-export interface Variant {
+export interface CortexVariant {
   /** As `--cpu` takes it. */
   readonly name: string;
   /** As Arm writes it. */
@@ -23,7 +23,7 @@ export interface Integration {
   readonly semihosting: boolean;
 }
 
-export const CORTEX_M0: Variant = {
+export const CORTEX_M0: CortexVariant = {
   name: "cortex-m0",
   title: "Cortex-M0",
   cpuId: 0x410cc200,
@@ -33,7 +33,7 @@ export const CORTEX_M0: Variant = {
   hasProtection: false,
 };
 
-export const CORTEX_M0_PLUS: Variant = {
+export const CORTEX_M0_PLUS: CortexVariant = {
   ...CORTEX_M0,
   name: "cortex-m0plus",
   title: "Cortex-M0+",
@@ -41,7 +41,7 @@ export const CORTEX_M0_PLUS: Variant = {
   hasProtection: true,
 };
 
-export const CORTEX_M3: Variant = {
+export const CORTEX_M3: CortexVariant = {
   ...CORTEX_M0_PLUS,
   name: "cortex-m3",
   title: "Cortex-M3",
@@ -49,7 +49,7 @@ export const CORTEX_M3: Variant = {
   isArmv7: true,
 };
 
-export const CORTEX_M4: Variant = {
+export const CORTEX_M4: CortexVariant = {
   ...CORTEX_M3,
   name: "cortex-m4",
   title: "Cortex-M4",

@@ -74,7 +74,7 @@ export function multiply(core: ArmProcessor, { rd, rn, rm, ra, setsFlags }: op.M
   if (setsFlags) setSignAndZero(core, r[rd]);
 }
 
-function partOf(value: number, part: op.Part): number {
+function partOf(value: number, part: op.RegisterPart): number {
   if (part === "word") return value;
   return part === "top" ? value >> 16 : (value << 16) >> 16;
 }

@@ -38,7 +38,7 @@ export function setLong(instruction: Lifted, rdLo: number, rdHi: number, value: 
   instruction.set(rdHi, high);
 }
 
-export function partOf(value: Expression, part: op.Part): Expression {
+export function partOf(value: Expression, part: op.RegisterPart): Expression {
   if (part === "word") return value;
   return part === "top" ? shiftRightSigned(value, 16) : unary(Op.extend16_s, value);
 }

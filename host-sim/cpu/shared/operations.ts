@@ -80,13 +80,13 @@ export interface SaturatingAdd {
 }
 
 /** Which part of a register is multiplied. The halves are signed. */
-export type Part = "word" | "bottom" | "top";
+export type RegisterPart = "word" | "bottom" | "top";
 
 export interface Factors {
   readonly rn: number;
   readonly rm: number;
-  readonly rnPart: Part;
-  readonly rmPart: Part;
+  readonly rnPart: RegisterPart;
+  readonly rmPart: RegisterPart;
 }
 
 export interface Multiply {

@@ -4,7 +4,7 @@ import { Halt } from "../../machine/fault.js";
 import type { Bus } from "../../memory/bus.js";
 import type { AccessSize } from "../../memory/memory.js";
 import { loadFlags, storeFlags, canStoreFlags } from "../../translator/flags.js";
-import { Request } from "../../translator/lifted-instruction.js";
+import { HostRequest } from "../../translator/lifted-instruction.js";
 import { CORE_STATE, DEVICE_DATA } from "../../translator/variables.js";
 import { PC, SP } from "./operations.js";
 
@@ -94,10 +94,10 @@ export abstract class ArmProcessor {
     value: number,
   ): number | undefined {
     const { bus } = this;
-    const size = (request & Request.Size) as AccessSize;
+    const size = (request & HostRequest.Size) as AccessSize;
     if (address & (size - 1)) return undefined;
     this.address = key & ~1;
-    const answer = bus.tryDevice(address, size, (request & Request.Write) !== 0, value);
+    const answer = bus.tryDevice(address, size, (request & HostRequest.Write) !== 0, value);
     if (answer === undefined) return undefined;
     homes[DEVICE_DATA / 4] = answer;
     return DEVICE_DATA;

@@ -2,7 +2,7 @@ import type { CortexCore } from "../../cpu/cortex-m/core.js";
 import { cortexMModel } from "../../cpu/cortex-m/models.js";
 import { CORTEX_M0_PLUS } from "../../cpu/cortex-m/variant.js";
 import { Mirror } from "../../devices/aliases.js";
-import type { Peripheral } from "../../devices/peripheral.js";
+import type { PlatformDevice } from "../../devices/peripheral.js";
 import { type Alarm, INSTRUCTIONS_PER_SECOND } from "../../machine/clock.js";
 import type { CpuModel } from "../../machine/core.js";
 import type { Machine } from "../../machine/machine.js";
@@ -87,7 +87,7 @@ export class PicoBoard {
   }
 
   /** rp2040js keeps its state to itself, which is why a Pico cannot run backwards. */
-  #blockAt(start: number): Peripheral {
+  #blockAt(start: number): PlatformDevice {
     return {
       state: {},
       read: (offset, size) => this.chip.bus.read(start + offset, size),

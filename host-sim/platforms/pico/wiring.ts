@@ -16,7 +16,7 @@ const enum Slice { Control = 0x00, Divider = 0x04, Levels = 0x0c, Top = 0x10 }
 const enum Control { Enable = 1, PhaseCorrect = 2, InvertA = 4 }
 
 /** What is outside a chip's pins: things that drive them, and instruments that watch them. */
-export class Wiring {
+export class PinWiring {
   readonly #chip: RP2040;
   readonly #driven = new Map<number, boolean>();
 

@@ -2,7 +2,7 @@
 
 import { FIQ_LINE, IRQ_LINE } from "../../cpu/classic/core.js";
 import { ARM7TDMI, ARM926 } from "../../cpu/classic/models.js";
-import type { DeviceContext, InterruptLine, Peripheral } from "../../devices/peripheral.js";
+import type { DeviceContext, InterruptLine, PlatformDevice } from "../../devices/peripheral.js";
 import { Pl011 } from "../../devices/pl011.js";
 import { Pl031 } from "../../devices/pl031.js";
 import { Pl061 } from "../../devices/pl061.js";
@@ -26,7 +26,7 @@ const TIMERS_23 = 0x101e3000;
 const UART0 = 0x101f1000;
 
 /** Programs write to the SP810 to choose the timers' 1 MHz clock, which is the only one here. */
-const SYSTEM_CONTROLLER: Peripheral = { state: {}, read: () => 0, write() {} };
+const SYSTEM_CONTROLLER: PlatformDevice = { state: {}, read: () => 0, write() {} };
 
 function wire(machine: Machine, context: DeviceContext): Wiring {
   const { clock } = context;

@@ -28,7 +28,7 @@ export interface WalkedRule extends FrameRule {
 }
 
 /** The code to walk through. */
-export interface Code {
+export interface WalkedCode {
   lift(key: number, context: number): LiftedInstruction;
   peekWord(address: number): number;
   /** Whether an address can be an instruction of this function. */
@@ -79,12 +79,12 @@ export class CodeWalk {
   /** At a jump through a table, whose targets are not followed. */
   #atSwitch: State | undefined;
   #hasDynamicStack = false;
-  readonly #code: Code;
+  readonly #code: WalkedCode;
   readonly #branches: Path[] = [];
   /** These come last: if a call never returns, what follows it may have another frame. */
   readonly #returns: Path[] = [];
 
-  constructor(code: Code, entry: number) {
+  constructor(code: WalkedCode, entry: number) {
     this.#code = code;
     let path: Path | undefined = { key: entry, context: 0, state: AT_ENTRY };
     for (

@@ -37,7 +37,7 @@ export class Tracepoint {
   bytesCollected = 0;
 }
 
-export class Variable {
+export class TraceStateVariable {
   number = 0;
   readonly initial = new Int64();
   readonly value = new Int64();
@@ -62,7 +62,7 @@ export class Experiment {
   readonly #session: Session;
   readonly points: readonly Tracepoint[];
   pointCount = 0;
-  readonly variables: readonly Variable[];
+  readonly variables: readonly TraceStateVariable[];
   variableCount = 0;
   readonly expressions: ExpressionPool;
   readonly buffer: TraceBuffer;
@@ -73,7 +73,7 @@ export class Experiment {
   constructor(session: Session, target: TracepointTarget, options: TracepointOptions) {
     const length = options.capacity ?? 32;
     this.points = Array.from({ length }, () => new Tracepoint());
-    this.variables = Array.from({ length }, () => new Variable());
+    this.variables = Array.from({ length }, () => new TraceStateVariable());
     this.expressions = new ExpressionPool(options.bytecodeCapacity ?? 4096);
     this.#reader = new TargetReader(session);
     this.#target = target;
@@ -122,7 +122,7 @@ export class Experiment {
     }
   }
 
-  variable(number: number): Variable | undefined {
+  variable(number: number): TraceStateVariable | undefined {
     for (let index = 0; index < this.variableCount; index++) {
       if (this.variables[index].number === number) return this.variables[index];
     }

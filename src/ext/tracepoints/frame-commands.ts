@@ -4,7 +4,7 @@ import { MALFORMED, REFUSED } from "../../stub/failure.js";
 import type { Session } from "../../stub/session.js";
 import { putAddressAttribute, serveBuiltDocument } from "../document.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
-import { Block } from "./trace-buffer.js";
+import { BlockType } from "./trace-buffer.js";
 import type { TraceFrame } from "./trace-frame.js";
 
 const enum Search {
@@ -58,7 +58,7 @@ export function installFrameCommands(
     if (request.failed()) return MALFORMED;
     if (search === Search.ByNumber && wanted === NO_FRAME) return frame.select(-1, -1);
     for (let number = 0, block = 0; block < buffer.end; block = buffer.after(block)) {
-      if (buffer.kindAt(block) !== Block.Frame) continue;
+      if (buffer.kindAt(block) !== BlockType.Frame) continue;
       const point = frame.tracepointAt(block);
       if (matches(search, number, point)) {
         frame.select(number, block);
@@ -85,7 +85,7 @@ export function installFrameCommands(
     const number = request.number();
     if (request.failed()) return MALFORMED;
     const live = frame.number < 0 ? experiment.variable(number)?.value : undefined;
-    const collected = frame.number < 0 ? undefined : frame.find(Block.Variable, number);
+    const collected = frame.number < 0 ? undefined : frame.find(BlockType.Variable, number);
     if (live) reply.text("V").number(live.high, 8).number(live.low, 8);
     else if (collected)
       reply.text("V").number(collected.getWord(1), 8).number(collected.getWord(0), 8);
@@ -96,17 +96,17 @@ export function installFrameCommands(
     if (frame.number < 0) return REFUSED;
     xml.text("<traceframe-info>");
     for (
-      let at = buffer.next(frame.block, Block.Memory);
+      let at = buffer.next(frame.block, BlockType.Memory);
       at >= 0;
-      at = buffer.next(at, Block.Memory)
+      at = buffer.next(at, BlockType.Memory)
     ) {
       putAddressAttribute(xml.text("<memory"), "start", buffer.keyAt(at));
       xml.text(' length="').decimal(buffer.dataAt(at).length).text('"/>');
     }
     for (
-      let at = buffer.next(frame.block, Block.Variable);
+      let at = buffer.next(frame.block, BlockType.Variable);
       at >= 0;
-      at = buffer.next(at, Block.Variable)
+      at = buffer.next(at, BlockType.Variable)
     ) {
       xml.text('<tvar id="').decimal(buffer.keyAt(at).low).text('"/>');
     }

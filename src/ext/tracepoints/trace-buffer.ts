@@ -10,7 +10,7 @@ import type { TargetReader } from "../agent/target-reader.js";
  * The buffer is a run of blocks. Each has a kind, the length of its data and a 64-bit key, and a
  * `Frame` block starts each frame.
  */
-export const enum Block {
+export const enum BlockType {
   /** The key is the tracepoint's place in the table. */
   Frame,
   /** The key is the register's index. */
@@ -54,7 +54,7 @@ export class TraceBuffer {
     this.overflowed = false;
   }
 
-  kindAt(block: number): Block {
+  kindAt(block: number): BlockType {
     return this.bytes[block];
   }
 
@@ -75,10 +75,10 @@ export class TraceBuffer {
   }
 
   /** The next block of this kind after `block` and in the same frame, or -1. */
-  next(block: number, kind: Block): number {
+  next(block: number, kind: BlockType): number {
     for (
       let at = this.after(block);
-      at < this.end && this.kindAt(at) !== Block.Frame;
+      at < this.end && this.kindAt(at) !== BlockType.Frame;
       at = this.after(at)
     ) {
       if (this.kindAt(at) === kind) return at;
@@ -87,7 +87,7 @@ export class TraceBuffer {
   }
 
   addFrame(tracepoint: number): void {
-    if (this.#open(Block.Frame, tracepoint, 0, 0)) this.#close(0);
+    if (this.#open(BlockType.Frame, tracepoint, 0, 0)) this.#close(0);
   }
 
   addRegisters(): void {
@@ -95,7 +95,7 @@ export class TraceBuffer {
     const { target, thread } = this.#reader;
     for (
       let index = 0;
-      index < sizes.length && this.#open(Block.Register, index, 0, sizes[index]);
+      index < sizes.length && this.#open(BlockType.Register, index, 0, sizes[index]);
       index++
     ) {
       if (!(target.readRegister(index, this.#data, thread) instanceof Failure))
@@ -108,7 +108,7 @@ export class TraceBuffer {
     const address = this.#reader.addressOf(start);
     const room = Math.max(1, this.size - this.end - HEADER);
     const wanted = untilNul ? Math.min(length, room) : length;
-    if (!this.#open(Block.Memory, address.low, address.high, wanted)) return;
+    if (!this.#open(BlockType.Memory, address.low, address.high, wanted)) return;
     const from = this.#data.start;
     let count = this.#reader.readBytes(address, this.#data);
     if (untilNul) count = Math.min(count, find(this.bytes, from, from + count, 0, 0) - from + 1);
@@ -116,13 +116,13 @@ export class TraceBuffer {
   }
 
   addVariable(number: number, value: Int64): void {
-    if (!this.#open(Block.Variable, number, 0, 8)) return;
+    if (!this.#open(BlockType.Variable, number, 0, 8)) return;
     this.#data.setWord(value.low, 0);
     this.#data.setWord(value.high, 1);
     this.#close(8);
   }
 
-  #open(kind: Block, low: number, high: number, length: number): boolean {
+  #open(kind: BlockType, low: number, high: number, length: number): boolean {
     const block = this.end;
     this.overflowed ||= block + HEADER + length > this.size;
     if (this.overflowed) return false;

@@ -5,7 +5,7 @@ import { BAD_ADDRESS, Errno, Failure, UNAVAILABLE, type Outcome } from "../../st
 import type { Session } from "../../stub/session.js";
 import type { Target } from "../../stub/target.js";
 import type { Experiment, Tracepoint } from "./experiment.js";
-import { Block } from "./trace-buffer.js";
+import { BlockType } from "./trace-buffer.js";
 
 const READ_ONLY = /* @__PURE__ */ new Failure(Errno.EROFS, "A trace frame cannot be changed");
 const MAX_CONSTANT_RANGES = 16;
@@ -45,7 +45,7 @@ export class TraceFrame implements Target {
   }
 
   /** The data of the last block of this kind and key in the selected frame. */
-  find(kind: Block, key: number): ByteView | undefined {
+  find(kind: BlockType, key: number): ByteView | undefined {
     const buffer = this.#experiment.buffer;
     let found = -1;
     for (let at = buffer.next(this.block, kind); at >= 0; at = buffer.next(at, kind)) {
@@ -55,7 +55,7 @@ export class TraceFrame implements Target {
   }
 
   readRegister(index: number, value: ByteView): Outcome {
-    const collected = this.find(Block.Register, index);
+    const collected = this.find(BlockType.Register, index);
     if (collected) return void value.copyFrom(collected.bytes, collected.start);
     if (this.#session.layout.registers[index].role !== "pc") return UNAVAILABLE;
     putAddressValue(this.tracepointAt(this.block).address, value);
@@ -64,9 +64,9 @@ export class TraceFrame implements Target {
   readMemory(address: Address, into: ByteView, thread: number): number | Failure {
     const buffer = this.#experiment.buffer;
     for (
-      let at = buffer.next(this.block, Block.Memory);
+      let at = buffer.next(this.block, BlockType.Memory);
       at >= 0;
-      at = buffer.next(at, Block.Memory)
+      at = buffer.next(at, BlockType.Memory)
     ) {
       const offset = addressDistance(address, buffer.keyAt(at));
       const data = buffer.dataAt(at);

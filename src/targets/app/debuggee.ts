@@ -8,7 +8,7 @@ import { serveQXfer } from "../../stub/qxfer.js";
 import { runnerOf } from "../../stub/run/runner.js";
 import type { Target } from "../../stub/target.js";
 import { Reg } from "../native/chip.js";
-import type { Debuggee, DebuggeeParts } from "../native/debuggee.js";
+import type { ChipDebuggee, DebuggeeParts } from "../native/debuggee.js";
 import { AppAddress, type AppEngine, isAppAddress } from "./engine.js";
 import { AppThreads, Thread } from "./threads.js";
 
@@ -111,7 +111,7 @@ export function appDebuggee(
   engine: AppEngine,
   parts: DebuggeeParts,
   onRestart: () => void,
-): Debuggee & { readonly control: AppThreads } {
+): ChipDebuggee & { readonly control: AppThreads } {
   const threads = new AppThreads(engine, parts.program, parts.console, onRestart);
   return {
     run: threads.run,

@@ -20,7 +20,7 @@ export interface DebuggeeParts {
 }
 
 /** What gdb debugs on a chip: the native program, and perhaps more. */
-export interface Debuggee {
+export interface ChipDebuggee {
   readonly run: RunControl;
   readonly target: Target;
   readonly control: RangeSteppingTarget & {
@@ -33,10 +33,10 @@ export interface Debuggee {
   readonly extensions: readonly Extension[];
 }
 
-export function programAlone({ program, target }: DebuggeeParts): Debuggee {
+export function programAlone({ program, target }: DebuggeeParts): ChipDebuggee {
   const run = singleThread(program);
   program.stops = run;
-  const control: Debuggee["control"] = {
+  const control: ChipDebuggee["control"] = {
     setRange: (start, end) => program.setRange(start, end),
     interrupt: () => program.interrupt(),
     reset() {

@@ -15,7 +15,7 @@ import { probeCommands } from "../probe-commands.js";
 import { AddressSpace, isWritable } from "./address-space.js";
 import { type AppFacts, attachNotices } from "./attach-notices.js";
 import type { Chip } from "./chip.js";
-import { type Debuggee, type DebuggeeParts, programAlone } from "./debuggee.js";
+import { type ChipDebuggee, type DebuggeeParts, programAlone } from "./debuggee.js";
 import { Mode, NativeProgram } from "./program.js";
 import type { Region } from "./region.js";
 import { chipTarget } from "./target.js";
@@ -29,7 +29,7 @@ export interface ChipDebuggerOptions {
   regions: readonly Region[];
   app?: AppFacts;
   /** What gdb is to debug, if not the native program alone. */
-  debuggee?(parts: DebuggeeParts): Debuggee;
+  debuggee?(parts: DebuggeeParts): ChipDebuggee;
 }
 
 /** A stub whose target is the chip that it runs on. */

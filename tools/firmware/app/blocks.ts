@@ -1,26 +1,26 @@
 import type { Routine } from "./outline.js";
-import type { Slot } from "./variables.js";
+import type { PlacedVariable } from "./variables.js";
 
 /** A range of a routine's statements, by their indexes, and the variables that gdb lists there. */
-export interface Block {
+export interface LexicalBlock {
   readonly start: number;
   readonly end: number;
   /** Each has a value from the statement `ready` on. */
-  readonly variables: { readonly slot: Slot; readonly ready: number }[];
+  readonly variables: { readonly slot: PlacedVariable; readonly ready: number }[];
   /** The names that the next declaration brings. */
   readonly pending: string[];
-  readonly blocks: Block[];
+  readonly blocks: LexicalBlock[];
 }
 
 interface Span {
-  readonly slot: Slot;
+  readonly slot: PlacedVariable;
   readonly scopeStart: number;
   readonly start: number;
   readonly ready: number;
   readonly end: number;
 }
 
-function spanOf(routine: Routine, slot: Slot): Span {
+function spanOf(routine: Routine, slot: PlacedVariable): Span {
   const { statements } = routine;
   const whole = { scopeStart: 0, start: 0, ready: 0, end: Infinity };
   const own = slot.variable?.routine === routine ? slot.variable : whole;
@@ -34,19 +34,19 @@ function spanOf(routine: Routine, slot: Slot): Span {
  * A variable's block starts after its declaration. Up to there it is shown as not initialized, in a
  * block that ends: some IDEs list the variables again only when one of them goes out of scope.
  */
-export function blocksOf(routine: Routine, slots: readonly Slot[]): Block {
+export function blocksOf(routine: Routine, slots: readonly PlacedVariable[]): LexicalBlock {
   const spans = slots.map((slot) => spanOf(routine, slot)).filter(({ ready, end }) => ready < end);
   const parts = spans.flatMap((span) => {
     const { slot, ready, start, end, scopeStart } = span;
     const earlier = spans.filter((each) => each.end >= end && each.start < start);
     const from = Math.max(scopeStart, ...earlier.map((each) => each.start));
     return [
-      { start, end, add: (block: Block) => block.variables.push({ slot, ready }) },
-      { start: from, end: start, add: (block: Block) => block.pending.push(slot.name) },
+      { start, end, add: (block: LexicalBlock) => block.variables.push({ slot, ready }) },
+      { start: from, end: start, add: (block: LexicalBlock) => block.pending.push(slot.name) },
     ];
   });
 
-  const newBlock = (start: number, end: number): Block => ({
+  const newBlock = (start: number, end: number): LexicalBlock => ({
     start,
     end,
     variables: [],

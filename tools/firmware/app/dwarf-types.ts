@@ -2,7 +2,7 @@
 
 import { ByteWriter } from "../../formats/byte-writer.js";
 import { Attribute, Encoding, Op, Tag } from "../../formats/dwarf/constants.js";
-import { Entry } from "../../formats/dwarf/info-writer.js";
+import { EntryBuilder } from "../../formats/dwarf/info-writer.js";
 import { CONSTANTS, constantAddress, SHADOW_OFFSET, TAG_SIZE } from "./addresses.js";
 import type { Choice, Layout, Member } from "./layouts.js";
 
@@ -16,13 +16,13 @@ function atObject(offset: number): ByteWriter {
 }
 
 export class DwarfTypes {
-  readonly #unit: Entry;
-  readonly #entries = new Map<Layout, Entry>();
-  readonly #cells: Record<"number" | "boolean" | "constant" | "string" | "text", Entry>;
-  readonly #integers = new Map<number, Entry>();
-  readonly word: Entry;
+  readonly #unit: EntryBuilder;
+  readonly #entries = new Map<Layout, EntryBuilder>();
+  readonly #cells: Record<"number" | "boolean" | "constant" | "string" | "text", EntryBuilder>;
+  readonly #integers = new Map<number, EntryBuilder>();
+  readonly word: EntryBuilder;
 
-  constructor(unit: Entry) {
+  constructor(unit: EntryBuilder) {
     this.#unit = unit;
     this.word = this.#base("unsigned int", Encoding.Unsigned, 4);
     this.#integers.set(2, this.#base("short", Encoding.Signed, 2));
@@ -49,21 +49,21 @@ export class DwarfTypes {
     this.#named(Tag.Typedef, "actual").set(Attribute.Type, actual);
   }
 
-  get constant(): Entry {
+  get constant(): EntryBuilder {
     return this.#cells.constant;
   }
 
-  #named(tag: Tag, name: string): Entry {
+  #named(tag: Tag, name: string): EntryBuilder {
     return this.#unit.add(tag).set(Attribute.Name, name);
   }
 
-  #base(name: string, encoding: Encoding, size: number): Entry {
+  #base(name: string, encoding: Encoding, size: number): EntryBuilder {
     return this.#named(Tag.BaseType, name)
       .set(Attribute.Encoding, encoding)
       .set(Attribute.ByteSize, size);
   }
 
-  #enumeration(name: string, size: number, members: readonly [string, number][]): Entry {
+  #enumeration(name: string, size: number, members: readonly [string, number][]): EntryBuilder {
     const entry = this.#named(Tag.EnumerationType, name).set(Attribute.ByteSize, size);
     const constants = CONSTANTS.map((text, index): [string, number] => [
       index < 2 ? text : `<${text}>`,
@@ -76,7 +76,7 @@ export class DwarfTypes {
   }
 
   /** With a size that is an expression, gdb does not add the items of the struct's arrays to it. */
-  #struct(name: string, size: number, isFixed = false): Entry {
+  #struct(name: string, size: number, isFixed = false): EntryBuilder {
     const expression = new ByteWriter().u8(Op.Constu).uleb(size);
     return this.#named(Tag.StructureType, name).set(
       Attribute.ByteSize,
@@ -84,7 +84,7 @@ export class DwarfTypes {
     );
   }
 
-  #addMembers(parent: Entry, members: readonly Member[], offset: number): void {
+  #addMembers(parent: EntryBuilder, members: readonly Member[], offset: number): void {
     for (const { name, layout, isArtificial } of members) {
       if (layout.kind === "choice") this.#addChoice(parent, layout, offset);
       else {
@@ -96,7 +96,7 @@ export class DwarfTypes {
     }
   }
 
-  #addChoice(parent: Entry, { arms }: Choice, offset: number): void {
+  #addChoice(parent: EntryBuilder, { arms }: Choice, offset: number): void {
     const part = parent.add(Tag.VariantPart);
     const tag = part.add(Tag.Variant).set(Attribute.DiscrValue, NEVER).add(Tag.Member);
     tag
@@ -113,10 +113,10 @@ export class DwarfTypes {
     });
   }
 
-  of(layout: Layout): Entry {
+  of(layout: Layout): EntryBuilder {
     const known = this.#entries.get(layout);
     if (known) return known;
-    const remember = (entry: Entry): Entry => {
+    const remember = (entry: EntryBuilder): EntryBuilder => {
       this.#entries.set(layout, entry);
       return entry;
     };

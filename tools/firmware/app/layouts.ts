@@ -6,7 +6,7 @@ import { ANY, type Container, entryOf, type Field, type Primitive, type Shape } 
 
 /** Classes of values, as tables.h names them after `IS_`. */
 export type Classes = readonly string[] | "all";
-export type Source = Field["source"];
+export type FieldSource = Field["source"];
 
 export type Layout = { readonly size: number } & (
   | { kind: "number" | "integer" | "boolean" | "constant" | "string" | "text" }
@@ -34,7 +34,7 @@ export interface Parts {
 
 export interface Member {
   readonly name: string;
-  readonly source: Source;
+  readonly source: FieldSource;
   readonly layout: Layout;
   /** Printed by gdb, but not listed for an IDE. */
   readonly isArtificial?: boolean;

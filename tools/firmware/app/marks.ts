@@ -2,7 +2,7 @@
 // calls of unbound names, which esbuild neither drops nor renames. placement.ts replaces them.
 
 import ts from "typescript";
-import type { Module, Outline, Routine, Statement, Variable } from "./outline.js";
+import type { Module, Outline, Routine, AppStatement, AppVariable } from "./outline.js";
 import * as syntax from "./syntax.js";
 
 /** `__xs_at(STATEMENT)` is a place to stop. */
@@ -14,7 +14,7 @@ export const KEEP_MARK = "__xs_keep";
 
 const TOP_LEVEL = "<top level>";
 
-function nameMarks(variables: readonly Variable[]): string {
+function nameMarks(variables: readonly AppVariable[]): string {
   return variables.map(({ mark, name }) => `${NAME_MARK}(${mark}, ${name.text});`).join("");
 }
 
@@ -33,7 +33,7 @@ class Marker {
   /** The mark with which each `for` loop goes round. */
   readonly #turns = new Map<ts.Node | undefined, string>();
   #routine!: Routine;
-  #scope: Variable[] = [];
+  #scope: AppVariable[] = [];
   #tryDepth = 0;
 
   constructor(outline: Outline, module: Module, isLibrary: boolean) {
@@ -76,13 +76,13 @@ class Marker {
     // A `catch` counts as the app's only in a frame that has passed a mark.
     if (this.#isLibrary && !routine.parent && this.#tryDepth === 0) return "0";
     const mark = this.#outline.statements.length;
-    const statement: Statement = { mark, line: this.#lineAt(position), routine, isDebugger };
+    const statement: AppStatement = { mark, line: this.#lineAt(position), routine, isDebugger };
     this.#outline.statements.push(statement);
     routine.statements.push(statement);
     return `${STATEMENT_MARK}(${mark})`;
   }
 
-  #newVariable(name: ts.Identifier, routine?: Routine, isParameter = false): Variable {
+  #newVariable(name: ts.Identifier, routine?: Routine, isParameter = false): AppVariable {
     const start = routine?.statements.length ?? 0;
     const mark = this.#outline.variables.length;
     const variable = {
@@ -101,7 +101,7 @@ class Marker {
   }
 
   /** Declares names from the next statement on. Returns those whose name marks are still to be put. */
-  #declare(declaration: ts.VariableDeclaration | ts.ParameterDeclaration): Variable[] {
+  #declare(declaration: ts.VariableDeclaration | ts.ParameterDeclaration): AppVariable[] {
     const routine = this.#routine;
     const names = syntax.boundNames(declaration.name);
     const isParameter = ts.isParameter(declaration);
@@ -181,7 +181,7 @@ class Marker {
   }
 
   /** The body of an `if` or a loop, which gets braces so that it can hold marks. */
-  #body(node: ts.Statement, variables: Variable[] = [], last: () => string = () => ""): void {
+  #body(node: ts.Statement, variables: AppVariable[] = [], last: () => string = () => ""): void {
     this.#insert(node.pos, `{${nameMarks(variables)}`);
     this.#statements([node]);
     this.#insert(node.end, `;${last()}}`);
@@ -209,7 +209,7 @@ class Marker {
   }
 
   /** A loop's variables are listed from its first statement on, so that its line has one breakpoint. */
-  #loopVariables(initializer: ts.ForInitializer | undefined): Variable[] {
+  #loopVariables(initializer: ts.ForInitializer | undefined): AppVariable[] {
     if (!initializer || !ts.isVariableDeclarationList(initializer)) return [];
     const variables = initializer.declarations.flatMap((declaration) => this.#declare(declaration));
     for (const variable of variables) variable.start = Math.max(0, variable.start - 1);

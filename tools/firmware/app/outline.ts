@@ -10,7 +10,7 @@ export interface Module {
   /** Its top-level code comes first. */
   readonly routines: Routine[];
   /** Those that it declares at its top level, or imports. */
-  readonly variables: Variable[];
+  readonly variables: AppVariable[];
 }
 
 /** Code with frames of its own: a function of any kind, or a module's top level. */
@@ -23,12 +23,12 @@ export interface Routine {
   /** Whether it is a generator or async, and so can be entered at any statement. */
   readonly isResumable: boolean;
   /** In the order of their addresses. */
-  readonly statements: Statement[];
-  readonly variables: Variable[];
+  readonly statements: AppStatement[];
+  readonly variables: AppVariable[];
 }
 
 /** A place where the app can stop. */
-export interface Statement {
+export interface AppStatement {
   /** Its number in the marked source. */
   readonly mark: number;
   readonly line: number;
@@ -36,7 +36,7 @@ export interface Statement {
   readonly isDebugger: boolean;
 }
 
-export interface Variable {
+export interface AppVariable {
   /** Its number in the marked source. */
   readonly mark: number;
   readonly name: ts.Identifier;
@@ -54,6 +54,6 @@ export interface Variable {
 export interface Outline {
   readonly modules: Module[];
   /** These two are by `mark`. */
-  readonly statements: Statement[];
-  readonly variables: Variable[];
+  readonly statements: AppStatement[];
+  readonly variables: AppVariable[];
 }

@@ -3,7 +3,7 @@
 import { InputError } from "../../../hal/node/input-error.js";
 import { FIRST_STATEMENT, MARK_BASE, MAX_STATEMENTS, statementAddress } from "./addresses.js";
 import { KEEP_MARK, NAME_MARK, STATEMENT_MARK } from "./marks.js";
-import type { Module, Outline, Routine, Variable } from "./outline.js";
+import type { Module, Outline, Routine, AppVariable } from "./outline.js";
 
 const STATEMENT_MARKS = new RegExp(`\\b${STATEMENT_MARK}\\(([\\de]+)\\)`, "g");
 const NAME_MARKS = new RegExp(`\\b${NAME_MARK}\\(([\\de]+), (.*?)\\);$`, "gm");
@@ -16,7 +16,7 @@ export class Placement {
   readonly modules: readonly Module[];
   /** The number of each kept routine's prologue. Its statements have the numbers that follow. */
   readonly prologues = new Map<Routine, number>();
-  readonly names = new Map<Variable, string>();
+  readonly names = new Map<AppVariable, string>();
   readonly statementCount: number;
   /** The address of the app's first statement, if it has any. */
   readonly entry: number | undefined;
@@ -72,7 +72,7 @@ export class Placement {
   }
 
   /** The bundle as the board's compiler takes it. Of the modules' variables, it keeps these alive. */
-  finishBundle(bundle: string, globals: ReadonlySet<Variable>): string {
+  finishBundle(bundle: string, globals: ReadonlySet<AppVariable>): string {
     return bundle
       .replace(KEEP_MARKS, (index) => String(this.numberOf(this.#outline.modules[Number(index)])))
       .replace(STATEMENT_MARKS, (_, mark) => String(MARK_BASE + this.#numbers[Number(mark)]))

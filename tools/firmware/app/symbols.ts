@@ -2,15 +2,19 @@
 
 import { ByteWriter } from "../../formats/byte-writer.js";
 import { Attribute, FrameOp, Language, Op, Tag } from "../../formats/dwarf/constants.js";
-import { type AttributeValue, Entry, writeDebugInfo } from "../../formats/dwarf/info-writer.js";
+import {
+  type AttributeValue,
+  EntryBuilder,
+  writeDebugInfo,
+} from "../../formats/dwarf/info-writer.js";
 import * as sections from "../../formats/dwarf/section-writers.js";
 import { type ElfSymbol, writeElf } from "../../formats/elf-writer.js";
 import * as at from "./addresses.js";
-import { type Block, blocksOf } from "./blocks.js";
+import { type LexicalBlock, blocksOf } from "./blocks.js";
 import { DwarfTypes } from "./dwarf-types.js";
 import type { Module, Routine } from "./outline.js";
 import type { Placement } from "./placement.js";
-import type { AppVariables, Slot } from "./variables.js";
+import type { AppVariables, PlacedVariable } from "./variables.js";
 
 const SP = 13;
 const LR = 14;
@@ -24,15 +28,15 @@ const NOT_INITIALIZED = {
   expression: new ByteWriter().u8(Op.Breg0 + SP, 0, Op.Drop, Op.Addr).u32(at.UNINITIALIZED_ADDRESS),
 };
 
-function setRange(entry: Entry, start: number, end: number): Entry {
+function setRange(entry: EntryBuilder, start: number, end: number): EntryBuilder {
   return entry.set(Attribute.LowPc, { address: start }).set(Attribute.HighPc, { address: end });
 }
 
-function inFrame({ offset }: Slot): ByteWriter {
+function inFrame({ offset }: PlacedVariable): ByteWriter {
   return new ByteWriter().u8(Op.Breg0 + SP).sleb(offset);
 }
 
-function amongGlobals({ offset }: Slot): AttributeValue {
+function amongGlobals({ offset }: PlacedVariable): AttributeValue {
   return { expression: new ByteWriter().u8(Op.Addr).u32(at.GLOBALS_ADDRESS + offset) };
 }
 
@@ -40,13 +44,13 @@ class SymbolWriter {
   readonly #placement: Placement;
   readonly #variables: AppVariables;
   readonly #folder: string;
-  readonly #units: Entry[] = [];
+  readonly #units: EntryBuilder[] = [];
   readonly #types: DwarfTypes;
   readonly #symbols: ElfSymbol[] = [];
   readonly #lines = new ByteWriter();
   readonly #ranges = new ByteWriter();
   readonly #locations = new ByteWriter();
-  readonly #unwound: sections.AddressRange[] = [];
+  readonly #unwound: sections.CodeRange[] = [];
 
   constructor(placement: Placement, variables: AppVariables, folder: string) {
     this.#placement = placement;
@@ -55,8 +59,8 @@ class SymbolWriter {
     this.#types = new DwarfTypes(this.#addUnit(RUNTIME_NAME));
   }
 
-  #addUnit(name: string): Entry {
-    const unit = new Entry(Tag.CompileUnit)
+  #addUnit(name: string): EntryBuilder {
+    const unit = new EntryBuilder(Tag.CompileUnit)
       .set(Attribute.Name, name)
       .set(Attribute.CompDir, this.#folder);
     this.#units.push(unit.set(Attribute.Language, Language.CPlusPlus));
@@ -64,11 +68,16 @@ class SymbolWriter {
   }
 
   /** With a linkage name, gdb shows the name as it is, and not as a C++ signature. */
-  #addSubprogram(unit: Entry, name: string): Entry {
+  #addSubprogram(unit: EntryBuilder, name: string): EntryBuilder {
     return unit.add(Tag.Subprogram).set(Attribute.Name, name).set(Attribute.LinkageName, name);
   }
 
-  #addVariable(parent: Entry, slot: Slot, location: AttributeValue, isParameter = false): Entry {
+  #addVariable(
+    parent: EntryBuilder,
+    slot: PlacedVariable,
+    location: AttributeValue,
+    isParameter = false,
+  ): EntryBuilder {
     const entry = parent
       .add(isParameter ? Tag.FormalParameter : Tag.Variable)
       .set(Attribute.Name, slot.name);
@@ -80,7 +89,7 @@ class SymbolWriter {
     const { exception } = this.#variables;
     setRange(unit, at.CODE_ADDRESS, at.statementAddress(at.FIRST_STATEMENT));
     this.#addVariable(unit, exception, amongGlobals(exception)).set(Attribute.External, true);
-    const add = (name: string, statement: number): Entry => {
+    const add = (name: string, statement: number): EntryBuilder => {
       const address = at.statementAddress(statement);
       this.#symbols.push({ name, address, size: at.STATEMENT_SIZE });
       return setRange(this.#addSubprogram(unit, name), address, address + at.STATEMENT_SIZE);
@@ -110,10 +119,10 @@ class SymbolWriter {
     });
   }
 
-  #addLocals(subprogram: Entry, routine: Routine): void {
+  #addLocals(subprogram: EntryBuilder, routine: Routine): void {
     const { slots, globals, uncaptured } = this.#variables.frames.get(routine)!;
     const address = (index: number): number => this.#placement.addressIn(routine, index);
-    const addBlock = (entry: Entry, block: Block): void => {
+    const addBlock = (entry: EntryBuilder, block: LexicalBlock): void => {
       for (const { slot, ready } of block.variables) {
         const range = { start: address(ready), end: address(block.end) };
         const location =
@@ -149,7 +158,7 @@ class SymbolWriter {
    * `step` stops at the end of the prologue of the range that it enters. So where any statement can
    * be entered, each is a range, and two rows at its start say that its prologue is empty.
    */
-  #addRoutine(unit: Entry, routine: Routine): sections.LineRow[] {
+  #addRoutine(unit: EntryBuilder, routine: Routine): sections.LineStart[] {
     const { name, statements, isResumable } = routine;
     const address = (index: number): number => this.#placement.addressIn(routine, index);
     const [start, end] = [address(-1), address(statements.length)];

@@ -1,9 +1,9 @@
 // Writes the C that hal/cortex-m/debug/tables.h declares.
 
 import * as addresses from "./addresses.js";
-import type { Classes, Layout, Parts, Source } from "./layouts.js";
+import type { Classes, Layout, Parts, FieldSource } from "./layouts.js";
 import type { Placement } from "./placement.js";
-import type { AppVariables, Slot } from "./variables.js";
+import type { AppVariables, PlacedVariable } from "./variables.js";
 
 const CELL_CLASSES: Partial<Record<Layout["kind"], Classes>> = {
   number: ["NUMBER"],
@@ -22,7 +22,7 @@ function cClasses(classes: Classes = "all"): string {
   return classes === "all" ? "0xffff" : classes.map((name) => `IS_${name}`).join("|");
 }
 
-function cSource(source: Source): string {
+function cSource(source: FieldSource): string {
   if (typeof source === "object") return `${cString(source.property)}, FROM_PROPERTY`;
   return source === "key" ? "0, FROM_KEY" : "0, FROM_SELF";
 }
@@ -90,7 +90,7 @@ class TypeTable {
   }
 
   /** A record of variables. `source` gives the last two fields of each one's row. */
-  variables(slots: readonly Slot[], source: (slot: Slot) => string): string {
+  variables(slots: readonly PlacedVariable[], source: (slot: PlacedVariable) => string): string {
     return this.#add(() => {
       const rows = slots.map(
         (slot) =>

@@ -5,27 +5,27 @@ import { FRAME_SIZE } from "./addresses.js";
 import type { Analysis } from "./analysis.js";
 import { typesOfResult, typesOfVariable } from "./inference.js";
 import { type Layout, Layouts } from "./layouts.js";
-import type { Module, Routine, Variable } from "./outline.js";
+import type { Module, Routine, AppVariable } from "./outline.js";
 import type { Placement } from "./placement.js";
 import { ANY, anyAsUsed, type Shape, Shapes } from "./shapes.js";
 import { isFunctionWithBody } from "./syntax.js";
 
 /** A variable with its place in a frame, or among the globals. */
-export interface Slot {
+export interface PlacedVariable {
   readonly name: string;
   /** What the board looks it up by. */
   readonly bundledName: string;
   readonly layout: Layout;
   readonly offset: number;
   /** Absent for `this` and `$exception`. */
-  readonly variable?: Variable;
+  readonly variable?: AppVariable;
 }
 
 export interface FrameVariables {
   /** `this`, the routine's own variables, and those that it captures. */
-  readonly slots: readonly Slot[];
+  readonly slots: readonly PlacedVariable[];
   /** The module's variables that a field of `this` would hide from gdb. */
-  readonly globals: readonly Slot[];
+  readonly globals: readonly PlacedVariable[];
   /** Outer variables that the routine does not capture, and that gdb would mistake a module's for. */
   readonly uncaptured: readonly string[];
   readonly result?: Layout;
@@ -33,8 +33,8 @@ export interface FrameVariables {
 
 export interface AppVariables {
   readonly frames: ReadonlyMap<Routine, FrameVariables>;
-  readonly globals: ReadonlyMap<Module, readonly Slot[]>;
-  readonly exception: Slot;
+  readonly globals: ReadonlyMap<Module, readonly PlacedVariable[]>;
+  readonly exception: PlacedVariable;
 }
 
 /** The top of a frame is for its return address. */
@@ -51,7 +51,7 @@ function memberNames(layout: Layout): string[] {
   );
 }
 
-function exceptionSlot(layouts: Layouts): Slot {
+function exceptionSlot(layouts: Layouts): PlacedVariable {
   return { name: "$exception", bundledName: "", layout: layouts.of(ANY), offset: 0 };
 }
 
@@ -60,7 +60,7 @@ class Collector {
   readonly #placement: Placement;
   readonly #shapes: Shapes;
   readonly #layouts = new Layouts();
-  readonly #known = new Map<Variable, { layout: Layout; uses: ts.Node[] }>();
+  readonly #known = new Map<AppVariable, { layout: Layout; uses: ts.Node[] }>();
   #globalsSize = 0;
 
   constructor(analysis: Analysis, placement: Placement) {
@@ -82,7 +82,7 @@ class Collector {
     return { frames, globals, exception };
   }
 
-  #describe(variable: Variable): { layout: Layout; uses: ts.Node[] } {
+  #describe(variable: AppVariable): { layout: Layout; uses: ts.Node[] } {
     if (!this.#known.has(variable)) {
       const shape = this.#shapes.of(typesOfVariable(this.#analysis, variable.name));
       const uses = variable.routine || shape === ANY ? this.#analysis.usesOf(variable.name) : [];
@@ -94,7 +94,7 @@ class Collector {
     return this.#known.get(variable)!;
   }
 
-  #slotOf(variable: Variable, offset: number): Slot {
+  #slotOf(variable: AppVariable, offset: number): PlacedVariable {
     const bundledName = this.#placement.names.get(variable)!;
     return {
       name: variable.name.text,
@@ -105,8 +105,8 @@ class Collector {
     };
   }
 
-  #globalsOf(module: Module): Slot[] {
-    const isData = ({ name }: Variable): boolean => {
+  #globalsOf(module: Module): PlacedVariable[] {
+    const isData = ({ name }: AppVariable): boolean => {
       const type = this.#analysis.checker.getTypeAtLocation(name);
       const isImport = !ts.isVariableDeclaration(name.parent) && !ts.isBindingElement(name.parent);
       const isCode =
@@ -161,12 +161,12 @@ class Collector {
     return this.#layouts.ofResult(isResumable ? ANY : this.#shapes.of(types));
   }
 
-  #frameOf(routine: Routine, globals: readonly Slot[]): FrameVariables {
-    const outer: Variable[] = [];
+  #frameOf(routine: Routine, globals: readonly PlacedVariable[]): FrameVariables {
+    const outer: AppVariable[] = [];
     for (let each = routine.parent; each; each = each.parent) outer.push(...each.variables);
-    const isCaptured = (variable: Variable): boolean =>
+    const isCaptured = (variable: AppVariable): boolean =>
       this.#describe(variable).uses.some((use) => encloses(routine.node, use));
-    const isNamed = (variable: Variable): boolean => this.#placement.names.has(variable);
+    const isNamed = (variable: AppVariable): boolean => this.#placement.names.has(variable);
     const variables = [
       ...routine.variables.filter(isNamed),
       ...outer.filter(isNamed).filter(isCaptured),
@@ -176,7 +176,9 @@ class Collector {
     const layout =
       thisShape &&
       this.#layouts.of(thisShape.kind === "object" || thisShape.kind === "any" ? thisShape : ANY);
-    const slots: Slot[] = layout ? [{ name: "this", bundledName: "this", layout, offset: 0 }] : [];
+    const slots: PlacedVariable[] = layout
+      ? [{ name: "this", bundledName: "this", layout, offset: 0 }]
+      : [];
     let offset = layout?.size ?? 0;
     for (const variable of variables) {
       const slot = this.#slotOf(variable, offset);

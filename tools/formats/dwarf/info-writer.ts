@@ -7,15 +7,15 @@ export type AttributeValue =
   | number
   | boolean
   | undefined
-  | Entry
+  | EntryBuilder
   | { readonly address: number }
   | { readonly sectionOffset: number }
   | { readonly expression: ByteWriter };
 
 /** A debugging information entry. */
-export class Entry {
+export class EntryBuilder {
   readonly attributes = new Map<Attribute, AttributeValue>();
-  readonly children: Entry[] = [];
+  readonly children: EntryBuilder[] = [];
 
   constructor(readonly tag: Tag) {}
 
@@ -25,8 +25,8 @@ export class Entry {
   }
 
   /** Adds a child, and returns it. */
-  add(tag: Tag): Entry {
-    const child = new Entry(tag);
+  add(tag: Tag): EntryBuilder {
+    const child = new EntryBuilder(tag);
     this.children.push(child);
     return child;
   }
@@ -39,20 +39,23 @@ function formOf(value: AttributeValue): Form {
   if (typeof value === "string") return Form.String;
   if (typeof value === "number") return value < 0 ? Form.Sdata : Form.Udata;
   if (typeof value !== "object") return Form.FlagPresent;
-  if (value instanceof Entry) return Form.RefAddr;
+  if (value instanceof EntryBuilder) return Form.RefAddr;
   if ("address" in value) return Form.Addr;
   return "sectionOffset" in value ? Form.SecOffset : Form.Exprloc;
 }
 
 /** Writes compilation units in DWARF 4. An entry may refer to one in any of them. */
-export function writeDebugInfo(units: readonly Entry[]): { info: Uint8Array; abbrev: Uint8Array } {
+export function writeDebugInfo(units: readonly EntryBuilder[]): {
+  info: Uint8Array;
+  abbrev: Uint8Array;
+} {
   const info = new ByteWriter();
   const abbrev = new ByteWriter();
   const codes = new Map<string, number>();
-  const offsets = new Map<Entry, number>();
-  const references = new Map<number, Entry>();
+  const offsets = new Map<EntryBuilder, number>();
+  const references = new Map<number, EntryBuilder>();
 
-  function abbreviationOf({ tag, attributes, children }: Entry): number {
+  function abbreviationOf({ tag, attributes, children }: EntryBuilder): number {
     const pairs = [...attributes].flatMap(([attribute, value]) => [attribute, formOf(value)]);
     const fields = [tag, Number(children.length > 0), ...pairs, 0, 0];
     const key = fields.join();
@@ -68,7 +71,7 @@ export function writeDebugInfo(units: readonly Entry[]): { info: Uint8Array; abb
     else if (typeof value === "number" && value < 0) info.sleb(value);
     else if (typeof value === "number") info.uleb(value);
     else if (typeof value !== "object") return;
-    else if (value instanceof Entry) {
+    else if (value instanceof EntryBuilder) {
       references.set(info.length, value);
       info.u32(0);
     } else if ("address" in value) info.u32(value.address);
@@ -76,7 +79,7 @@ export function writeDebugInfo(units: readonly Entry[]): { info: Uint8Array; abb
     else info.uleb(value.expression.length).bytes(value.expression.finish());
   }
 
-  function writeEntry(entry: Entry): void {
+  function writeEntry(entry: EntryBuilder): void {
     offsets.set(entry, info.length);
     info.uleb(abbreviationOf(entry));
     entry.attributes.forEach(writeValue);

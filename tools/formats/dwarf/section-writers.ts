@@ -3,13 +3,13 @@
 import type { ByteWriter } from "../byte-writer.js";
 import { FrameOp, LineExtendedOp, LineOp } from "./constants.js";
 
-export interface AddressRange {
+export interface CodeRange {
   readonly start: number;
   readonly end: number;
 }
 
 /** The code from `address` up to the next row's is this line's. */
-export interface LineRow {
+export interface LineStart {
   readonly address: number;
   readonly line: number;
 }
@@ -24,7 +24,7 @@ const BASE_ADDRESS_SELECTION = 0xffff_ffff;
 export function addLineProgram(
   section: ByteWriter,
   file: string,
-  rows: readonly LineRow[],
+  rows: readonly LineStart[],
   end: number,
 ): number {
   const offset = section.length;
@@ -51,7 +51,7 @@ export function addLineProgram(
 }
 
 /** Adds a list to .debug_ranges. */
-export function addRangeList(section: ByteWriter, ranges: readonly AddressRange[]): number {
+export function addRangeList(section: ByteWriter, ranges: readonly CodeRange[]): number {
   const offset = section.length;
   section.u32(BASE_ADDRESS_SELECTION, 0);
   for (const { start, end } of ranges) section.u32(start, end);
@@ -62,7 +62,7 @@ export function addRangeList(section: ByteWriter, ranges: readonly AddressRange[
 /** Adds a list to .debug_loc, for a variable that has a location only in one range. */
 export function addLocationList(
   section: ByteWriter,
-  { start, end }: AddressRange,
+  { start, end }: CodeRange,
   expression: ByteWriter,
 ): number {
   const offset = section.length;
@@ -74,7 +74,7 @@ export function addLocationList(
 /** Adds entries to .debug_frame, by which all of these ranges unwind with the same instructions. */
 export function addFrameRule(
   section: ByteWriter,
-  ranges: readonly AddressRange[],
+  ranges: readonly CodeRange[],
   returnRegister: number,
   instructions: ByteWriter,
 ): void {

@@ -3,7 +3,7 @@
 import { signExtend } from "../../shared/alu.js";
 import { bits, branch, isSet } from "../../shared/decoding.js";
 import { type CortexOperation, NOP } from "../operations.js";
-import { RD, registerAt, RN, type Row, undefinedOpcode, withoutPc } from "./fields.js";
+import { RD, registerAt, RN, type EncodingRow, undefinedOpcode, withoutPc } from "./fields.js";
 
 const HINTS: Partial<Record<number, CortexOperation>> = {
   2: { kind: "waitForEvent" },
@@ -38,7 +38,7 @@ function writeSpecial(opcode: number): CortexOperation {
 }
 
 /** All that ARMv6-M has of 32-bit instructions. */
-export const ARMV6M_ROWS: readonly Row[] = [
+export const ARMV6M_ROWS: readonly EncodingRow[] = [
   ["1111 0... .... .... 11.1", longBranch],
   ["1111 0011 1000 .... 1000", withoutPc([RN], writeSpecial)],
   ["1111 0011 1110 1111 1000", withoutPc([RD], readSpecial)],
@@ -47,7 +47,7 @@ export const ARMV6M_ROWS: readonly Row[] = [
   ["1111 0011 1011 1111 1000 1111 0110", () => NOP],
 ];
 
-export const CONTROL_ROWS: readonly Row[] = [
+export const CONTROL_ROWS: readonly EncodingRow[] = [
   ["1111 0011 1010 1111 1000 0000", (opcode) => hint(bits(opcode, 7, 0))],
   ["1111 0011 1011 1111 1000 1111 0010", () => ({ kind: "clearExclusive" })],
   ["1111 0.11 1... .... 10.0", undefinedOpcode],

@@ -6,7 +6,7 @@ import { shiftedByField, shiftedByRegister } from "../../shared/decoding.js";
 import * as op from "../../shared/operations.js";
 import { NONE, PC } from "../../shared/operations.js";
 import { type CortexOperation, type Extend, UNDEFINED } from "../operations.js";
-import { optionalAt, RD, registerAt, RM, RN, type Row, withoutPc } from "./fields.js";
+import { optionalAt, RD, registerAt, RM, RN, type EncodingRow, withoutPc } from "./fields.js";
 
 /** By bits 24 to 21. */
 const OPERATORS: Partial<Record<number, number>> = {
@@ -161,7 +161,7 @@ function countLeadingZeros(opcode: number): CortexOperation {
 
 const ALL = [RD, RN, RM];
 
-export const DATA_ROWS: readonly Row[] = [
+export const DATA_ROWS: readonly EncodingRow[] = [
   ["1110 1010 1100 .... 0... .... ...0", withoutPc(ALL, pack)],
   [
     "1110 101. .... .... 0",

@@ -6,7 +6,7 @@ import { bits, patternTable } from "../../shared/decoding.js";
 import { type Instruction, NONE, type SharedOperation } from "../../shared/operations.js";
 import { decodeFloat } from "../fpu/decode.js";
 import { type CortexOperation, UNDEFINED } from "../operations.js";
-import type { Variant } from "../variant.js";
+import type { CortexVariant } from "../variant.js";
 import { ARMV6M_ROWS, CONTROL_ROWS } from "./control.js";
 import { DATA_ROWS } from "./data.js";
 import { MULTIPLY_ROWS } from "./multiplies.js";
@@ -41,7 +41,7 @@ function needsDsp(operation: CortexOperation): boolean {
   return DSP_KINDS.includes(operation.kind);
 }
 
-function lacking({ title }: Variant, what: string, cpu: string): CortexOperation {
+function lacking({ title }: CortexVariant, what: string, cpu: string): CortexOperation {
   return { kind: "undefined", advice: `the ${title} has no ${what}; give --cpu ${cpu}` };
 }
 
@@ -51,7 +51,7 @@ function inItBlock(operation: SharedOperation): SharedOperation {
   return hasResult ? { ...operation, setsFlags: false } : operation;
 }
 
-function decodeNarrow(marked: number, variant: Variant): CortexOperation {
+function decodeNarrow(marked: number, variant: CortexVariant): CortexOperation {
   const opcode = marked & ~IN_IT_BLOCK;
   const shared = decodeSharedThumb(opcode);
   if (shared) return marked & IN_IT_BLOCK ? inItBlock(shared) : shared;
@@ -62,14 +62,14 @@ function decodeNarrow(marked: number, variant: Variant): CortexOperation {
   return isThumb2 ? lacking(variant, "Thumb-2", "cortex-m3") : operation;
 }
 
-function decodeCoprocessor(opcode: number, variant: Variant): CortexOperation {
+function decodeCoprocessor(opcode: number, variant: CortexVariant): CortexOperation {
   const isForFpu = bits(opcode, 11, 9) === 0b101;
   if (!variant.isArmv7) return isForFpu ? lacking(variant, "FPU", "cortex-m4") : UNDEFINED;
   if (bits(opcode, 25, 24) === 0b11) return UNDEFINED;
   return isForFpu && variant.hasFpu ? decodeFloat(opcode) : { kind: "coprocessor", isForFpu };
 }
 
-function decodeWide(opcode: number, variant: Variant): CortexOperation {
+function decodeWide(opcode: number, variant: CortexVariant): CortexOperation {
   if ((opcode & COPROCESSOR_BITS) === COPROCESSOR_BITS) return decodeCoprocessor(opcode, variant);
   const operation = findWide(opcode)?.(opcode) ?? UNDEFINED;
   if (!variant.hasDsp && needsDsp(operation)) {
@@ -85,7 +85,7 @@ function conditionOf(opcode: number, isWide: boolean): number {
   return bits(opcode, 14, 14) === 0 && bits(opcode, 12, 12) === 0 ? bits(opcode, 25, 22) : ALWAYS;
 }
 
-export function decode(opcode: number, variant: Variant): Instruction<CortexOperation> {
+export function decode(opcode: number, variant: CortexVariant): Instruction<CortexOperation> {
   const isWide = opcode < 0;
   const operation = (isWide ? decodeWide : decodeNarrow)(opcode, variant);
   const condition = operation.kind === "branch" ? conditionOf(opcode, isWide) : ALWAYS;

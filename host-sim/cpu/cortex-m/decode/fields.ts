@@ -4,7 +4,7 @@ import { NONE, PC } from "../../shared/operations.js";
 import { type CortexOperation, UNDEFINED } from "../operations.js";
 
 export type Decoder = (opcode: number) => CortexOperation;
-export type Row = readonly [pattern: string, decoder: Decoder];
+export type EncodingRow = readonly [pattern: string, decoder: Decoder];
 
 /** The register whose number starts at a bit. */
 export const registerAt = (opcode: number, bit: number): number => (opcode >> bit) & 15;

@@ -1,12 +1,13 @@
 // The 32-bit multiplies and divides.
 
 import { isSet, multiply } from "../../shared/decoding.js";
-import type { Part } from "../../shared/operations.js";
+import type { RegisterPart } from "../../shared/operations.js";
 import { type Accumulation, type CortexOperation, UNDEFINED } from "../operations.js";
 import { type Decoder, optionalAt, RA, RD, registerAt, RM, RN } from "./fields.js";
-import { type Row, withoutPc } from "./fields.js";
+import { type EncodingRow, withoutPc } from "./fields.js";
 
-const halfAt = (opcode: number, bit: number): Part => (isSet(opcode, bit) ? "top" : "bottom");
+const halfAt = (opcode: number, bit: number): RegisterPart =>
+  isSet(opcode, bit) ? "top" : "bottom";
 
 /** In a long multiply, `ra` is the low word of the result and `rd` the high one. */
 function registersOf(opcode: number): Record<"rd" | "rn" | "rm" | "ra", number> {
@@ -76,7 +77,7 @@ function long(decode: Decoder): Decoder {
   );
 }
 
-export const MULTIPLY_ROWS: readonly Row[] = [
+export const MULTIPLY_ROWS: readonly EncodingRow[] = [
   ["1111 1011 0000 .... .... .... 0000", short(multiplyWords)],
   ["1111 1011 0000 .... .... .... 0001", accumulating(accumulation("multiplySubtract"))],
   ["1111 1011 0001 .... .... .... 00", short(multiplyHalves)],

@@ -6,7 +6,7 @@ import { LR, NONE, PC, SP } from "../../shared/operations.js";
 import type { CortexOperation } from "../operations.js";
 import { hint } from "./control.js";
 import { extend, reverse } from "./data.js";
-import { type Row, undefinedOpcode } from "./fields.js";
+import { type EncodingRow, undefinedOpcode } from "./fields.js";
 import { blockTransfer } from "./transfers.js";
 
 /** PUSH may add lr to its list, and POP the pc. */
@@ -35,7 +35,7 @@ function compareAndBranch(opcode: number): CortexOperation {
   return { kind: "compareAndBranch", rn: bits(opcode, 2, 0), offset, ifZero: !isSet(opcode, 11) };
 }
 
-export const NARROW_ROWS: readonly Row[] = [
+export const NARROW_ROWS: readonly EncodingRow[] = [
   ["0100 0111 .... .000", (opcode) => branchExchange(bits(opcode, 6, 3), isSet(opcode, 7))],
   ["1011 .10", pushOrPop],
   ["1011 0010", extendLow],

@@ -5,7 +5,16 @@ import { addressingMode, bits, type BlockMode, immediate, isSet } from "../../sh
 import { multipleTransfer, register, singleTransfer } from "../../shared/decoding.js";
 import { type AddressingMode, LSL, NONE, PC } from "../../shared/operations.js";
 import { type CortexOperation, NOP, UNDEFINED } from "../operations.js";
-import { RD, registerAt, RM, RN, type Row, RT, undefinedOpcode, withoutPc } from "./fields.js";
+import {
+  RD,
+  registerAt,
+  RM,
+  RN,
+  type EncodingRow,
+  RT,
+  undefinedOpcode,
+  withoutPc,
+} from "./fields.js";
 
 const isLoad = (opcode: number): boolean => isSet(opcode, 20);
 
@@ -83,7 +92,7 @@ function single(opcode: number): CortexOperation {
   return isUnprivileged ? { kind: "unprivileged", transfer } : transfer;
 }
 
-export const TRANSFER_ROWS: readonly Row[] = [
+export const TRANSFER_ROWS: readonly EncodingRow[] = [
   ["1110 1000 10", withoutPc([RN], multiple)],
   ["1110 1001 00", withoutPc([RN], multiple)],
   ["1110 1000 010", withoutPc([RN, RT], exclusive)],

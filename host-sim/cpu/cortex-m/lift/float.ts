@@ -6,7 +6,7 @@
 
 import { add, and, andThen, binary, type Expression } from "../../../translator/expression.js";
 import { isZero, load, or, select, subtract, unary, xor } from "../../../translator/expression.js";
-import { Request } from "../../../translator/lifted-instruction.js";
+import { HostRequest } from "../../../translator/lifted-instruction.js";
 import { SCRATCH_A, SCRATCH_B, SCRATCH_DOUBLE } from "../../../translator/variables.js";
 import { Op } from "../../../translator/wasm.js";
 import { liftFlagsWrite } from "../../shared/lift-arithmetic.js";
@@ -55,7 +55,7 @@ function mayBeFlushed(instruction: Lifted, registers: readonly number[]): Expres
 
 /** Stores the result in `SCRATCH_A`, unless `isOdd`. */
 function finish(instruction: Lifted, sd: number, result: Expression, isOdd: Expression): void {
-  if (instruction.isIrregular) instruction.assistIf(isOdd, SCRATCH_A, Request.Compute);
+  if (instruction.isIrregular) instruction.assistIf(isOdd, SCRATCH_A, HostRequest.Compute);
   else instruction.exitIf(isOdd);
   instruction.setSlot(Slot.S0 + sd, result);
 }

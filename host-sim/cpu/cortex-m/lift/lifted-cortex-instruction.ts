@@ -2,13 +2,13 @@ import { type Expression, load } from "../../../translator/expression.js";
 import { Op } from "../../../translator/wasm.js";
 import { LiftedArmInstruction } from "../../shared/lifted-arm-instruction.js";
 import { homeOfSlot } from "../slots.js";
-import type { Variant } from "../variant.js";
+import type { CortexVariant } from "../variant.js";
 
 export const slot = (index: number): Expression => load(Op.load, 0, homeOfSlot(index));
 
 export class LiftedCortexInstruction extends LiftedArmInstruction {
   /** Both are set before it is lifted. */
-  declare variant: Variant;
+  declare variant: CortexVariant;
   /** Whether FPSCR.FZ may be set, so that a denormal operand needs the interpreter. */
   mayFlushToZero = false;
 

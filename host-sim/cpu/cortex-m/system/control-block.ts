@@ -1,6 +1,6 @@
 // The registers of the system control block that only hold a value, and their bits.
 
-import type { Variant } from "../variant.js";
+import type { CortexVariant } from "../variant.js";
 
 export interface ControlBlock {
   vtor: number;
@@ -76,7 +76,7 @@ export const enum Fpccr {
   AutomaticSaving = 1 << 31,
 }
 
-export function controlBlockAtReset({ isArmv7, hasFpu }: Variant): ControlBlock {
+export function controlBlockAtReset({ isArmv7, hasFpu }: CortexVariant): ControlBlock {
   return {
     ...{ vtor: 0, scr: 0, ccr: Ccr.AlignStack | (isArmv7 ? 0 : Ccr.TrapUnaligned) },
     ...{ cfsr: 0, hfsr: 0, dfsr: 0, mmfar: 0, bfar: 0, cpacr: 0 },

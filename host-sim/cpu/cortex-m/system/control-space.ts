@@ -2,7 +2,7 @@ import { narrow } from "../../../memory/register-device.js";
 import type { AccessSize, BusDevice } from "../../../memory/memory.js";
 import { Fpscr } from "../fpu/format.js";
 import type { CortexProcessor } from "../processor.js";
-import type { Variant } from "../variant.js";
+import type { CortexVariant } from "../variant.js";
 import { type ControlBlock, CPACR_FULL_ACCESS, DEMCR_TRACE_ENABLED } from "./control-block.js";
 import * as registers from "./nvic-registers.js";
 import { Exception } from "./nvic.js";
@@ -34,7 +34,7 @@ const BANKS_END = Register.NvicBanks + registers.BANK_COUNT * registers.BANK_SIZ
 /** A register of `ControlBlock`: its name, its writable bits, and whether a 1 clears them. */
 type Field = readonly [keyof ControlBlock, number, "clears"?];
 
-function fieldsOf({ isArmv7, hasFpu, hasProtection }: Variant): ReadonlyMap<number, Field> {
+function fieldsOf({ isArmv7, hasFpu, hasProtection }: CortexVariant): ReadonlyMap<number, Field> {
   const fields = new Map<number, Field>([[0xd10, ["scr", 0x16]]]);
   fields.set(0xd14, ["ccr", isArmv7 ? 0x31b : 0]);
   if (hasProtection) fields.set(Register.Vtor, ["vtor", ~0x7f]);
