@@ -110,7 +110,7 @@ describe("xs-gdbstub run", () => {
     [["--ram", "0:1M", "--rom", "0x1000:4K"], /overlaps/],
     [["--flash", "0:1M:3000"], /whole blocks/],
     [["--cores", "17"], /17 cores; give 1 to 16/],
-    [["--cpu", "z80"], /no CPU z80; give arm7tdmi or arm926ej-s/],
+    [["--cpu", "z80"], /no CPU z80; give arm7tdmi, arm926ej-s, cortex-m0, .* or cortex-m4/],
     [["--timeout", "soon"], /--timeout.*seconds/],
     [["--root", "/nonexistent"], /\/nonexistent is not a folder/],
   ]) {

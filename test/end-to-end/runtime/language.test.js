@@ -1,6 +1,5 @@
 // The JavaScript that an app can expect, and the parts of AppBoard that follow its log.
 import assert from "node:assert/strict";
-import { format } from "node:util";
 import { openTcp } from "../../../hal/node/socket-line.ts";
 import { AppBoard } from "../../../host-sim/api/app-board.ts";
 import { SimulationError } from "../../../host-sim/api/driver.ts";
@@ -8,6 +7,7 @@ import { SAMPLES, tryTextCoding } from "../../fixtures/runtime/values.js";
 import { fixture } from "../../support/compile.js";
 import { BUILD_TIMEOUT } from "../../support/firmware-images.js";
 import { runGdb } from "../../support/gdb.js";
+import { runOrThrow } from "../../support/process.js";
 
 const boot = () => AppBoard.boot(fixture("runtime/language.ts"));
 
@@ -39,11 +39,19 @@ describe("an app's JavaScript", function () {
     assert.ok(firstRun[1] - firstRun[0] >= 29);
   });
 
-  it("prints values as Node does", () => {
-    SAMPLES.forEach((sample, index) => {
+  it("prints values as Node does", async () => {
+    // Another test's async hooks would show in the promises of this process.
+    const script = `import { format } from "node:util";
+      import { SAMPLES } from ${JSON.stringify(fixture("runtime/values.js"))};
+      console.log(JSON.stringify(SAMPLES.map((sample) => format(...sample()))));`;
+    const { stdout } = await runOrThrow(process.execPath, ["--input-type=module"], {
+      input: script,
+    });
+    const printedByNode = JSON.parse(stdout);
+    SAMPLES.forEach((_, index) => {
       // Node 22 dropped the brackets around a symbol that is a key.
       const plain = (text) => text.replace(/\[(Symbol\(s\))\]/, "$1");
-      assert.equal(plain(logOf("print", index, 0)), plain(format(...sample())));
+      assert.equal(plain(logOf("print", index, 0)), plain(printedByNode[index]));
     });
   });
 

@@ -238,7 +238,10 @@ describe("an app's peripherals", function () {
     board.monitor("reset");
     assert.equal(board.readPwm(12).hz, 0);
     make("Digital", watch);
-    assert.deepEqual(logOf(() => board.press(9)), ["again 0"]);
+    assert.deepEqual(
+      logOf(() => board.press(9)),
+      ["again 0"],
+    );
   });
 
   it("fails at an exception in an edge's callback", () => {

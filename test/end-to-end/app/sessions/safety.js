@@ -18,7 +18,9 @@ export function safetyTests(board) {
         "set var calls = 1",
         ...restart,
       ],
-      ...[`tbreak ${at("ready")}`, "continue", "print 'control.ts'::calls", "monitor heap"],
+      ...[`tbreak ${at("ready")}`, "continue", "print 'control.ts'::calls"],
+      // The count includes garbage, and a restart collects once the top-level code has ended.
+      ...["monitor start changes", "tbreak changes", "continue", "monitor heap"],
     ];
     const restarts = [["load"], ["monitor reset", FLUSH], ["tbreak maths.ts:1", "run"], ["load"]];
     const output = await runGdb(

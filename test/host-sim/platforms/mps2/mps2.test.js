@@ -150,7 +150,11 @@ describe("mps2", () => {
         const program = loadProgram(elf);
         const computer = new Computer({ program, history: 0, terminal: new CapturingTerminal() });
         computer.history.write(program.symbols.find("mistake").address, Uint8Array.of(mistake));
-        const ending = await runToEnd(computer, { maxInstructions: 1e10 });
+        const ending = await runToEnd(
+          computer,
+          { maxInstructions: 1e10 },
+          new AbortController().signal,
+        );
         assert.equal(ending.status, status);
         assert.match(ending.report, pattern);
       }
