@@ -63,7 +63,7 @@ async function bench(names: string[], { runs, cli, write }: Flags): Promise<void
 await program
   .name("npm run bench --")
   .addArgument(new Argument("[measures...]", "all by default").choices(Object.keys(MEASURES)))
-  .option("--runs <count>", "how many runs each median is of", parseRuns, 1)
+  .option("--runs <count>", "how many runs each median is of", parseRuns, 3)
   .option("--cli <file>", "the build to measure", join(ROOT, "dist/cli.js"))
   .option("--write", "put the table and the chart into docs/")
   .action(bench)
