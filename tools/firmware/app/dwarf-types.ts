@@ -113,6 +113,14 @@ export class DwarfTypes {
     });
   }
 
+  /**
+   * gdb takes `this` for a pointer, and looks in its target type for any name that it finds nowhere
+   * else. It crashes if there is no target type, and a typedef has one.
+   */
+  ofThis(layout: Layout): EntryBuilder {
+    return this.#named(Tag.Typedef, "typeof this").set(Attribute.Type, this.of(layout));
+  }
+
   of(layout: Layout): EntryBuilder {
     const known = this.#entries.get(layout);
     if (known) return known;

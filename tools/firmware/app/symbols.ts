@@ -81,7 +81,9 @@ class SymbolWriter {
     const entry = parent
       .add(isParameter ? Tag.FormalParameter : Tag.Variable)
       .set(Attribute.Name, slot.name);
-    return entry.set(Attribute.Type, this.#types.of(slot.layout)).set(Attribute.Location, location);
+    const type =
+      slot.name === "this" ? this.#types.ofThis(slot.layout) : this.#types.of(slot.layout);
+    return entry.set(Attribute.Type, type).set(Attribute.Location, location);
   }
 
   #addRuntime(): void {

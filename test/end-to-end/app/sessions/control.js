@@ -24,6 +24,15 @@ export function controlTests(board) {
     );
   });
 
+  it("takes a name in a method that is neither a variable nor a field of `this`", async () => {
+    const output = await board.debug(
+      "methods",
+      ...["tbreak Counter.add", "continue", failing("print absent", /No symbol "absent"/)],
+      ...[failing("print this.absent", /no member/), "print step"],
+    );
+    assert.match(output, /\$1 = 2\n/);
+  });
+
   it("prints with dprintf, and takes more breakpoints than a native program", async () => {
     const output = await board.debug(
       "recursion",
