@@ -51,7 +51,7 @@ export class AppDevices {
     if (select !== undefined) checkPin(select);
     return this.#spi[(clock >> 3) & 1].add(place, {
       transfer: (byte, index) =>
-        this.#guarded(() => synchronous("transfer", device.transfer(byte, index))),
+        this.#guarded(() => synchronous("transfer", device.transfer?.(byte, index))),
       deselect: (bytes) => this.#guarded(() => synchronous("deselect", device.deselect?.(bytes))),
     });
   }

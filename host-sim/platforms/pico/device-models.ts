@@ -35,7 +35,7 @@ export interface SpiPlace {
 /** A model of a device on an SPI bus. */
 export interface SpiDevice {
   /** Takes a byte, and gives the one that goes back meanwhile. `index` is 0 after each select. */
-  transfer(byte: number, index: number): number | void;
+  transfer?(byte: number, index: number): number | void;
   /** Takes all the bytes since the select, when that ends. */
   deselect?(bytes: Uint8Array): void;
 }

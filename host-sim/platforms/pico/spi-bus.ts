@@ -24,7 +24,7 @@ export class SpiBus {
       answer = 0;
       for (const { place, device, received } of this.#connections) {
         if (!this.#isSelected(place)) continue;
-        answer |= (device.transfer(byte, received.length) ?? 0) & 0xff;
+        answer |= (device.transfer?.(byte, received.length) ?? 0) & 0xff;
         received.push(byte);
       }
       alarm.schedule((BITS_PER_BYTE * 1e9) / (controller.clockFrequency || chip.clkPeri));

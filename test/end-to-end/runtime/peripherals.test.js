@@ -48,7 +48,7 @@ describe("an app's peripherals", function () {
   });
 
   it("reads inputs with their pulls", () => {
-    const up = make("Digital", { pin: 10, mode: PULL_UP });
+    const up = make("Digital", { pin: 10, mode: PULL_UP, onReadable: null });
     const down = make("Digital", { pin: 11, mode: PULL_DOWN, activeLow: true });
     assert.deepEqual([up("read"), down("read"), up("format")], [1, 1, "number"]);
     board.setPin(10, 0);
@@ -109,6 +109,8 @@ describe("an app's peripherals", function () {
       assert.ok(Math.abs(wave.hz / hz - 1) < 0.001, `${wave.hz} Hz for ${hz}`);
       assert.equal(wave.duty.toFixed(2), "0.25");
     }
+    last = make("PWM", { from: last.index, hz: 261.63 });
+    assert.deepEqual([last("hz"), Math.round(board.readPwm(12).hz)], [262, 262]);
     assert.match(pwm("write", 1), /closed/);
     last("close");
     assert.equal(board.readPwm(12).hz, 0);
@@ -142,6 +144,7 @@ describe("an app's peripherals", function () {
     unplug[0]();
     for (const call of [
       ["read", 1],
+      ["read", 0],
       ["write", [1]],
       ["write", []],
     ]) {
@@ -178,6 +181,17 @@ describe("an app's peripherals", function () {
     assert.deepEqual(messages, [[17, 0x9f, 0, 0]]);
     screen("flush", true);
     assert.deepEqual(messages[1], [20, ...long]);
+  });
+
+  it("sends as much as a bitLength says, to an SPI device that only listens", () => {
+    let received;
+    board.addSpiDevice({ clock: 10, select: 13 }, { deselect: (bytes) => (received = [...bytes]) });
+    const device = make("SPI", { clock: 10, out: 11, select: 13, hz: 1e6 });
+    attempt("writeBits", [device.index, 16]);
+    device("flush", true);
+    assert.deepEqual(received, [1, 2]);
+    assert.match(attempt("writeBits", [device.index, 9]), /moves whole bytes/);
+    assert.match(attempt("writeBits", [device.index, 32]), /from 0 to 24, not 32/);
   });
 
   it("says what is wrong with a pin or an option, and keeps nothing of a refused one", () => {

@@ -12,6 +12,7 @@ import { peripheralsOf } from "./trials.js";
 const FLASH = 0x10000000;
 const CYCLE_NANOS = 8;
 const SYSTEM_HZ = 125e6;
+const ABRT_TXDATA_NOACK = 1 << 3;
 
 describe("an app's peripherals on unmodified rp2040js", function () {
   this.timeout(BUILD_TIMEOUT);
@@ -79,8 +80,15 @@ describe("an app's peripherals on unmodified rp2040js", function () {
 
   it("reads the ADC", () => {
     chip.adc.channelValues = [1, 1234, 3, 4, 5];
-    assert.equal(make("Analog", { pin: 27 })("read"), 1234);
+    const input = make("Analog", { pin: 27 });
+    assert.equal(input("read"), 1234);
     assert.equal(chip.gpio[27].inputEnable, false);
+
+    let failures = 2;
+    chip.adc.onADCRead = () => chip.adc.completeADCRead(failures, failures-- > 0);
+    assert.equal(input("read"), 0);
+    failures = 100;
+    assert.match(input("read"), /fails at every conversion/);
   });
 
   it("makes pulses of the right width and period", () => {
@@ -108,7 +116,7 @@ describe("an app's peripherals on unmodified rp2040js", function () {
     i2c.onWriteByte = (byte) => record(byte, () => i2c.completeWrite(byte !== 0xee));
     i2c.onReadByte = (acks) => record(acks ? "ack" : "nack", () => i2c.completeRead(events.length));
     i2c.onStop = () => record("stop", () => i2c.completeStop());
-    assert.deepEqual(device("writeRead", [7, 8], 2, false), [7, 8]);
+    assert.deepEqual(device("writeRead", [7, 8], 2), [7, 8]);
     assert.deepEqual(events, [
       "start",
       "Write 72",
@@ -124,6 +132,11 @@ describe("an app's peripherals on unmodified rp2040js", function () {
     const [low, high] = [i2c.sclLowPeriod + 1, i2c.sclHighPeriod + i2c.spikelen + 7];
     assert.equal(SYSTEM_HZ / (low + high), 100_000);
     assert.ok(low * CYCLE_NANOS >= 4700 && high * CYCLE_NANOS >= 4000);
+
+    device("write", [1], false);
+    // The refusal of an open transfer's last byte may come late.
+    i2c.abort(ABRT_TXDATA_NOACK);
+    assert.match(device("read", 1), /refused a byte/);
 
     assert.match(device("write", [1, 0xee, 2]), /at 0x48 on pins 4 and 5 refused a byte/);
     assert.deepEqual(events.slice(-3), [1, 0xee, "stop"]);

@@ -14,7 +14,7 @@ interface DigitalOptions extends PeripheralOptions<"number"> {
   initialValue?: 0 | 1;
   /** `Digital.Rising`, `Digital.Falling` or their sum: when `onReadable` is called. */
   edge?: number;
-  onReadable?: (this: Digital) => void;
+  onReadable?: ((this: Digital) => void) | null;
 }
 
 /** As in digital.c. */
@@ -43,7 +43,7 @@ function deliverEdge(): void {
 
 /** The edges of the voltage that call `onReadable`. */
 function edgesToWatch({ mode, edge, activeLow, onReadable }: DigitalOptions): number {
-  if (onReadable === undefined) return 0;
+  if (onReadable === undefined || onReadable === null) return 0;
   if (typeof onReadable !== "function") throw new TypeError("onReadable must be a function");
   if (mode >= Mode.Output) throw new RangeError("An output cannot have onReadable");
   if (edge !== Edge.Rising && edge !== Edge.Falling && edge !== Edge.Both) {

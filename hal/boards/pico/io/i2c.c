@@ -96,7 +96,8 @@ static Outcome await_step(uint32_t port, uint32_t wanted) {
 
 static Outcome transfer(uint32_t port, bool reads, bool stops, Range bytes) {
   uint32_t first = ports[port].holds_bus ? CMD_RESTART : 0;
-  (void)IC(port, IC_CLR_INTR);
+  // An open transfer may have been aborted since its last byte, which the next must notice.
+  if (!ports[port].holds_bus) (void)IC(port, IC_CLR_INTR);
   ports[port].holds_bus = true;
   for (uint8_t *at = bytes.start; at < bytes.end; at++) {
     IC(port, IC_DATA_CMD) = (reads ? CMD_READ : *at) | (at == bytes.start ? first : 0) |
@@ -125,8 +126,7 @@ void xs_io_i2c_select(txMachine *the) {
 void xs_io_i2c_transfer(txMachine *the) {
   uint32_t port = integer_argument(the, 0);
   Range bytes = array_range(the, 3, 0, integer_argument(the, 4));
-  Outcome outcome = DONE;
-  if (bytes.start < bytes.end) outcome = transfer(port, integer_argument(the, 1), integer_argument(the, 2), bytes);
+  Outcome outcome = transfer(port, integer_argument(the, 1), integer_argument(the, 2), bytes);
   if (outcome != DONE) shut_down(port);
   return_integer(the, outcome);
 }

@@ -98,10 +98,7 @@ export default class I2C extends Peripheral<"buffer"> {
 
   /** Sends bytes. Without `stop`, the next transfer follows a repeated start. */
   write(buffer: ByteBuffer, stop: boolean = true): void {
-    const bytes = bytesOf(buffer);
-    // The controller cannot send an address alone, so a read finds out whether the device is there.
-    if (bytes.length === 0) this.#transfer(new Uint8Array(1), true, true);
-    else this.#transfer(bytes, false, stop);
+    this.#transfer(bytesOf(buffer), false, stop);
   }
 
   /** Reads this many bytes into a new buffer, or fills yours and returns the count. */
@@ -113,21 +110,24 @@ export default class I2C extends Peripheral<"buffer"> {
     return typeof wanted === "number" ? bytes.buffer : bytes.length;
   }
 
-  /** `write(buffer, stop)`, and then `read(wanted)`. */
+  /** Writes, and then reads after a repeated start. The Moddable SDK's `stop` ends the write instead. */
   writeRead(buffer: ByteBuffer, byteLength: number, stop?: boolean): ArrayBuffer;
   writeRead(buffer: ByteBuffer, into: ByteBuffer, stop?: boolean): number;
   writeRead(
     buffer: ByteBuffer,
     wanted: number | ByteBuffer,
-    stop = true,
+    stop = false,
   ): ArrayBufferLike | number {
     const bytes = bytesToFill(wanted);
-    this.write(buffer, stop);
+    // An empty write would take a byte from the device.
+    if (bytesOf(buffer).length > 0) this.write(buffer, stop);
     this.read(bytes);
     return typeof wanted === "number" ? bytes.buffer : bytes.length;
   }
 
   #transfer(bytes: Uint8Array, reads: boolean, stop: boolean): void {
+    // The controller cannot send an address alone, so a read finds out whether the device is there.
+    if (bytes.length === 0) return this.#transfer(new Uint8Array(1), true, true);
     this.checkOpen();
     select(this.#port, this.#address, this.#hz, this.#timeout);
     const outcome = transfer(this.#port, reads ? 1 : 0, stop ? 1 : 0, bytes, bytes.length);

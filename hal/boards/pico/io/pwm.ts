@@ -10,7 +10,7 @@ import {
 declare function native(name: string): never;
 
 type PWMOptions = PeripheralOptions<"number"> & {
-  /** 8 to 62,500,000. The default is 10,240. */
+  /** 8 to 62,500,000, rounded to a whole number. The default is 10,240. */
   hz?: number;
   /** The bits of a value, 1 to 16. The default is 10. */
   resolution?: number;
@@ -44,7 +44,8 @@ export default class PWM extends Peripheral<"number"> {
     from?.checkOpen();
     const pin = from ? from.#pin : options.pin!;
     if (!from) checkPinOption("pin", pin);
-    const hz = options.hz ?? from?.hz ?? Pwm.DefaultHz;
+    const wanted = options.hz ?? from?.hz ?? Pwm.DefaultHz;
+    const hz = typeof wanted === "number" ? Math.round(wanted) : wanted;
     const bits = options.resolution ?? from?.resolution ?? Pwm.DefaultBits;
     this.#pin = pin;
     this.#hz = wholeNumber("hz", hz, Pwm.LowestHz, Pwm.HighestHz);

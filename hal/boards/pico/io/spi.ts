@@ -60,6 +60,16 @@ function checkPart(name: string, pin: number, part: Part, port: number | undefin
   );
 }
 
+/** The bytes of a buffer, which ECMA-419 lets a `bitLength` property cut short. */
+function bytesToExchange(buffer: ByteBuffer): Uint8Array {
+  const bytes = bytesOf(buffer);
+  const { bitLength } = buffer as { bitLength?: unknown };
+  if (bitLength === undefined) return bytes;
+  const length = wholeNumber("bitLength", bitLength, 0, bytes.length * 8) / 8;
+  if (Number.isInteger(length)) return bytes.subarray(0, length);
+  throw new RangeError(`This SPI moves whole bytes, so bitLength cannot be ${bitLength}`);
+}
+
 /** One device on an SPI bus, which others with a `select` may share: `embedded:io/spi`. */
 export default class SPI extends Peripheral<"buffer"> {
   readonly #port: number;
@@ -107,21 +117,22 @@ export default class SPI extends Peripheral<"buffer"> {
 
   /** Sends bytes, and drops those that come back. */
   write(buffer: ByteBuffer): void {
-    this.#exchange(bytesOf(buffer), false);
+    this.#exchange(bytesToExchange(buffer), false);
   }
 
   /** Sends zeros, and puts what comes back in a new buffer or in yours. */
   read(byteLength: number): ArrayBuffer;
   read(buffer: ByteBuffer): number;
   read(wanted: number | ByteBuffer): ArrayBufferLike | number {
-    const bytes = bytesToFill(wanted);
+    const bytes = typeof wanted === "number" ? bytesToFill(wanted) : bytesToExchange(wanted);
     this.#exchange(bytes.fill(0), true);
     return typeof wanted === "number" ? bytes.buffer : bytes.length;
   }
 
-  /** Sends the buffer, and replaces its bytes with those that come back. */
-  transfer(buffer: ByteBuffer): void {
-    this.#exchange(bytesOf(buffer), true);
+  /** Sends the buffer, and replaces its bytes with those that come back. Returns it. */
+  transfer<Buffer extends ByteBuffer>(buffer: Buffer): Buffer {
+    this.#exchange(bytesToExchange(buffer), true);
+    return buffer;
   }
 
   /** Every transfer has ended by the time that it returns, so this is only for `deselect`. */
