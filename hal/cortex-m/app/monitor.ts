@@ -8,8 +8,8 @@ declare function native(name: string): never;
 
 type Answer = string | void;
 
-/** gdb can do nothing else until a command has answered. */
-const LONGEST_WAIT_MS = 10_000;
+/** gdb can do nothing else until a command has answered, and reports an error after 6 s. */
+const LONGEST_WAIT_MS = 5000;
 
 const awaitApp: () => number | undefined = /* @__PURE__ */ native("xs_runtime_await_app");
 

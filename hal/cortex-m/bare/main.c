@@ -223,6 +223,7 @@ void xs_runtime_is_below_app(txMachine *the) { return_boolean(the, runtime_is_se
 // part. Gives the events to deliver, or nothing if the command cannot wait any longer.
 void xs_runtime_await_app(txMachine *the) {
   was_interrupted = false;
+  serial_drop_nacks();
   if (is_below_app || serial_has_events()) return;
   turn_start = board_milliseconds();
   uint32_t events = app_events();

@@ -85,6 +85,12 @@ bool serial_has_events(void) {
   return is_ready() || line->hangups != seen_hangups;
 }
 
+void serial_drop_nacks(void) {
+  Ring *received = &line->received;
+  if (line->hangups != seen_hangups) return;
+  while (ring_count(received) > 0 && peek(received, 0) == '-') received->taken++;
+}
+
 uint32_t serial_events(uint32_t now) {
   uint32_t events = connection_events();
   if (line->overruns != seen_overruns) events |= EVENT_OVERRUN;

@@ -32,4 +32,7 @@ bool serial_has_events(void);
 // The milliseconds until serial_events is next due, if no interrupt comes.
 uint32_t serial_time_to_quiet(uint32_t now);
 
+// gdb sends a nack for every 2 s that it waits for a reply, even with acknowledgements off.
+void serial_drop_nacks(void);
+
 #endif

@@ -13,6 +13,7 @@ typedef enum {
   STOP_WATCHPOINT,
   STOP_INTERRUPT,
   STOP_EXCEPTION,
+  STOP_END, // The app has nothing left to wait for.
 } Stop;
 
 typedef enum { MODE_CONTINUE, MODE_STEP, MODE_STEP_RANGE } Mode;

@@ -53,6 +53,7 @@ void xs_app_release(txMachine *the) {
 
 void xs_app_resume(txMachine *the) {
   control_is_awaited = boolean_argument(the, 3);
+  follow_app_is_alone = boolean_argument(the, 4);
   control_resume(integer_argument(the, 0), integer_argument(the, 1), integer_argument(the, 2));
 }
 

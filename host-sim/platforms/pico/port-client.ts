@@ -4,7 +4,7 @@ import { explainLockup } from "./lockup.js";
 import type { VirtualPico } from "./virtual-pico.js";
 
 const CTRL_C = 3;
-/** An app's `monitor` command may wait for 10 s. */
+/** An app's `monitor` command may wait for 5 s. */
 const LONGEST_REQUEST_NANOS = 12e9;
 
 /** The least of a debugger, on a virtual Pico's USB port and in its time. */

@@ -15,6 +15,8 @@ export const enum AppStop {
   Watchpoint,
   Interrupt,
   Exception,
+  /** It has nothing left to wait for. */
+  End,
 }
 
 /** As `Mode` in control.h. */
@@ -36,8 +38,17 @@ export interface AppEngine {
   setWatchpoint(address: number, length: number, isSet: boolean): boolean;
   /** Forgets the debugger, with its breakpoints and watchpoints. */
   release(): void;
-  /** The app goes on once the stub has returned. `isAwaited` says whether a debugger waits. */
-  resume(mode: AppMode, rangeStart: number, rangeEnd: number, isAwaited: boolean): void;
+  /**
+   * The app goes on once the stub has returned. `isAwaited` says whether a debugger waits, and
+   * `isAlone` that there is no native program.
+   */
+  resume(
+    mode: AppMode,
+    rangeStart: number,
+    rangeEnd: number,
+    isAwaited: boolean,
+    isAlone: boolean,
+  ): void;
   requestStop(reason: AppStop): void;
   /** Starts the app again. It stops at its first statement if `stops`, or if it was built to wait. */
   restart(stops: boolean): void;

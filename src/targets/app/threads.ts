@@ -68,7 +68,13 @@ export class AppThreads implements MultiThreadTarget, StopListener {
     if (this.#appRuns) {
       const step = this.#rangeEnd === 0 ? AppMode.Step : AppMode.StepRange;
       const mode = this.#appAction === "step" ? step : AppMode.Continue;
-      this.#engine.resume(mode, this.#rangeStart, this.#rangeEnd, this.#console.flowing);
+      this.#engine.resume(
+        mode,
+        this.#rangeStart,
+        this.#rangeEnd,
+        this.#console.flowing,
+        !this.hasProgram,
+      );
     }
     this.#rangeEnd = 0;
     if (!this.hasProgram) return;
@@ -94,7 +100,11 @@ export class AppThreads implements MultiThreadTarget, StopListener {
     else if (reason === AppStop.Watchpoint) {
       this.run.hitWatchpoint("write", this.#address.set(this.#engine.watchAddress()), Thread.App);
     } else if (reason === AppStop.Exception) this.run.stopped(Signal.ABRT, Thread.App);
-    else this.run.stopped(reason === AppStop.Interrupt ? Signal.INT : Signal.TRAP, Thread.App);
+    else if (reason === AppStop.End) {
+      // As at the native program's end: after an exit, gdb could not show the app's variables.
+      this.#console.write("The app has nothing left to wait for.\n");
+      this.run.stopped(Signal.INT, Thread.App);
+    } else this.run.stopped(reason === AppStop.Interrupt ? Signal.INT : Signal.TRAP, Thread.App);
   }
 
   /** Starts the app again, and stops it at its first statement if `stops`. */

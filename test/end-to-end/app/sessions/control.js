@@ -158,6 +158,17 @@ export function controlTests(board) {
     assertInOrder(output, "$1 = 101", `${at("tick")}\n`, "$2 = 103");
   });
 
+  it("stops a step or `continue` at the app's end, and waits there for an async command", async () => {
+    const output = await board.debug(
+      "recursion",
+      ...[...runTo("recursion-log"), "next", "next", "continue", "print limits.high"],
+      // gdb sends a nack each time that this runs out.
+      ...["set remotetimeout 1", "monitor later 1300"],
+    );
+    const end = /The app has nothing left to wait for\.\n\n.* SIGINT.*\n<event loop> \(\)/;
+    assertInOrder(output, end, end, "$1 = 9\nafter 1300\n");
+  });
+
   it("fires a watchpoint on a local, a module's variable, a string, an item and a field", async () => {
     const output = await board.debug(
       "changes",
