@@ -3,7 +3,6 @@
 import { writeFile } from "node:fs/promises";
 import { basename, extname, join, resolve } from "node:path";
 import { fileError } from "../hal/node/file-error.js";
-import { InputError } from "../hal/node/input-error.js";
 import type { Line } from "../hal/node/line.js";
 import { packageRoot } from "../hal/node/package-root.js";
 import { DEFAULT_BAUD, usableDevice } from "../hal/node/serial-line.js";
@@ -11,15 +10,13 @@ import { openTcp } from "../hal/node/socket-line.js";
 import { BoardFailure } from "../host-sim/platforms/board-failure.js";
 import { servePico } from "../host-sim/platforms/pico/serve-pico.js";
 import { VirtualPico } from "../host-sim/platforms/pico/virtual-pico.js";
-import { AppAddress } from "../src/targets/app/engine.js";
-import { BoardError, StubClient } from "../tools/board/stub-client.js";
 import { withScratchFolder } from "../tools/firmware/cache.js";
 import { buildFirmware, type Firmware } from "../tools/firmware/firmware.js";
-import { flashPico } from "../tools/flashing/flash.js";
 import { readPicoImage } from "../tools/formats/pico-image.js";
 import type { AppFlags } from "./app-flags.js";
 import { hasPython, runGdb } from "./gdb-process.js";
 import { announce, type LineFlags, openLine } from "./line-flags.js";
+import { prepareBoard } from "./prepare-board.js";
 
 export interface DebugAppFlags extends AppFlags {
   readonly serial?: string;
@@ -81,46 +78,6 @@ async function debugVirtual(
   if ((await Promise.race([ready, served])) === false) return 1;
   const status = await gdb([`target extended-remote ${line.address}`]).finally(() => line.close());
   return (await served) ? status : 1;
-}
-
-/** Restarts the board's app if it is this very build, which spares flashing it. */
-async function restartIfSame(
-  device: string,
-  flags: DebugAppFlags,
-  firmware: Firmware,
-): Promise<boolean> {
-  const client = new StubClient(device, flags.baud ?? DEFAULT_BAUD);
-  await client.open();
-  try {
-    await client.attach();
-    const buildId = (await client.readMemory(AppAddress.BuildId, 4)).readUInt32LE();
-    const hasRam =
-      !flags.programRam ||
-      (await client.writableRanges()).some(({ size }) => size === flags.programRam);
-    if (buildId !== firmware.app!.buildId || !hasRam) return false;
-    await client.monitor("reset");
-    return true;
-  } catch (error) {
-    if (error instanceof BoardError) return false;
-    throw error;
-  } finally {
-    await client.close();
-  }
-}
-
-/** Resolves to the port of the real Pico, once that holds the image. */
-export async function prepareBoard(
-  device: string,
-  flags: DebugAppFlags,
-  firmware: Firmware,
-): Promise<string> {
-  if (await restartIfSame(device, flags, firmware)) return device;
-  const image = { bytes: firmware.image, name: "the debug image" };
-  const port = await flashPico(image, { serial: device, onProgress: console.error });
-  if (port !== undefined) return port;
-  throw new InputError(
-    "the Pico has the image, but its port has not come back. Run this again once it has.",
-  );
 }
 
 /** Builds the app, starts it on a real or virtual Pico, and runs gdb. Resolves to gdb's status. */

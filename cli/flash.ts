@@ -15,5 +15,7 @@ export const flashCommand = defineCommand(
   .option("--serial <device>", "the running board to restart (default: the only one)")
   .option("--drive <dir>", "the Pico's drive (default: search for it)")
   .action(async (path: string | undefined, flags: { serial?: string; drive?: string }) => {
-    await flashPico(await imageFor("pico", path), { ...flags, onProgress: console.error });
+    const image = await imageFor("pico", path);
+    const port = await flashPico(image, { ...flags, onProgress: console.error });
+    if (port) console.error(`The Pico is ready. In gdb: target remote ${port}`);
   });

@@ -73,7 +73,7 @@ class AppCommand {
       return startVirtualApp(firmware, this.#display, fast);
     }
     const firmware = await building;
-    const { prepareBoard } = await import("../debug-app.js");
+    const { prepareBoard } = await import("../prepare-board.js");
     const { startSerialApp } = await import("./serial-app.js");
     this.#port = await prepareBoard(this.#port, { programRam }, firmware);
     return startSerialApp(this.#port, this.#display);

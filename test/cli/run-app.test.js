@@ -96,7 +96,7 @@ describe("xs-gdbstub run APP", function () {
     const refusals = [
       [["app.ts"], /app.ts:1:8: There is no "embedded:io\/serial": .*io\/analog, digital/],
       [["absent.ts", "--watch"], /absent.ts/],
-      [["app.ts", "--cores", "2"], /--cores is for the simulator/],
+      [["app.ts", "--record", "a.xsrec"], /--record is for the simulator/],
       [["hello.elf", "--watch"], /--watch is for a .ts or .js app/],
       [["app.ts", "--fast", "--serial", "app.ts"], /a real board cannot skip time/],
     ];

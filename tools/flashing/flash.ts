@@ -114,10 +114,6 @@ export async function flashPico(
       (each) => hasOurFirmware(each) !== "no" && !others.includes(each.path),
     ),
   );
-  onProgress(
-    port
-      ? `The Pico is ready. In gdb: target remote ${port.path}`
-      : "Its serial port has not appeared. See 'xs-gdbstub ports'.",
-  );
+  if (!port) onProgress("Its serial port has not appeared. See 'xs-gdbstub ports'.");
   return port?.path;
 }
