@@ -19,8 +19,10 @@ static void report(void *console, txString path, txInteger line, txString format
 
 static txScript *parse(void) {
   static txParser parser;
+  // The parser wants a machine only to number the tagged templates.
+  static txMachine machine;
   txParserJump jump;
-  fxInitializeParser(&parser, NULL, PARSER_BUFFER_BYTES, PARSER_SYMBOL_BUCKETS);
+  fxInitializeParser(&parser, &machine, PARSER_BUFFER_BYTES, PARSER_SYMBOL_BUCKETS);
   parser.reportError = report;
   parser.firstJump = &jump;
   if (setjmp(jump.jmp_buf) != 0) exit(1);

@@ -71,8 +71,36 @@ void port_on_rejection(txMachine *the, txSlot *reason);
   if (executor && executor->kind == XS_CALLBACK_KIND && \
       executor->value.callback.address == fxNewPromiseCapabilityCallback) fxJump(the);
 
-// XS's `typeof` looks for a built-in method in `slot`, and forgets to set that.
+// A built-in method is a primitive here (footprint.c), which much of XS does not expect.
+#define IS_BUILT_IN_METHOD(slot) ((slot)->kind == XS_HOST_FUNCTION_KIND)
+#define METHOD_TO_OBJECT(slot) \
+  if (IS_BUILT_IN_METHOD(slot)) fxToInstance(the, slot);
+
+// XS's `typeof` looks for one in `slot`, and forgets to set that.
 #define TYPEOF_HOOK slot = mxStack;
+
+// For the functions that take only an object for a function, as `map` and `then` do.
+#define OPERANDS_HOOK \
+  METHOD_TO_OBJECT(mxThis) \
+  for (txInteger each = 0; each < mxArgc; each++) METHOD_TO_OBJECT(mxArgv(each))
+
+#define CALLBACK_HOOK \
+  if (argi < mxArgc) METHOD_TO_OBJECT(mxArgv(argi))
+
+#define TO_JSON_HOOK METHOD_TO_OBJECT(the->stack)
+
+// Only `===` and `!==` know that one is the same as itself.
+#define SAME_VALUE_HOOK \
+  if (IS_BUILT_IN_METHOD(a) && IS_BUILT_IN_METHOD(b)) \
+    return a->value.hostFunction.builder == b->value.hostFunction.builder;
+
+#define LOOSE_EQUALITY_HOOK \
+  if (IS_BUILT_IN_METHOD(mxStack) && IS_BUILT_IN_METHOD(mxStack + 1)) { \
+    for (slot = mxStack; slot <= mxStack + 1; slot++) { \
+      slot->value.integer = (txInteger)slot->value.hostFunction.builder; \
+      slot->kind = XS_INTEGER_KIND; \
+    } \
+  }
 
 #define STACK_CHECK_HOOK fxCheckCStack(the);
 

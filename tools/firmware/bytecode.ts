@@ -3,6 +3,8 @@ import { cached } from "./cache.js";
 import { runTool } from "./run-tool.js";
 import { PORT_FOLDER, type Toolchain } from "./toolchain.js";
 
+const QUOTED_LENGTH = 100;
+
 // The compiler links with the port, as all of the engine does, but never makes a machine.
 const NO_SCRIPT = `
 #include "port.h"
@@ -47,4 +49,15 @@ export async function runBytecodeCompiler(
   const remedy = "delete the build cache and build again";
   const bytecode = await runTool({ command, remedy }, flags, { input: script });
   return `#include "port.h"\n${bytecode}${nativeTable(script)}`;
+}
+
+/** The compiler's message, with the line of the bundle that it is about, and that line's file. */
+export function explainRefusal(bundle: string, message: string): string {
+  const [, number, cause] = /^line (\d+): (.*)/.exec(message) ?? [];
+  if (cause === undefined) return message;
+  const lines = bundle.split("\n").slice(0, Number(number));
+  // esbuild starts each module with a comment that names it.
+  const file = lines.findLast((line) => /^ *\/\/ .*\.[cm]?[jt]sx?$/.test(line));
+  const text = lines.at(-1)?.trim().slice(0, QUOTED_LENGTH);
+  return file ? `${cause}, in ${file.trim().slice("// ".length)} at: ${text}` : cause;
 }

@@ -2,6 +2,11 @@ import { readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { cached } from "./cache.js";
 
+/** Matches the heads of these C functions, up to their opening braces. */
+function startOf(...names: string[]): RegExp {
+  return new RegExp(`^\\S+ (${names.join("|")})\\([^;{]+\\{`, "gm");
+}
+
 /** By file: each macro of hal/xs/hooks.h, and the text that it follows. */
 const HOOKS: Record<string, [macro: string, after: RegExp][]> = {
   "xsRun.c": [
@@ -11,12 +16,24 @@ const HOOKS: Record<string, [macro: string, after: RegExp][]> = {
     ["RETURN_HOOK", /XS_CODE_END_ALL:/g],
     ["RESUME_HOOK", /mxFrame = variable;\s+mxEnvironment = [^;]+;/g],
     ["TAIL_CALL_HOOK", /XS_CODE_RUN_TAIL_ALL:/g],
+    ["LOOSE_EQUALITY_HOOK", /mxCase\(XS_CODE_(NOT_)?EQUAL\)/g],
+    ["SAME_VALUE_HOOK", startOf("fxIsSameSlot", "fxIsSameValue")],
   ],
   "xsPromise.c": [
     ["REJECTION_HOOK", /^void fxRejectPromise\([^;]+\{[^]+?argument = [^;]+;/gm],
     ["EXECUTOR_THROW_HOOK", /^void fx_Promise\(txMachine\* the\)\s+\{[^]+?mxCatch\(the\) \{/gm],
+    ["OPERANDS_HOOK", startOf("fx_Promise_prototype_then", "fx_Promise_prototype_finally")],
   ],
-  "xsArray.c": [["STACK_CHECK_HOOK", /^txIndex fx_Array_prototype_flatAux\([^;{]+\{/gm]],
+  "xsArray.c": [["STACK_CHECK_HOOK", startOf("fx_Array_prototype_flatAux")]],
+  "xsAll.c": [["CALLBACK_HOOK", startOf("fxArgToCallback")]],
+  "xsFunction.c": [["OPERANDS_HOOK", startOf("fx_Function_prototype_(hasInstance|toString)")]],
+  "xsJSON.c": [
+    ["OPERANDS_HOOK", startOf("fx_JSON_parse", "fx_JSON_stringify")],
+    ["TO_JSON_HOOK", /mxGetID\(mxID\(_toJSON\)\);/g],
+  ],
+  "xsMapSet.c": [["SAME_VALUE_HOOK", startOf("fxTestEntry")]],
+  "xsRegExp.c": [["OPERANDS_HOOK", startOf("fx_RegExp_prototype_replace")]],
+  "xsString.c": [["OPERANDS_HOOK", startOf("fx_String_prototype_replace(All)?")]],
   "xsMemory.c": [
     ["MARKING_START_HOOK", /anArray = the->keyArray;/g],
     ["MARK_INSTANCE_HOOK", /mxCheck\(the, theCurrent->kind == XS_INSTANCE_KIND\);/g],

@@ -14,7 +14,7 @@ import {
 } from "./board-folder.js";
 import { type AppSetting, bundleApp, bundleRuntime } from "./bundle.js";
 import { cached, withScratchFolder } from "./cache.js";
-import { bytecodeCompiler, runBytecodeCompiler } from "./bytecode.js";
+import { bytecodeCompiler, explainRefusal, runBytecodeCompiler } from "./bytecode.js";
 import { runTool, ToolError } from "./run-tool.js";
 import { armCompiler, hostCompiler, PORT_FOLDER, sourcesIn, Toolchain } from "./toolchain.js";
 import { fitTopLevel } from "./top-level.js";
@@ -60,7 +60,7 @@ const DEBUG_FOLDER = join(CORTEX_M_FOLDER, "debug");
 const UNLIMITED_FLASH = 0x0800_0000;
 const SLOT_BYTES = 16;
 /** With less RAM than this, the runtime might not start. */
-const RUNTIME_RAM = 184 * 1024;
+const RUNTIME_RAM = 188 * 1024;
 
 function binutil(name: string): typeof armCompiler {
   return { ...armCompiler, command: `arm-none-eabi-${name}` };
@@ -122,12 +122,11 @@ function compileScripts(
   scripts: string[],
   { app, debug }: FirmwareOptions,
 ): Promise<string> {
-  return runBytecodeCompiler(compiler, scripts.join("\n"), debug ? ["--marks"] : []).catch(
-    (error: unknown) => {
-      if (!(error instanceof ToolError) || app === undefined) throw error;
-      throw new InputError(`XS cannot compile ${app}: ${error.message.replace(/^line \d+: /, "")}`);
-    },
-  );
+  const script = scripts.join("\n");
+  return runBytecodeCompiler(compiler, script, debug ? ["--marks"] : []).catch((error: unknown) => {
+    if (!(error instanceof ToolError) || app === undefined) throw error;
+    throw new InputError(`XS cannot compile ${app}: ${explainRefusal(script, error.message)}`);
+  });
 }
 
 function link(

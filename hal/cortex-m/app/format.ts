@@ -3,9 +3,14 @@ import { inspect } from "./inspect.js";
 /** What `console.log` prints for these arguments. The first may hold `%s` and the like. */
 export function format(values: unknown[]): string {
   const show = (value: unknown): string => (typeof value === "string" ? value : inspect(value));
+  // A callback of `map` would take one of the few levels that the C stack has.
+  const showFrom = (start: number, texts: string[]): string => {
+    for (let index = start; index < values.length; index++) texts.push(show(values[index]));
+    return texts.join(" ");
+  };
   const template = values[0];
   if (values.length < 2 || typeof template !== "string" || !template.includes("%")) {
-    return values.map(show).join(" ");
+    return showFrom(0, []);
   }
   const conversions: Record<string, (value: unknown) => string> = {
     s: (value) => (value instanceof Error ? String(value) : show(value)),
@@ -22,5 +27,5 @@ export function format(values: unknown[]): string {
     if (letter === "%") return letter;
     return next < values.length ? conversions[letter](values[next++]) : whole;
   });
-  return [text, ...values.slice(next).map(show)].join(" ");
+  return showFrom(next, [text]);
 }

@@ -141,9 +141,9 @@ export function inspect(root: unknown): string {
   const describeObject = (value: object): string => {
     const prototype = Object.getPrototypeOf(value);
     const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
-    const className = prototype
-      ? nameOf(prototype.constructor) || tag || "Object"
-      : "[Object: null prototype]";
+    const name = prototype ? nameOf(prototype.constructor) : "[Object: null prototype]";
+    // An iterator has only its tag to tell it from an empty object.
+    const className = name === "Object" && tag ? `Object [${tag}]` : name || tag || "Object";
     const isTyped = ArrayBuffer.isView(value) && !(value instanceof DataView);
     const list = isTyped || Array.isArray(value) ? (value as unknown as unknown[]) : undefined;
     const summary = summaryOf(value, className);

@@ -8,10 +8,11 @@ SECTIONS {
     KEEP(*(.vectors))
   } > FLASH
 
-  /* Lowest, so that an overflow runs away from the runtime's data. */
+  /* Lowest, so that an overflow runs away from the runtime's data. An async call, a generator
+     and a built-in function's callback each take about 700 bytes while they run. */
   .stack (NOLOAD) : {
     runtime_stack_bottom = .;
-    . += 8K;
+    . += 12K;
     runtime_stack_top = .;
   } > RUNTIME
 

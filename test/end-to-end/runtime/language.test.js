@@ -3,10 +3,12 @@ import assert from "node:assert/strict";
 import { openTcp } from "../../../hal/node/socket-line.ts";
 import { AppBoard } from "../../../host-sim/api/app-board.ts";
 import { SimulationError } from "../../../host-sim/api/driver.ts";
+import { buildFirmware } from "../../../tools/firmware/firmware.ts";
 import { SAMPLES, tryTextCoding } from "../../fixtures/runtime/values.js";
 import { fixture } from "../../support/compile.js";
 import { BUILD_TIMEOUT } from "../../support/firmware-images.js";
 import { runGdb } from "../../support/gdb.js";
+import { tempFile } from "../../support/pico.js";
 import { runOrThrow } from "../../support/process.js";
 
 const boot = () => AppBoard.boot(fixture("runtime/language.ts"));
@@ -66,6 +68,16 @@ describe("an app's JavaScript", function () {
     assert.equal(logOf("order", 0, 100), "first\nsecond\nthird\ntimeout 4 2\nonce undefined");
   });
 
+  it("prints from eight async calls deep", () => {
+    assert.equal(logOf("nest", 8, 100), "{ deep: [ true ] }");
+  });
+
+  it("names the file and the code that XS cannot compile", () =>
+    assert.rejects(
+      buildFirmware({ board: "pico", app: tempFile("app.js", "\n/\\p{L}/u.test(Date());") }),
+      /unicode property escape not built-in, in .*app\.js at: \/\\p\{L\}\/u\.test/,
+    ));
+
   it("has its globals on globalThis", () => {
     const timers = ["setTimeout", "setInterval", "clearTimeout", "clearInterval", "queueMicrotask"];
     const types = attempt("globals", [...timers, "TextEncoder", "TextDecoder"]);
@@ -91,14 +103,14 @@ describe("an app's JavaScript", function () {
   it("waits for an async command, but not for ever", () => {
     assert.equal(board.monitor("later 200"), "after 200");
     assert.equal(board.log.at(-1), "asked");
-    assert.match(board.monitor("later 11000"), /goes on with the app/);
-    board.waitForLog("after 11000");
+    assert.match(board.monitor("later 6000"), /goes on with the app/);
+    board.waitForLog("after 6000");
   });
 
   it("ends a wait at its bound, and says where the app is", () => {
     assert.throws(() => board.waitForPin(3, 1, { timeout: 20 }), {
       reason: "limit",
-      message: /pin 3 to be high ran out after 20 ms, while the app waited[^]*\n {2}after 11000$/,
+      message: /pin 3 to be high ran out after 20 ms, while the app waited[^]*\n {2}after 6000$/,
     });
     attempt("spin");
     assert.throws(

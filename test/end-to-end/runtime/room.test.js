@@ -1,6 +1,5 @@
 // How much an app can hold, and what happens when that is not enough.
 import assert from "node:assert/strict";
-import { AppBoard } from "../../../host-sim/api/app-board.ts";
 import { freeHeapOf } from "../../../host-sim/api/free-heap.ts";
 import { freeBytesIn } from "../../../tools/board/follow.ts";
 import { buildFirmware } from "../../../tools/firmware/firmware.ts";
@@ -10,33 +9,35 @@ import { tempFile } from "../../support/pico.js";
 import { monitor } from "../../support/pico-client.js";
 
 const KIB = 1024;
+const SMALL_APP = 'setTimeout(() => console.log("up"), 1e6);';
 const build = (app, more) => buildFirmware({ board: "pico", app, programRam: 0, ...more });
 const names = (count, text) => Array.from({ length: count }, (_, index) => text(index));
 
 describe("an app's room", function () {
   this.timeout(BUILD_TIMEOUT);
-  let pico;
+  let pico, freeInPlainImage;
 
   before(async () => (pico = bootPico((await build(fixture("runtime/room.ts"))).image, "usb")));
 
   it("is 100 KiB with no native program, as the build says, and unused parts take none", async () => {
-    const app = tempFile("app.ts", 'setTimeout(() => console.log("up"), 1e6);');
-    const firmware = await build(app);
+    const firmware = await build(tempFile("app.ts", SMALL_APP));
     const free = freeBytesIn(monitor(bootPico(firmware.image, "usb"), "heap"));
     assert.ok(free >= 100 * KIB, `${free} bytes are free`);
+    freeInPlainImage = free;
     const promised = await freeHeapOf(firmware);
     assert.ok(promised > free && promised < free + 3 * KIB, `the build said ${promised}`);
     assert.doesNotMatch(Buffer.from(firmware.elf).toString("latin1"), /xs_io_|xs_text_decode/);
   });
 
-  it("is 88 KiB in a debug image", async () => {
-    const board = await AppBoard.boot(tempFile("app.ts", "setTimeout(() => console.log(1), 1e6);"));
-    const free = freeBytesIn(board.monitor("heap"));
+  it("is 88 KiB in a debug image, which takes at most 12 KB", async () => {
+    const { image } = await build(tempFile("app.ts", SMALL_APP), { debug: {} });
+    const free = freeBytesIn(monitor(bootPico(image, "usb"), "heap"));
     assert.ok(free >= 88 * KIB, `${free} bytes are free`);
+    assert.ok(freeInPlainImage - free <= 12_000, `it takes ${freeInPlainImage - free} bytes`);
   });
 
   it("serves a large buffer, then many objects, and then the buffer again", () => {
-    for (const command of ["buffer 88000", "objects 1300", "buffer 88000"]) {
+    for (const command of ["buffer 84000", "objects 1300", "buffer 84000"]) {
       assert.equal(monitor(pico, command), `${command.split(" ")[1]}\nOK`);
       pico.run(1e9, () => pico.idle);
     }

@@ -41,6 +41,8 @@ export interface DebugBuild {
 const OUR_FOLDERS = ["hal", "src"].map((name) => join(packageRoot, name, sep));
 
 function marking(outline: Outline, folder: string): Plugin {
+  // An app with a top-level `await` is bundled twice, and a module must be outlined only once.
+  const marked = new Map<string, string>();
   return {
     name: "statement-marks",
     setup(bundler) {
@@ -48,7 +50,9 @@ function marking(outline: Outline, folder: string): Plugin {
         if (OUR_FOLDERS.some((ours) => path.startsWith(ours))) return undefined;
         const name = relative(folder, path).replaceAll(sep, "/");
         const loader = extname(path).replace(/^\.[cm]?/, "") as Loader;
-        return { contents: markModule(outline, path, name, await readFile(path, "utf8")), loader };
+        const text = await readFile(path, "utf8");
+        if (!marked.has(path)) marked.set(path, markModule(outline, path, name, text));
+        return { contents: marked.get(path), loader };
       });
     },
   };
@@ -102,6 +106,7 @@ ${bundle}});`;
   const tables = writeTables(placement, variables);
   // esbuild's comments name the files from wherever the build was started.
   const hash = createHash("sha256")
+    .update(options.linesOnly ? "lines" : "")
     .update(tables)
     .update(bundle.replace(/^ *\/\/.*/gm, ""))
     .digest();
