@@ -11,6 +11,7 @@ import {
   traceOverflows,
 } from "../reports/fault-report.js";
 import type { History } from "../history/history.js";
+import type { Action } from "../machine/machine.js";
 import type { MachineStop } from "../machine/stop.js";
 
 /** The bound of one run or call. */
@@ -44,12 +45,14 @@ export class Driver {
   readonly #computer: Computer;
   readonly #history: History;
   readonly #bound: number;
+  readonly #actions: readonly Action[];
   #lastFailure: { readonly time: number; readonly report: string } | undefined;
 
   constructor(computer: Computer, bound = DEFAULT_BOUND) {
     this.#computer = computer;
     this.#history = computer.history;
     this.#bound = bound;
+    this.#actions = computer.machine.cores.map(() => "run");
     traceOverflows(computer);
   }
 
@@ -106,7 +109,7 @@ export class Driver {
     goal: string,
     reached: (stop: MachineStop) => boolean,
     options?: RunOptions,
-    nextSlice = () => Infinity,
+    nextInterval = () => Infinity,
   ): void {
     const history = this.#history;
     const computer = this.#computer;
@@ -115,9 +118,8 @@ export class Driver {
       throw new InputError(`cannot run ${bound} instructions; give a whole number`);
     }
     computer.machine.hooks.fault = hasOnlyDefaultHandler;
-    const actions = computer.machine.cores.map(() => "run" as const);
     for (const end = history.now + bound; ;) {
-      const stop = history.run(actions, Math.min(nextSlice(), end - history.now));
+      const stop = this.#runUpTo(Math.min(history.now + nextInterval(), end));
       const crash = crashOf(computer, stop);
       if (crash) this.#fail("crash", describeCrash(computer, crash));
       if (reached(stop)) return;
@@ -128,6 +130,16 @@ export class Driver {
         this.#miss(goal, "input", "waits for input");
       if (history.now >= end) this.#miss(goal, "limit", `ran ${bound} instructions`);
     }
+  }
+
+  /** The test must not see where slices end, which a profile or coverage would change. */
+  #runUpTo(time: number): MachineStop {
+    const history = this.#history;
+    let stop = history.run(this.#actions, time - history.now);
+    while (stop.reason === "budget" && history.now < time) {
+      stop = history.run(this.#actions, time - history.now, true);
+    }
+    return stop;
   }
 
   #miss(goal: string, reason: SimulationError["reason"], what: string): never {

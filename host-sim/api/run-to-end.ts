@@ -48,7 +48,7 @@ export async function runToEnd(
   traceOverflows(computer);
   interruption.addEventListener("abort", () => computer.console.onInput());
   for (let yieldAt = 0; ;) {
-    const stop = stuckHandlers.check(history.run(actions, maxInstructions - history.now));
+    const stop = stuckHandlers.check(history.run(actions, maxInstructions - history.now, true));
     const crash = crashOf(computer, stop);
     if (crash) {
       return { status: SIGNAL_STATUS + crash.number, report: describeCrash(computer, crash) };

@@ -6,7 +6,7 @@ import type { CortexRegisterName } from "../cpu/cortex-m/registers.js";
 import type { Device } from "../devices/user-devices.js";
 import { CapturingTerminal } from "../host/capturing-terminal.js";
 import { type Core, readGeneralRegisters, registerNamesOf } from "../machine/core.js";
-import type { CpuName, MachineName } from "../platforms/choose-cpu.js";
+import { checkNotForPico, type CpuName, type MachineName } from "../platforms/choose-cpu.js";
 import { Computer } from "../platforms/computer.js";
 import type { MemoryRegion } from "../platforms/memory-map.js";
 import { Recorder } from "../recording/recorder.js";
@@ -69,6 +69,7 @@ export class Simulator {
   /** Loads an ELF, Intel HEX, S-record or raw file. Throws an `InputError` if it cannot be used. */
   constructor(path: string, options: SimulatorOptions = {}) {
     const program = loadProgram(path, options.loadAddress);
+    checkNotForPico(program, options.machine);
     this.#computer = new Computer({ ...options, program, terminal: this.#terminal });
     this.#memory = new MemoryAccess(this.#computer);
     this.#driver = new Driver(this.#computer, options.maxInstructions);

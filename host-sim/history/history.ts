@@ -4,6 +4,7 @@ import type { MachineStop } from "../machine/stop.js";
 import { Checkpoints } from "./checkpoints.js";
 import { InferiorCalls } from "./inferior-calls.js";
 import { applyEdit, type Edit, sizeOfEdit, type TimedEdit } from "./edits.js";
+import { isInputTime, nextInputTime } from "./input-times.js";
 import { Log } from "./log.js";
 import type { Listener, RecordedRun, Sampler } from "./observers.js";
 import type { Recordable } from "./recordable.js";
@@ -38,6 +39,8 @@ export class History {
   readonly machine: Machine;
   readonly samplers: Sampler[] = [];
   listener: Listener | undefined;
+  /** When a user's device last threw, which may have left an instruction half done. */
+  brokenOffAt: number | undefined;
   readonly #computer: Recordable;
   #nextCheckpoint = 0;
   #recorded: RecordedRun | undefined;
@@ -128,9 +131,10 @@ export class History {
   /**
    * Runs one slice, of at most `most` instructions. In the past it follows the record, unless that
    * would move a core that `actions` holds. With no such bound, it tells when the machine is asleep
-   * for good, so that the caller can wait for input.
+   * for good, so that the caller can wait for input. A slice that `continues` another takes input
+   * only at fixed times.
    */
-  run(actions: readonly Action[], most = Infinity): MachineStop {
+  run(actions: readonly Action[], most = Infinity, continues = false): MachineStop {
     const { now, schedule, machine } = this;
     const wanted = activeCores(actions);
     if (now < this.end && schedule.activeAt(now) & ~wanted) {
@@ -141,10 +145,11 @@ export class History {
     if (isLive) {
       schedule.note(wanted);
       this.listener?.noteCores(wanted);
-      this.#takeInput();
     }
-    const wasDormant = isLive && most === Infinity && machine.isDormant;
-    const stop = this.#advance(now + most, actions);
+    const takesInput = isLive && (!continues || isInputTime(now));
+    if (takesInput) this.#takeInput();
+    const wasDormant = takesInput && most === Infinity && machine.isDormant;
+    const stop = this.#advance(Math.min(now + most, nextInputTime(now)), actions);
     this.#computer.flushOutput();
     this.#keepToBudget();
     return wasDormant && machine.isDormant && stop.reason === "budget"
@@ -198,6 +203,9 @@ export class History {
     const { idleTime } = machine;
     try {
       return machine.run(Math.min(limit - now, SLICE.instructions), SLICE.workLimit);
+    } catch (error) {
+      this.brokenOffAt = this.now;
+      throw error;
     } finally {
       this.#nextCheckpoint += Math.floor((machine.idleTime - idleTime) * IDLE_DISCOUNT);
       for (const sampler of this.samplers) if (sampler.nextTime === this.now) sampler.sample();

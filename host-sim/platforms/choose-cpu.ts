@@ -3,6 +3,7 @@ import type { ArmCpu } from "../../tools/formats/arm-attributes.js";
 import type { Program } from "../../tools/formats/program.js";
 import type { CpuModel } from "../machine/core.js";
 import { MPS2 } from "./mps2/mps2.js";
+import { isSdkProgram } from "./pico/sdk-program.js";
 import type { Platform } from "./platform.js";
 import { VERSATILEPB } from "./versatilepb/versatilepb.js";
 
@@ -46,11 +47,19 @@ function runs(name: string, { architecture, usesFpu, usesFpv5 }: ArmCpu): boolea
   return ARCHITECTURES[name as CpuName].test(architecture) && (hasFpu || !usesFpu);
 }
 
-function findPlatform(name: string): Platform {
+export function findPlatform(name: string): Platform {
   const platform = PLATFORMS.find((each) => each.name === name);
   if (platform) return platform;
+  const names = listOf(PLATFORMS.map((each) => each.name));
+  throw new InputError(`there is no machine ${name}; give ${names}, or pico on the command line`);
+}
+
+/** Only the command line builds a Pico. A pico-sdk program may still be tried on a machine by name. */
+export function checkNotForPico(program: Program, machine: string | undefined): void {
+  if (machine === undefined ? !isSdkProgram(program) : machine !== "pico") return;
   throw new InputError(
-    `there is no machine ${name}; give ${listOf(PLATFORMS.map((each) => each.name))}`,
+    `${program.path} needs the pico machine, which a Simulator does not have; ` +
+      'use `xs-gdbstub run --bootrom FILE`, or give machine: "mps2" to call functions that need no Pico',
   );
 }
 

@@ -24,6 +24,9 @@ export interface Description {
   readonly devices: readonly AddedDevice[];
   readonly program: string;
   readonly loadAddress?: number;
+  /** With bit 0 set for Thumb. */
+  readonly entry: number;
+  readonly vectorTable?: number;
   readonly commandLine: string;
   readonly heapStart: number;
   readonly stackTop: number;
@@ -78,6 +81,8 @@ const FIELDS: Record<keyof Description, Check> = {
   devices: listOf(objectOf({ time: count, start: count, size: count }), LONGEST_LIST),
   program: text,
   loadAddress: optional(count),
+  entry: count,
+  vectorTable: optional(count),
   commandLine: text,
   heapStart: count,
   stackTop: count,

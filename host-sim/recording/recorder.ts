@@ -109,6 +109,8 @@ export class Recorder implements Listener, Sampler {
     const computer = this.#computer;
     const { platform, cpu, machine, regions, semihosting, history, console } = computer;
     const { commandLine, heapStart, stackTop } = semihosting.process;
+    // A debugger may have left the machine in the past, and a device may have thrown.
+    const isAtEnd = history.now === history.end && history.brokenOffAt !== history.end;
     return {
       writer: createRequire(import.meta.url)("xs-gdbstub/package.json").version,
       machine: platform.name,
@@ -123,14 +125,15 @@ export class Recorder implements Listener, Sampler {
       devices: this.#devices,
       program: basename(program.path),
       loadAddress: program.format === "raw" ? program.entry : undefined,
+      entry: program.entry >>> 0,
+      vectorTable: platform.findVectorTable?.(program.segments, program.entry),
       commandLine,
       heapStart,
       stackTop,
       end: history.end,
       registers: this.#registers,
       hashes: this.#hashes,
-      // A debugger may have left the machine in the past.
-      finalHash: history.now === history.end ? hashState(computer, this.#registers) : undefined,
+      finalHash: isAtEnd ? hashState(computer, this.#registers) : undefined,
       report: report.slice(0, LONGEST_REPORT),
       lastOutput: console.lastOutput,
     };

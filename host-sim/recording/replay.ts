@@ -4,6 +4,7 @@ import { readProgram } from "../../tools/formats/program.js";
 import type { Sampler } from "../history/observers.js";
 import { ReverseSearch } from "../history/reverse-search.js";
 import type { Terminal } from "../host/console.js";
+import { findPlatform } from "../platforms/choose-cpu.js";
 import { Computer } from "../platforms/computer.js";
 import type { Description } from "./description.js";
 import { mapRecordedDevices } from "./recorded-devices.js";
@@ -52,13 +53,15 @@ export function printable(text: string): string {
 
 /** `--strict` is left off: it never changes a run's course, and may one day check more. */
 function rebuild({ path, description, program }: Recording, options: ReplayOptions): Computer {
-  const { machine, cpu, cores, memory, loadAddress, commandLine, heapStart, stackTop } =
-    description;
+  const { cpu, cores, memory, loadAddress, entry, vectorTable } = description;
+  const { commandLine, heapStart, stackTop } = description;
   const { terminal, history } = options;
   try {
     const name = description.program.replace(/[\p{Cc}/\\]/gu, "_").slice(0, 255);
+    // Where a program starts is partly a guess, which a later release may make otherwise.
+    const machine = { ...findPlatform(description.machine), findVectorTable: () => vectorTable };
     const computer = new Computer({
-      program: readProgram(program, name, loadAddress),
+      program: { ...readProgram(program, name, loadAddress), entry },
       ...{ machine, cpu, cores, memory, terminal, history, root: null },
     });
     computer.semihosting.process = { commandLine, heapStart, stackTop };

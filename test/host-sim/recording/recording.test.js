@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Simulator } from "xs-gdbstub/sim";
@@ -6,7 +7,11 @@ import { ClassicCore } from "../../../host-sim/cpu/classic/core.ts";
 import { CortexCore } from "../../../host-sim/cpu/cortex-m/core.ts";
 import { Sp804 } from "../../../host-sim/devices/sp804.ts";
 import { ReverseSearch } from "../../../host-sim/history/reverse-search.ts";
+import { MPS2 } from "../../../host-sim/platforms/mps2/mps2.ts";
 import { FORMAT_VERSION } from "../../../host-sim/recording/container.ts";
+import { readRecording } from "../../../host-sim/recording/recording.ts";
+import { Translator } from "../../../host-sim/translator/translator.ts";
+import { bareMachine } from "../../support/bare-machine.js";
 import { onCleanup, tempFolder } from "../../support/cleanup.js";
 import { fixture } from "../../support/compile.js";
 import { askGdb, buildSubject, failureOf, FAMILIES, replayed } from "../../support/reports.js";
@@ -24,16 +29,19 @@ function seek({ history }, time) {
   Array.from(new ReverseSearch(history, () => false).seek(time));
 }
 
-/** Wraps a method until the test ends. */
+/** Replaces a method until the test ends. */
+function replace(object, name, method) {
+  const original = Object.getOwnPropertyDescriptor(object, name);
+  object[name] = method;
+  onCleanup(() => (original ? Object.defineProperty(object, name, original) : delete object[name]));
+}
+
+/** Changes what it returns. */
 function alter({ prototype }, name, change) {
-  const original = Object.getOwnPropertyDescriptor(prototype, name);
   const method = prototype[name];
-  prototype[name] = function (...args) {
+  replace(prototype, name, function (...args) {
     return change(method.apply(this, args), this);
-  };
-  onCleanup(() =>
-    original ? Object.defineProperty(prototype, name, original) : delete prototype[name],
-  );
+  });
 }
 
 describe("the kept recordings", () => {
@@ -47,6 +55,11 @@ describe("the kept recordings", () => {
         assert.equal(core.pc, computer.program.entry & ~1);
       });
     }
+
+    it(`replay on ${machine} with no translator`, () => {
+      replace(Translator.prototype, "run", () => 0);
+      assert.ok(replayed(kept(1, machine)).history.isAtEndOfRecording);
+    });
 
     it(`fail on ${machine} once a device behaves otherwise`, () => {
       alter(Sp804, "read", (value) => value ^ 1);
@@ -66,6 +79,11 @@ describe("the kept recordings", () => {
       assert.throws(() => replayed(kept(1, machine)), /diverges/);
     });
   }
+
+  it("do not depend on how the vector table is found", () => {
+    replace(MPS2, "findVectorTable", () => undefined);
+    assert.ok(replayed(kept(1, "mps2")).history.isAtEndOfRecording);
+  });
 });
 
 describe("a recording", () => {
@@ -134,6 +152,34 @@ describe("a recording", () => {
 
     await askGdb(sim, program, ["reverse-stepi", "set var $r0 += 1"]);
     assert.throws(() => save(sim), /cannot record .*changed its past; save it before/);
+  });
+
+  it("has the hash that the manual defines, whatever the order and alignment of its regions", () => {
+    const memory = [
+      { kind: "flash", start: 0x30000000, size: 0x1800, blockSize: 0x800 },
+      { kind: "ram", start: 0x104, size: 0x5000 },
+    ];
+    const { sim } = bareMachine({ memory });
+    sim.writeInteger(0x5100, 7);
+    sim.writeInteger(0x3000, 0);
+    const { registers, finalHash } = readRecording(readFileSync(save(sim)), "FILE").description;
+    const hash = createHash("sha256");
+    for (const name of registers) hash.update(Uint32Array.of(sim.register(name)));
+    for (const { start, size } of memory.toReversed()) {
+      for (let at = 0; at < size; at += 4096) {
+        const block = Buffer.concat([sim.read(start + at, Math.min(4096, size - at))], 4096);
+        if (block.some(Boolean)) hash.update(Uint32Array.of(start + at)).update(block);
+      }
+    }
+    assert.equal(finalHash, hash.digest("hex").slice(0, 32));
+  });
+
+  it("ends before an instruction that a test's device has broken off", () => {
+    const { sim } = bareMachine();
+    sim.addDevice(0x40000000, 8, { read: (offset) => (offset ? assert.fail("no more") : 5) });
+    sim.writeInteger(0x2000, 0xe8b00006); // ldm r0!, {r1, r2}
+    assert.throws(() => sim.call(0x2000, [0x40000000]), /no more/);
+    assert.equal(replayed(save(sim)).machine.cores[0].pc, 0x2000);
   });
 
   it("can be of a raw image, and of a run that has not begun", () => {
