@@ -65,7 +65,9 @@ function describeCause({ platform, machine }: Computer, { cause, address }: Faul
 
 /** Such as `in main+0x1c (0x00008234)`, with the core if there are several. */
 export function describePlace(computer: Computer, core: Core, pc = core.pc): string {
-  const name = computer.program?.symbols.describe(pc);
+  // What lies at 0 is not where a jump through a null pointer was meant to go.
+  const symbols = computer.program?.symbols;
+  const name = pc === 0 && !symbols?.isCode(pc) ? undefined : symbols?.describe(pc);
   const place = name ? `in ${name} (${hex(pc)})` : `at ${hex(pc)}`;
   return computer.machine.cores.length > 1 ? `${place} on core ${core.index}` : place;
 }

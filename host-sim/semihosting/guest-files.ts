@@ -33,13 +33,19 @@ interface Handle {
   readonly position: number;
 }
 
+/** Some programs, such as pico-sdk's, open nothing and write to the host's own descriptors. */
+const UNOPENED_OUTPUTS: Partial<Record<number, Handle>> = {
+  1: { file: "stdout", position: 0 },
+  2: { file: "stderr", position: 0 },
+};
+
 /**
  * The guest's open files. Its handles and positions are machine state, which history rewinds, and
  * all that touches the host goes through the journal. Methods fail as those of `node:fs` do.
  */
 export class GuestFiles {
-  /** By number, from 1. */
-  state = { handles: {} as Readonly<Record<number, Handle>> };
+  /** The handles are by number, from 1. */
+  state = { handles: {} as Readonly<Record<number, Handle>>, hasOpened: false };
   readonly #fileSystem: FileSystem;
   readonly #console: GuestConsole;
   readonly #journal: Journal;
@@ -71,6 +77,7 @@ export class GuestFiles {
     while (this.state.handles[number]) number++;
     if (number > MAX_HANDLES) throw systemError("EMFILE");
     this.#set(number, { file: this.#openFile(path, flags), position: 0 });
+    this.state.hasOpened = true;
     return number;
   }
 
@@ -99,7 +106,8 @@ export class GuestFiles {
   }
 
   write(number: number, bytes: Uint8Array): number {
-    const { file, position } = this.#get(number);
+    const unopened = this.state.hasOpened ? undefined : UNOPENED_OUTPUTS[number];
+    const { file, position } = unopened ?? this.#get(number);
     if (file === "stdin" || file === "features") throw systemError("EBADF");
     if (typeof file === "string") {
       this.writeConsole(file, bytes);

@@ -164,7 +164,8 @@ function readSegments(file: ElfFile, header: Buffer): Segment[] {
       bytes: file.part(row.readUInt32LE(4), row.readUInt32LE(16)),
       runAddress: row.readUInt32LE(8),
       runSize: row.readUInt32LE(20),
-      writable: (row.readUInt32LE(24) & PF_W) !== 0,
+      // Link scripts reserve a heap or a stack with an empty section, which has no flag for it.
+      writable: (row.readUInt32LE(24) & PF_W) !== 0 || row.readUInt32LE(16) === 0,
       executable: (row.readUInt32LE(24) & PF_X) !== 0,
     }));
   for (const { address, bytes, runAddress, runSize } of segments) {

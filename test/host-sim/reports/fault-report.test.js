@@ -1,5 +1,11 @@
 import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { Simulator } from "xs-gdbstub/sim";
+import { describePlace } from "../../../host-sim/reports/fault-report.ts";
+import { tempFolder } from "../../support/cleanup.js";
+import { fixture } from "../../support/compile.js";
+import { replayed } from "../../support/reports.js";
 import { build } from "../../support/simulator.js";
 
 describe("the report of a run that goes wrong", () => {
@@ -34,6 +40,12 @@ describe("the report of a run that goes wrong", () => {
     const sim = new Simulator(program, { args: ["poke", "0x90000000"] });
     sim.writeInteger(0x10, 0xe7f000f0);
     assert.throws(() => sim.run(), /SIGILL at 0x00000010[^]*\nStill .* in poke.*0x90000000$/);
+  });
+
+  it("does not take a jump through a null pointer to be in the vector table", () => {
+    const computer = replayed(fixture("recordings/version-1-mps2.xsrec"));
+    const places = [0, 4].map((pc) => describePlace(computer, computer.machine.cores[0], pc));
+    assert.deepEqual(places, ["at 0x00000000", "in vectors+0x4 (0x00000004)"]);
   });
 
   it("leaves out a fault whose handler has returned", () => {
@@ -73,6 +85,17 @@ describe("the report of a run that goes wrong", () => {
       sim.setRegister("sp", 0x800);
       assert.equal(sim.call("peek", [sim.addressOf("constant")]), 1);
       assert.throws(() => sim.call("peek", [0x100]), /null pointer, at 0x00000100/);
+    });
+
+    it("lets it write to a segment that only reserves room, though that is not marked writable", () => {
+      const file = readFileSync(program);
+      // The first program header, which is for the unwinding tables, becomes such a segment.
+      const [PT_LOAD, PF_R, heap] = [1, 4, 0x100000];
+      const header = Uint32Array.of(PT_LOAD, 0, heap, heap, 0, 0x800, PF_R);
+      file.set(new Uint8Array(header.buffer), file.readUInt32LE(28));
+      const path = join(tempFolder(), "heap.elf");
+      writeFileSync(path, file);
+      assert.equal(new Simulator(path, { strict: true, args: ["poke", `${heap}`] }).run(), 0);
     });
 
     it("stops in translated code too", () => {

@@ -55,6 +55,8 @@ for (const [family, options] of Object.entries(FAMILIES)) {
     it("puts a handler on top of what it interrupted", async () => {
       const sim = new Simulator(await buildSubject("interrupted.c", options), { profile: true });
       if (family === "classic") sim.setRegister("sp_irq", 0x4000);
+      // Start-up clears it.
+      sim.runTo("main");
       sim.writeInteger("ticks", 21);
       failureOf(() => sim.run({ maxInstructions: 1e5 }));
       const stacks = Object.keys(sharesIn(JSON.parse(profileOf(sim))));

@@ -121,6 +121,23 @@ describe("semihosting", () => {
     );
   });
 
+  it("takes handles 1 and 2 for stdout and stderr, unless the program has opened something", () => {
+    const sim = new Simulator(program);
+    const [SYS_CLOSE, SYS_WRITE, block, text] = [2, 5, 0x1000, 0x100c];
+    sim.write(0x2000, Uint8Array.of(0xab, 0xdf, 0x70, 0x47)); // svc 0xab; bx lr
+    function call(operation, handle) {
+      sim.write(block, new Uint8Array(Uint32Array.of(handle, text, 1, 0x30 + handle).buffer));
+      return sim.call(0x2001, [operation, block]);
+    }
+    assert.deepEqual(
+      [1, 2, 3].map((handle) => call(SYS_WRITE, handle)),
+      [0, 0, 1],
+    );
+    sim.runTo("main");
+    assert.deepEqual([call(SYS_CLOSE, 2), call(SYS_WRITE, 2)], [0, 1]);
+    assert.deepEqual([sim.stdout, sim.stderr], ["1", "2"]);
+  });
+
   it("runs no host command", () => {
     assert.equal(shell("system", `touch ${root}/ran`), "Not owner\n");
     assert.deepEqual(readdirSync(root).sort(), ["inside", "sub"]);
