@@ -80,7 +80,11 @@ export class Computer implements Recordable {
     this.root = new Root(root);
     this.machine = new Machine({ cpu: this.cpu, regions: this.regions, cores });
     const { clock, memory, hooks } = this.machine;
-    this.stackGuard = new StackGuard(this.machine, options.strict ?? false);
+    this.stackGuard = new StackGuard(
+      this.machine,
+      options.strict ?? false,
+      () => this.journal.replaying,
+    );
     this.image = new BootImage(memory);
     this.console = new GuestConsole(options.terminal);
     this.journal = new Journal(clock);
@@ -135,7 +139,8 @@ export class Computer implements Recordable {
   updateProtections(): void {
     this.#resetStackGuard();
     if (!this.#options.strict) return;
-    this.machine.memory.setProtections(strictProtections(this.#segments, this.machine.cores[0]));
+    const { memory, cores } = this.machine;
+    memory.setProtections(strictProtections(this.#segments, cores[0], this.platform.hasBootRom));
   }
 
   /** Cycles the power: every core is at the entry, and memory holds only the image. */

@@ -49,6 +49,8 @@ export interface Platform {
   readonly uartCount: number;
   /** How many interrupt sources a user's devices can drive. */
   readonly interruptCount: number;
+  /** Such a ROM lies at address 0. Sound programs read it, and TinyUSB even writes there. */
+  readonly hasBootRom?: boolean;
   /** The memory that it has unless the user gives a map. */
   defaultMemory(program: Program | undefined): MemoryRegion[];
   /** For a Cortex-M: where the core takes its first sp and pc from, if not from the entry. */

@@ -68,8 +68,11 @@ export class StackGuard implements Probe {
   readonly #inner: Probe;
   readonly #addressing: PlainAddressing;
   readonly #strict: boolean;
+  readonly #isReplaying: () => boolean;
 
-  constructor(machine: Machine, strict: boolean) {
+  /** A run that is replayed has not stopped here, though this guard may see more than its own did. */
+  constructor(machine: Machine, strict: boolean, isReplaying: () => boolean) {
+    this.#isReplaying = isReplaying;
     this.#machine = machine;
     this.#strict = strict;
     this.#addressing = new PlainAddressing(machine.memory.backing, []);
@@ -188,7 +191,9 @@ export class StackGuard implements Probe {
       start,
       length: this.#floor - start,
       findViolation: ({ address }) =>
-        clock.now < time ? undefined : `${STACK_OVERFLOW} ${fall}: a write at ${hex(address)}`,
+        clock.now < time || this.#isReplaying()
+          ? undefined
+          : `${STACK_OVERFLOW} ${fall}: a write at ${hex(address)}`,
     };
     this.#covered = { core, sp: from, protection };
     memory.addWatchpoint(protection);

@@ -30,7 +30,11 @@ function nullSpans(segments: readonly Segment[], vectorsEnd: number): Span[] {
   return spans;
 }
 
-export function strictProtections(segments: readonly Segment[], core: Core): Watchpoint[] {
+export function strictProtections(
+  segments: readonly Segment[],
+  core: Core,
+  hasBootRom = false,
+): Watchpoint[] {
   const code = segments.filter(({ executable }) => executable).map(runSpanOf);
   const findNullAccess: Watchpoint["findViolation"] = ({ address, write }, { pc, sp, stored }) => {
     if (sp >= LOWEST_STACK && address >= sp - LARGEST_PUSH) return undefined;
@@ -41,11 +45,10 @@ export function strictProtections(segments: readonly Segment[], core: Core): Wat
   };
   const findWrite: Watchpoint["findViolation"] = ({ address }) =>
     `a write to a read-only segment, at ${hex(address)}`;
+  const nullPage = hasBootRom ? [] : nullSpans(segments, core.description.vectorsEnd);
   const readOnly = segments.filter(({ writable }) => !writable).map(runSpanOf);
   return [
-    ...nullSpans(segments, core.description.vectorsEnd).map((span) =>
-      protect(span, "access", findNullAccess),
-    ),
+    ...nullPage.map((span) => protect(span, "access", findNullAccess)),
     ...readOnly.map((span) => protect(span, "write", findWrite)),
   ];
 }

@@ -58,11 +58,14 @@ function wire(machine: Machine, { console }: DeviceContext, bootrom: Uint8Array)
     },
     afterAlarm() {
       const { usbPort, chip } = board;
+      // Input then comes as fast as its cable allows.
+      input.poll();
       if (usbPort.fromBoard.length === 0) return;
       console.write("stdout", Uint8Array.from(usbPort.fromBoard.splice(0)));
       chip.usb.poll();
     },
   });
+  const input = consoleInput(board, console.stdin);
   board.usbPort.open = true;
   const exit = new SdkExit(machine);
 
@@ -75,7 +78,7 @@ function wire(machine: Machine, { console }: DeviceContext, bootrom: Uint8Array)
 
   return {
     ...board.wiring,
-    inputs: { console: consoleInput(board, console.stdin) },
+    inputs: { console: input },
     afterPowerOn(program) {
       machine.memory.write(ROM.start, bootrom);
       exit.watch(program);
@@ -97,6 +100,7 @@ export function picoPlatform(bootrom: Uint8Array = new Uint8Array()): Platform {
     maxCores: 1,
     uartCount: 1,
     interruptCount: INTERRUPT_COUNT,
+    hasBootRom: true,
     defaultMemory: () => [...REGIONS],
     findVectorTable,
     wire: (machine, context) => wire(machine, context, bootrom),

@@ -8,6 +8,7 @@ import { CortexCore } from "../../../host-sim/cpu/cortex-m/core.ts";
 import { Sp804 } from "../../../host-sim/devices/sp804.ts";
 import { ReverseSearch } from "../../../host-sim/history/reverse-search.ts";
 import { MPS2 } from "../../../host-sim/platforms/mps2/mps2.ts";
+import { StackFloors } from "../../../host-sim/platforms/stack-floors.ts";
 import { FORMAT_VERSION } from "../../../host-sim/recording/container.ts";
 import { readRecording } from "../../../host-sim/recording/recording.ts";
 import { Translator } from "../../../host-sim/translator/translator.ts";
@@ -172,6 +173,16 @@ describe("a recording", () => {
       }
     }
     assert.equal(finalHash, hash.digest("hex").slice(0, 32));
+  });
+
+  it("is not cut short by a guard that sees more stack overflows than its writer's did", async () => {
+    const flags = ["-fno-toplevel-reorder"];
+    const program = await buildSubject("stacks.c", { ...FAMILIES.classic, optimize: "-Og", flags });
+    const memory = [{ kind: "ram", start: 0, size: 1 << 20 }];
+    const sim = new Simulator(program, { args: ["endless"], memory });
+    failureOf(() => sim.run());
+    alter(StackFloors, "isCodeBelow", () => true);
+    assert.equal(replayed(save(sim)).history.now, sim.instructions);
   });
 
   it("ends before an instruction that a test's device has broken off", () => {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { Simulator } from "xs-gdbstub/sim";
 import { picoOptions } from "../../../../cli/pico-machine.ts";
 import { runToEnd } from "../../../../host-sim/api/run-to-end.ts";
 import { Computer } from "../../../../host-sim/platforms/computer.ts";
@@ -27,18 +28,23 @@ describe("the pico machine", () => {
     bootrom = tempFile("rom.bin", readElf(readFileSync(rom), rom).segments[0].bytes);
   });
 
-  function build(program) {
+  function build(program, options) {
     const output = {};
     const terminal = {
       write: (channel, bytes) => (output[channel] = (output[channel] ?? "") + bytes),
       requestInput() {},
     };
-    const computer = new Computer({ program, terminal, ...picoOptions(program, { bootrom }) });
+    const computer = new Computer({
+      program,
+      terminal,
+      ...options,
+      ...picoOptions(program, { bootrom }),
+    });
     return { computer, output };
   }
 
-  async function run(letter) {
-    const { computer, output } = build(loadProgram(elf));
+  async function run(letter, options) {
+    const { computer, output } = build(loadProgram(elf), options);
     computer.console.stdin.feed(Buffer.from(letter));
     return { ...(await runTo(computer, 3 * SECOND)), text: output.uart0 };
   }
@@ -66,6 +72,28 @@ describe("the pico machine", () => {
 
   it("restarts at the watchdog's request, and keeps its scratch registers", async () => {
     assert.equal((await run("r")).status, 7);
+  });
+
+  it("ends at a panic with a backtrace", async () => {
+    const { status, report } = await run("p");
+    assert.match(report, /^SIGABRT .*\n#0 .* _exit .*\n#1 .* panic .*\n#2 .* act /);
+    assert.equal(status, 134);
+  });
+
+  it("lets a strict program read the ROM", async () => {
+    assert.equal((await run("x", { strict: true })).status, 6);
+  });
+
+  it("takes input as fast as the UART can", async () => {
+    // In units of 16 ms. At its 6,000 baud, the bytes that the FIFO cannot hold take 7.
+    assert.equal((await run(`e${"x".repeat(100)}`)).status, 7);
+  });
+
+  it("is refused by a Simulator, which says what to use", () => {
+    for (const options of [{}, { machine: "pico" }]) {
+      assert.throws(() => new Simulator(elf, options), /needs the pico machine.* --bootrom FILE/);
+    }
+    assert.equal(new Simulator(elf, { machine: "mps2" }).readInteger("ticks"), 0);
   });
 
   it("names the part that a program lacks", async () => {
