@@ -12,6 +12,7 @@ import { PC, SP } from "../shared/operations.js";
 import { IN_IT_BLOCK, startsWideInstruction } from "./decode/decode.js";
 import { returnFromException, takeException } from "./exceptions.js";
 import { computeFloat } from "./execute/float.js";
+import { writeBackBase } from "./execute/system.js";
 import { accessViolation, invalidState, raise, Violation } from "./faults.js";
 import type { FloatComputation } from "./fpu/operations.js";
 import { lift } from "./lift/lift.js";
@@ -144,7 +145,9 @@ export class CortexCore extends CortexProcessor implements Core {
     if (!mayIgnore || !(violation.status & Cfsr.PRECISERR)) return raise(this, violation);
     this.scb.cfsr |= violation.status;
     this.scb.bfar = error.address | 0;
-    this.address = (this.address + this.#decodeAt(this.address, 0).size) | 0;
+    const { size, operation } = this.#decodeAt(this.address, 0);
+    writeBackBase(this, operation);
+    this.address = (this.address + size) | 0;
     this.itState = advanceItState(this.itState);
   }
 

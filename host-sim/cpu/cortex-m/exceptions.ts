@@ -119,5 +119,6 @@ export function returnFromException(core: CortexProcessor, excReturn: number): v
   slots[Slot.Exclusive] = NO_EXCLUSIVE;
   core.eventRegistered = true;
   core.refresh();
-  if (toThread && core.scb.scr & Scr.SleepOnExit) core.sleep(core.clock.now - 1, false);
+  const sleeps = toThread && core.scb.scr & Scr.SleepOnExit && core.nvic.activeCount === 0;
+  if (sleeps) core.sleep(core.clock.now - 1, false);
 }

@@ -4,7 +4,7 @@ import { hex } from "../../../tools/formats/hex.js";
 import { type Fault, Halt } from "../../machine/fault.js";
 import type { BusError } from "../../memory/bus.js";
 import type { CortexProcessor } from "./processor.js";
-import { Cfsr, DFSR_BKPT, Hfsr } from "./system/control-block.js";
+import { Cfsr, DFSR_BKPT, Fpccr, Hfsr } from "./system/control-block.js";
 import { isExecutableByDefault } from "./system/mpu.js";
 import { Exception, nameOfException } from "./system/nvic.js";
 import { hasHandler, isDefaultHandler } from "./vectors.js";
@@ -124,6 +124,21 @@ export function raiseBetweenInstructions(core: CortexProcessor, violation: Viola
   const stop = stopsAt(core, fault, taker);
   if (stop) core.context.stopAfterBurst({ reason: "fault", fault: stop });
   record(core, violation, taker, fault);
+}
+
+/**
+ * A failed lazy save is a fault of the code that was interrupted. If it cannot pre-empt the running
+ * handler, this leaves it pending and tells so, and the instruction goes on.
+ */
+export function postponeLazyFault(core: CortexProcessor, violation: Violation): boolean {
+  const { fpccr } = core.scb;
+  const { exception } = violation;
+  const ready = exception === Exception.MemManage ? Fpccr.MemManageReady : Fpccr.BusFaultReady;
+  const taker = fpccr & ready ? exception : Exception.HardFault;
+  const preempts = core.nvic.groupPriorityOf(taker) < core.executionPriority;
+  if (preempts || !(fpccr & Fpccr.HardFaultReady)) return false;
+  record(core, violation, taker, describe(core, violation, taker));
+  return true;
 }
 
 /** ARMv6-M locks up if a return cannot read the xPSR from the main stack. */

@@ -2,7 +2,12 @@
 
 import { BusError } from "../../memory/bus.js";
 import { LR, SP } from "../shared/operations.js";
-import { accessViolation, raiseBetweenInstructions, usageFault } from "./faults.js";
+import {
+  accessViolation,
+  postponeLazyFault,
+  raiseBetweenInstructions,
+  usageFault,
+} from "./faults.js";
 import type { CortexProcessor } from "./processor.js";
 import { Control, Slot } from "./slots.js";
 import { Ccr, Cfsr, Fpccr } from "./system/control-block.js";
@@ -76,17 +81,21 @@ function deferFloats(core: CortexProcessor, address: number): void {
     (isReady(Exception.BusFault) ? Fpccr.BusFaultReady : 0);
 }
 
-/** Does the saving that `deferFloats` put off. It throws as an instruction would. */
+/** Does the saving that `deferFloats` put off. It throws as an instruction would, unless its fault must wait. */
 export function saveDeferredFloats(core: CortexProcessor): void {
   const { scb, protection, bus } = core;
   protection.isUnprivileged = (scb.fpccr & Fpccr.User) !== 0;
+  protection.mpuApplies = core.mpu.appliesAt(scb.fpccr & Fpccr.HardFaultReady ? 0 : -1);
   bus.protection = protection;
   collectFloats(core);
   try {
     move(core, scb.fpcar, BASIC_WORDS, FLOAT_WORDS, true);
     scb.fpccr &= ~Fpccr.LazySavePending;
   } catch (error) {
-    throw error instanceof BusError ? accessViolation(error, "lazySaving") : error;
+    if (!(error instanceof BusError)) throw error;
+    const violation = accessViolation(error, "lazySaving");
+    if (!postponeLazyFault(core, violation)) throw violation;
+    scb.fpccr &= ~Fpccr.LazySavePending;
   } finally {
     core.refresh();
   }
@@ -122,8 +131,12 @@ function restoresFloats({ scb }: CortexProcessor, isExtended: boolean): boolean 
 
 /** Reads a frame into `frame`. Tells whether it could. If not, it has raised the fault. */
 export function readFrame(core: CortexProcessor, start: number, isExtended: boolean): boolean {
-  const count = BASIC_WORDS + (restoresFloats(core, isExtended) ? FLOAT_WORDS : 0);
-  return tryToMove(core, start, count, false);
+  const hasFloats = restoresFloats(core, isExtended);
+  if (!tryToMove(core, start, BASIC_WORDS + (hasFloats ? FLOAT_WORDS : 0), false)) return false;
+  if (!hasFloats || core.mayUseFpu) return true;
+  const description = "the FPU is off, so its registers cannot be unstacked";
+  raiseBetweenInstructions(core, usageFault(Cfsr.NOCP, description));
+  return false;
 }
 
 /** Goes on with the context in `frame`, which lies at the top of the current stack. */

@@ -131,9 +131,11 @@ function floatTransfer(core: CortexProcessor, operation: op.FloatTransfer): void
   const { r, slots, bus } = core;
   const { loads, count, rn } = operation;
   const first = Slot.S0 + operation.first;
-  prepareFpu(core);
+  if (slots[Slot.FpuNeedsAttention]) requireFpu(core);
   const start = core.alignBlock(((rn === PC ? r[PC] & ~3 : r[rn]) + operation.offset) | 0, !loads);
   bus.probe(start, 4 * count, !loads, slots[first]);
+  // Only now, since a run that stops on the access must have changed nothing.
+  prepareFpu(core);
   for (let at = 0; at < count; at++) {
     if (loads) slots[first + at] = bus.load((start + 4 * at) | 0, 4);
     else bus.store((start + 4 * at) | 0, slots[first + at], 4);

@@ -2,7 +2,7 @@
 
 import { hex } from "../../../../tools/formats/hex.js";
 import { Halt } from "../../../machine/fault.js";
-import { load, store } from "../../shared/execute-transfers.js";
+import { load, offsetAddress, store } from "../../shared/execute-transfers.js";
 import { type BranchExchange, type Handlers, LR, PC } from "../../shared/operations.js";
 import { raise, usageFault, Violation } from "../faults.js";
 import type * as op from "../operations.js";
@@ -29,6 +29,14 @@ export function branchExchange(core: CortexProcessor, { rm, links }: BranchExcha
   if (!links) return core.exchange(core.r[rm]);
   core.jumpTo(core.r[rm]);
   core.r[LR] = core.following | 1;
+}
+
+/** All that a transfer does if its bus fault is ignored. */
+export function writeBackBase(core: CortexProcessor, operation: op.CortexOperation): void {
+  if ("baseChange" in operation) core.r[operation.rn] += operation.baseChange;
+  else if ("mode" in operation && operation.mode.writesBack) {
+    core.r[operation.mode.rn] = offsetAddress(core, operation.mode);
+  }
 }
 
 function tableBranch(core: CortexProcessor, { rn, rm, size }: op.TableBranch): void {
