@@ -62,6 +62,8 @@ export class Backing {
   readonly regions: readonly PlacedRegion[];
   /** If not 0, each address below this is kept that far from `RESERVED_SIZE`, with gaps and all. */
   readonly flatSize: number;
+  /** A power of two, at least `flatSize`. The write guard covers this much of a flat store. */
+  readonly flatWindow: number;
   readonly pageCount: number;
   /** Where the write guard starts: after the regions, a byte for each word before it. */
   readonly guardOffset: number;
@@ -91,9 +93,11 @@ export class Backing {
       throw new InputError(`the machine's memory exceeds ${LARGEST_TOTAL >> 20} MiB; map less`);
     }
     this.flatSize = isFlat ? end - RESERVED_SIZE : 0;
+    this.flatWindow = isFlat ? 2 ** Math.ceil(Math.log2(this.flatSize)) : 0;
     this.pageCount = (end - RESERVED_SIZE) / PAGE_SIZE;
     this.guardOffset = end;
-    this.permissionsOffset = end + end / 4;
+    // A store of several words may start at the guard's end, and must find it closed beyond.
+    this.permissionsOffset = end + (Math.max(end, RESERVED_SIZE + this.flatWindow) + PAGE_SIZE) / 4;
 
     this.wasm = reserve(this.permissionsOffset + end / 32 + 1);
     this.bytes = new Uint8Array(this.wasm.buffer);

@@ -1,10 +1,11 @@
 import { type Backing, FRAME_BITS, FRAME_SIZE, FRAME_TABLE } from "../memory/backing.js";
-import { MAPPED_PAGES, PAGE_BITS, RESERVED_SIZE } from "../memory/backing.js";
+import type { PlacedRegion } from "../memory/backing.js";
+import { MAPPED_PAGES, PAGE_BITS, PAGE_SIZE, RESERVED_SIZE } from "../memory/backing.js";
 import { Access, GRANULE_BITS, inEitherMode } from "../memory/permissions.js";
 import { PERMISSION_GRANULE, PERMISSION_SELECTOR } from "../memory/permissions.js";
 import type { Watchpoint } from "../memory/watchpoints.js";
 import { add, and, binary, type Expression, isZero, load, not, or } from "./expression.js";
-import { select, shiftLeft, shiftRight, subtract } from "./expression.js";
+import { select, shiftLeft, shiftRight, subtract, xor } from "./expression.js";
 import { type LiftedInstruction, HostRequest } from "./lifted-instruction.js";
 import { LOCATION, MAY_BE_MISALIGNED, SCRATCH_C } from "./variables.js";
 import { Op } from "./wasm.js";
@@ -14,6 +15,9 @@ export interface BackingPlace {
   readonly base: Expression;
   readonly offset: number;
 }
+
+/** A stretch of addresses that has all of memory in it, and whose size is a power of two. */
+type Window = Omit<PlacedRegion, "kind">;
 
 const ALL_OPEN = 0x01010101;
 
@@ -25,23 +29,25 @@ const ALL_OPEN = 0x01010101;
 export class Addressing {
   /** Whether the code is lifted only to be looked at. */
   readonly isForAnalysis: boolean = false;
+  readonly #window: Window | undefined;
 
   constructor(
     readonly backing: Backing,
     /** The watchpoints on reads. They are built into the code. */
     readonly watchedReads: readonly Watchpoint[],
-  ) {}
+  ) {
+    this.#window = windowOf(backing);
+  }
 
   locateRead(instruction: LiftedInstruction, address: Expression, length: number): BackingPlace {
     this.#exitIfWatched(instruction, address, length);
-    const location = this.#locate(instruction, address, length, false);
+    const location = this.#locate(instruction, address, length);
     if (instruction.isProtected) instruction.exitIf(this.denies(location, length, Access.Read));
     return location;
   }
 
   locateWrite(instruction: LiftedInstruction, address: Expression, length: number): BackingPlace {
-    const location = this.#locate(instruction, address, length, true);
-    instruction.exitIf(this.#isClosed(location, Math.ceil(length / 4)));
+    const location = this.#locateOpen(instruction, address, length);
     if (instruction.isProtected) instruction.exitIf(this.denies(location, length, Access.Write));
     return location;
   }
@@ -95,24 +101,35 @@ export class Addressing {
     }
   }
 
-  #isClosed({ base, offset }: BackingPlace, words: number): Expression {
+  /** Also holds unless `stray` is 0. */
+  #isClosed({ base, offset }: BackingPlace, words: number, stray: Expression = 0): Expression {
     const word = shiftRight(base, 2);
     const guard = this.backing.guardOffset + offset / 4;
-    // V8 would turn a test for zero around, and put the exit in the way.
-    if (words === 1) return binary(Op.lt_s, load(Op.load8_u, word, guard), 1);
+    if (words === 1) return isFlagClear(load(Op.load8_u, word, guard), stray);
     // Several guard bytes are tested at once. The last load overlaps the one before it.
     const [op, width] = words < 4 ? [Op.load16_u, 2] : [Op.load, 4];
     let open = load(op, word, guard + words - width);
     for (let at = 0; at < words - width; at += width) open = and(open, load(op, word, guard + at));
-    return binary(Op.lt_s, open, ALL_OPEN >>> (32 - 8 * width));
+    return or(xor(open, ALL_OPEN >>> (32 - 8 * width)), stray);
   }
 
-  #locate(
-    instruction: LiftedInstruction,
-    address: Expression,
-    length: number,
-    writes: boolean,
-  ): BackingPlace {
+  /** Where the guard is closed around all memory, one test of it stands for all the others. */
+  #locateOpen(instruction: LiftedInstruction, address: Expression, length: number): BackingPlace {
+    const words = Math.ceil(length / 4);
+    const window = this.#window;
+    if (!window || typeof address === "number") {
+      const location = this.#locate(instruction, address, length);
+      instruction.exitIf(this.#isClosed(location, words));
+      return location;
+    }
+    const { start, size, offset } = window;
+    const base = start ? instruction.set(LOCATION, subtract(address, start | 0)) : address;
+    const stray = and(base, ~(size - Math.min(length, 4)));
+    instruction.exitIf(this.#isClosed({ base: and(base, size - 1), offset }, words, stray));
+    return { base, offset };
+  }
+
+  #locate(instruction: LiftedInstruction, address: Expression, length: number): BackingPlace {
     const alignment = Math.min(length, 4);
     const { regions, flatSize } = this.backing;
     if (typeof address === "number") {
@@ -122,11 +139,7 @@ export class Addressing {
       return { base: this.backing.offsetOf(address), offset: 0 };
     }
     if (flatSize > 0) {
-      // The write guard is closed in the gaps between regions.
-      const isOdd = writes
-        ? isOutside(address, flatSize, length, alignment)
-        : isUnmapped(address, length);
-      instruction.exitIf(isOdd);
+      instruction.exitIf(isUnmapped(address, length));
       return { base: address, offset: RESERVED_SIZE };
     }
     const [{ start, size, offset }] = regions;
@@ -137,6 +150,20 @@ export class Addressing {
     instruction.exitIf(isOutside(base, size, length, alignment));
     return { base, offset };
   }
+}
+
+const isPowerOfTwo = (size: number): boolean => (size & (size - 1)) === 0;
+
+function windowOf({ regions, flatWindow }: Backing): Window | undefined {
+  if (flatWindow > 0) return { start: 0, size: flatWindow, offset: RESERVED_SIZE };
+  const [{ size }] = regions;
+  return regions.length === 1 && size >= PAGE_SIZE && isPowerOfTwo(size) ? regions[0] : undefined;
+}
+
+/** Whether a flag of 0 or 1 is clear, or else `stray` is not 0, in one comparison. */
+function isFlagClear(flag: Expression, stray: Expression): Expression {
+  // V8 would turn a test for zero around, and put the exit in the way.
+  return stray === 0 ? binary(Op.lt_s, flag, 1) : binary(Op.ge_u, stray, flag);
 }
 
 /** An address in units of `alignment`. The rotation turns a misaligned one into a huge one. */
@@ -151,17 +178,17 @@ function isOutside(
   length: number,
   alignment: number,
 ): Expression {
-  if (length === alignment && (size & (size - 1)) === 0) return and(offset, ~(size - length));
+  if (length === alignment && isPowerOfTwo(size)) return and(offset, ~(size - length));
   return binary(Op.gt_u, unitsOf(offset, alignment), (size - length) / alignment);
 }
 
 /** In a flat store: whether an access is misaligned or has no memory, in one test. */
 function isUnmapped(address: Expression, length: number): Expression {
-  const alignment = Math.min(length, 4);
-  const isMapped = (at: Expression, unit: number): Expression =>
-    load(Op.load8_u, shiftRight(unitsOf(at, unit), PAGE_BITS - (unit >> 1)), MAPPED_PAGES);
-  const first = isMapped(address, alignment);
-  return binary(Op.lt_s, length > 4 ? and(first, isMapped(add(address, length - 1), 1)) : first, 1);
+  const isMapped = (at: Expression): Expression =>
+    load(Op.load8_u, shiftRight(at, PAGE_BITS), MAPPED_PAGES);
+  const first = isMapped(address);
+  const both = length > 4 ? and(first, isMapped(add(address, length - 1))) : first;
+  return isFlagClear(both, length === 1 ? 0 : and(address, Math.min(length, 4) - 1));
 }
 
 const inFrame = (address: Expression): Expression => and(address, FRAME_SIZE - 1);

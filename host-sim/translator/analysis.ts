@@ -3,6 +3,7 @@
 import { readsOf } from "./expression.js";
 import { ALWAYS, conditionHolds } from "./flags.js";
 import { fallsThrough, type FlowNode } from "./flow-graph.js";
+import { placeRegisters } from "./register-placement.js";
 import { ALL_VARIABLES } from "./variables.js";
 
 const CONDITION_READS = Array.from({ length: ALWAYS }, (_, condition) =>
@@ -66,4 +67,5 @@ export function analyse(nodes: readonly FlowNode[]): void {
     grew = false;
     for (const node of backwards) if (updateLiveness(node)) grew = true;
   }
+  placeRegisters(nodes);
 }

@@ -2,7 +2,7 @@
 
 import { observedAfter } from "./analysis.js";
 import { CodeWriter } from "./code-writer.js";
-import { add, binary, type Expression, load, not, readsOf } from "./expression.js";
+import { add, binary, type Expression, load, readsOf } from "./expression.js";
 import { select, subtract, variable } from "./expression.js";
 import { ALWAYS, originAfter } from "./flags.js";
 import type { FlowNode } from "./flow-graph.js";
@@ -16,7 +16,6 @@ const DISPATCHER = 0;
 const ASSISTANT = 1;
 export const FIRST_TRANSLATED = 2;
 
-const EXIT = Symbol("exit");
 const budget = variable(BUDGET);
 
 export class Emitter {
@@ -32,15 +31,12 @@ export class Emitter {
   writeFunction(nodes: readonly FlowNode[]): void {
     const code = this.#code;
     const [entry] = nodes;
-    code.open(Op.block, EXIT);
     if (nodes.some(({ instruction }) => instruction.flow === "call")) {
       this.#exitIf(binary(Op.lt_s, variable(DEPTH), 0), entry.instruction.key);
     }
     if (!entry.isLoopHeader) this.#checkBudget(entry);
     this.#writeFrom(this.#follow(undefined, entry, entry.instruction.key));
-    code.close();
-    code.store(Op.store, 0, EXIT_KEY, variable(TARGET));
-    code.push(not(budget));
+    code.out.byte(Op.unreachable);
   }
 
   /** Writes a node and all that it dominates. */
@@ -49,12 +45,7 @@ export class Emitter {
     let loops = 0;
     for (let node = first; node;) {
       if (node.hasLabel) {
-        code.known = {
-          cached: node.read & REGISTER_VARIABLES,
-          dirty: 0,
-          origin: "unknown",
-          unpaid: 0,
-        };
+        code.known = { cached: node.kept, dirty: node.carried, origin: "unknown", unpaid: 0 };
       }
       if (node.isLoopHeader) {
         code.open(Op.loop, node);
@@ -81,7 +72,7 @@ export class Emitter {
     for (const { fails } of node.checks) this.#exitIf(fails, key, context);
     if (instruction.mayExit || flow !== "next") {
       // These must be stored sooner or later, and once here is less code than at every exit.
-      code.flush(REGISTER_VARIABLES & ~node.overwritten & node.observed);
+      code.flush(REGISTER_VARIABLES & ~node.overwritten & ~node.deferred & node.observed);
     }
     if (condition === ALWAYS) {
       this.#writeStatements(node);
@@ -194,8 +185,8 @@ export class Emitter {
     if (!to.hasLabel) return to;
     this.#pay(0);
     if (to.isLoopHeader) this.#checkBudget(to);
-    code.flush(to.observed);
-    code.cache(to.read & REGISTER_VARIABLES);
+    code.flush(to.observed & ~to.carried);
+    code.cache(to.kept);
     if (!from || (to.forwardEdges === 1 && to.order > from.order)) return to;
     return void code.branch(to);
   }
@@ -259,8 +250,9 @@ export class Emitter {
     const code = this.#code;
     if (context !== 0) code.store(Op.store, 0, EXIT_CONTEXT, context);
     code.flush(ALL_VARIABLES);
-    this.#pay(0);
-    code.set(TARGET, key);
-    code.branch(EXIT);
+    code.store(Op.store, 0, EXIT_KEY, key);
+    // That is the complement of what is left.
+    code.push(subtract(code.known.unpaid - 1, budget));
+    code.out.byte(Op.return);
   }
 }

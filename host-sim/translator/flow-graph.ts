@@ -2,6 +2,10 @@
 
 import { ALWAYS } from "./flags.js";
 import type { LiftedInstruction, Precondition } from "./lifted-instruction.js";
+import { FLAG_VARIABLES } from "./variables.js";
+
+/** In instructions, of what `rotateLoop` copies. */
+const LONGEST_COPY = 8;
 
 export class FlowNode {
   /** Where it falls through or a call returns to, and where it jumps to, if inside the graph. */
@@ -22,6 +26,11 @@ export class FlowNode {
   observed = 0;
   /** The variables that are set again before the straight line ends. */
   overwritten = 0;
+  /** At a label: the registers that are in locals, and those of them whose homes may be stale. */
+  kept = 0;
+  carried = 0;
+  /** The registers that are not to be stored ahead of need, since a loop will set them again. */
+  deferred = 0;
   /** The most instructions that can run before the budget is next checked. */
   cost = 0;
   /** The preconditions that are tested here, and the names of all that have been by then. */
@@ -66,7 +75,33 @@ function discover(entry: number, read: Reader): FlowNode {
     if (fallsThrough(node.instruction)) node.next = nodes.get(identityOf(nextKey, nextContext));
     if (flow === "jump" && typeof target === "number") node.taken = nodes.get(target);
   }
+  for (const node of nodes.values()) {
+    if (node.taken && node.taken.instruction.key <= node.instruction.key) rotateLoop(node);
+  }
   return nodes.get(entry)!;
+}
+
+/**
+ * An exit near the top of a loop needs the flags of the turn before, which would be stored in each.
+ * So the jump back gets a copy of that part, and the loop starts where the flags are set afresh.
+ */
+function rotateLoop(jump: FlowNode): void {
+  const top: LiftedInstruction[] = [];
+  let node = jump.taken;
+  for (; node && !setsAllFlags(node.instruction); node = node.next) {
+    if (node.instruction.flow !== "next" || top.length === LONGEST_COPY) return;
+    top.push(node.instruction);
+  }
+  if (!node || !top.some(({ mayExit }) => mayExit)) return;
+  jump.taken = top.reduceRight((next, instruction) => {
+    const copy = new FlowNode(instruction);
+    copy.next = next;
+    return copy;
+  }, node);
+}
+
+function setsAllFlags({ writes, condition, mayExit }: LiftedInstruction): boolean {
+  return (writes & FLAG_VARIABLES) === FLAG_VARIABLES && condition === ALWAYS && !mayExit;
 }
 
 function reversePostorder(entry: FlowNode): FlowNode[] {

@@ -17,6 +17,7 @@ export const CARRY_IF_BELOW = 3;
 const VARIABLE_COUNT = 19;
 export const ALL_VARIABLES = (1 << VARIABLE_COUNT) - 1;
 export const REGISTER_VARIABLES = (1 << RESULT) - 1;
+export const FLAG_VARIABLES = ALL_VARIABLES & ~REGISTER_VARIABLES;
 
 // These have only a local, and mean nothing outside one instruction.
 export const SCRATCH_A = 19;

@@ -4,6 +4,7 @@ import { LOCAL_COUNT, PARAMETER_COUNT } from "./variables.js";
 
 /** By their names in the specification, less the prefix `i32.`. */
 export const Op = {
+  unreachable: 0x00,
   block: 0x02,
   loop: 0x03,
   if: 0x04,

@@ -19,6 +19,10 @@ const DATA_SIZE = 0x4000;
 const ram = (start, size) => ({ kind: "ram", start, size });
 const SETUPS = {
   "one region": { regions: [ram(0, RAM_SIZE)], data: 0x8000 },
+  "flash and RAM at their own addresses": {
+    regions: [{ kind: "rom", start: 0, size: 0x4000 }, ram(0x20000, 0x5000), ram(0x8000, 0x4000)],
+    data: 0x8000,
+  },
   "a region of odd size, with the stack at its end": { regions: [ram(0, 0xa1f4)], data: 0x8000 },
   "ROM, and RAM above 2 GiB": {
     regions: [{ kind: "rom", start: 0, size: 0x4000 }, ram(0x80000104, 0x10000)],
