@@ -228,6 +228,7 @@ export class Machine {
     try {
       if (core.asleepSince !== undefined) {
         this.idleTime += clock.left;
+        this.idleLoops.nextLook += clock.left;
         clock.left = 0;
       } else if (range) this.#stepThrough(core, range);
       else this.#runFreely(core);
