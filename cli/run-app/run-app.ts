@@ -11,6 +11,7 @@ import type { AppFlags } from "../app-flags.js";
 import { Display } from "./display.js";
 import { SourceWatcher } from "./source-watcher.js";
 import type { AppEnding, StartedApp } from "./started-app.js";
+import type { VirtualApp } from "./virtual-app.js";
 
 export interface RunAppFlags extends AppFlags {
   readonly serial?: string;
@@ -31,6 +32,7 @@ class AppCommand {
   readonly #sharedByBuilds = new Map<string, unknown>();
   /** A board may come back from flashing under another name. */
   #port: string | undefined;
+  #virtualApp: VirtualApp | undefined;
 
   constructor(app: string, flags: RunAppFlags) {
     this.#app = app;
@@ -70,7 +72,8 @@ class AppCommand {
         building,
         import("./virtual-app.js"),
       ]);
-      return startVirtualApp(firmware, this.#display, fast);
+      this.#virtualApp = startVirtualApp(firmware, this.#display, fast, this.#virtualApp);
+      return this.#virtualApp;
     }
     const firmware = await building;
     const { prepareBoard } = await import("../prepare-board.js");

@@ -1,6 +1,7 @@
 import { setImmediate, setTimeout as sleep } from "node:timers/promises";
 import { board } from "../../hal/boards/pico/board.js";
 import { AppRunner, MILLISECOND } from "../../host-sim/api/app-runner.js";
+import type { VirtualPico } from "../../host-sim/platforms/pico/virtual-pico.js";
 import type { Firmware } from "../../tools/firmware/firmware.js";
 import type { Display } from "./display.js";
 import { type StartedApp, UNCAUGHT_STATUS } from "./started-app.js";
@@ -11,13 +12,21 @@ const SLICE_MS = 20;
 const LONGEST_LAG_MS = 1000;
 const LONGEST_SKIP_MS = 60_000;
 
-/** Boots the image. Its time never gets ahead of the wall clock, unless it `isFast`. */
+export interface VirtualApp extends StartedApp {
+  readonly pico: VirtualPico;
+}
+
+/**
+ * Boots the image, on the Pico of the `previous` app if there is one. Its time never gets ahead of the
+ * wall clock, unless it `isFast`.
+ */
 export function startVirtualApp(
   { image }: Firmware,
   display: Display,
   isFast: boolean,
-): StartedApp {
-  const runner = new AppRunner(image, (text) => display.log(text), true);
+  previous?: VirtualApp,
+): VirtualApp {
+  const runner = new AppRunner(image, (text) => display.log(text), true, previous?.pico);
   let startedAt = performance.now();
 
   function lagMs(): number {
@@ -34,6 +43,7 @@ export function startVirtualApp(
   }
 
   return {
+    pico: runner.pico,
     boardName: "the virtual Pico",
     freeBytes: runner.freeBytes,
     async advance() {

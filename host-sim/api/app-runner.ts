@@ -27,9 +27,16 @@ export class AppRunner {
   readonly #stopsAtEnd: boolean;
   #isRunning = false;
 
-  /** Boots the image, and leaves the app at its first statement. */
-  constructor(image: Uint8Array, onText: (text: string) => void, stopsAtEnd = false) {
-    this.pico = new VirtualPico(readPicoImage(image, "the image"), "usb");
+  /** Boots the image, and leaves the app at its first statement. It may take over a `used` Pico. */
+  constructor(
+    image: Uint8Array,
+    onText: (text: string) => void,
+    stopsAtEnd = false,
+    used?: VirtualPico,
+  ) {
+    const flash = readPicoImage(image, "the image");
+    used?.reflash(flash);
+    this.pico = used ?? new VirtualPico(flash, "usb");
     this.wiring = new PinWiring(this.pico.chip.rp2040);
     this.#client = new PortClient(this.pico);
     const decoder = new StringDecoder();

@@ -182,7 +182,8 @@ export class Bus {
         if (!isIgnored) this.#accessDevice(address, size, true, value);
         return;
       }
-      this.#memory.guard.prepareStore(offset);
+      const changes = (this.load(address, size) ^ value) << (32 - 8 * size) !== 0;
+      this.#memory.guard.prepareStore(offset, changes);
     }
     this.observer?.beforeStore(offset >> 2);
     if (size === 4) this.words[offset >> 2] = value;

@@ -44,22 +44,22 @@ export class WriteGuard {
   prepareWrite(start: number, end: number): void {
     for (let page = pageAt(start); page <= pageAt(end - 1); page++) {
       this.forgetCode(page, (offset) => offset + 4 > start && offset < end);
-      if (this.#isDirty[page]) continue;
-      this.beforeFirstWrite?.(page);
-      this.#isDirty[page] = 1;
-      this.#dirtyPages[this.#dirtyCount++] = page;
+      this.#markDirty(page);
     }
   }
 
-  /** Does what is due before the program stores to a closed word of RAM, and opens what it can. */
-  prepareStore(offset: number): void {
+  /**
+   * Does what is due before the program stores to a closed word of RAM, and opens what it can.
+   * Start-up code copies functions to RAM after each reset, which `changes` nothing.
+   */
+  prepareStore(offset: number, changes: boolean): void {
     const page = pageAt(offset);
     const wasClean = !this.#isDirty[page];
-    if (wasClean || this.#code.get(page)?.[(offset >> 2) % WORDS_PER_PAGE]) {
-      this.prepareWrite(offset, offset + 1);
-    }
+    const isCode = this.#code.get(page)?.[(offset >> 2) % WORDS_PER_PAGE];
+    if (isCode && changes) this.prepareWrite(offset, offset + 1);
+    else this.#markDirty(page);
     if (wasClean) this.#openPage(page);
-    else this.#openUnwatched(offset & ~3, 4);
+    else if (!isCode || changes) this.#openUnwatched(offset & ~3, 4);
   }
 
   takeDirtyPages(): number[] {
@@ -99,6 +99,13 @@ export class WriteGuard {
       const end = Math.min(watchpoint.start + watchpoint.length - start, size);
       if (first < end) this.#fill(CLOSED, offset + first, offset + end);
     }
+  }
+
+  #markDirty(page: number): void {
+    if (this.#isDirty[page]) return;
+    this.beforeFirstWrite?.(page);
+    this.#isDirty[page] = 1;
+    this.#dirtyPages[this.#dirtyCount++] = page;
   }
 
   #openPage(page: number): void {

@@ -83,6 +83,12 @@ export class Hotness {
     this.#hotAfter = Math.min(this.#hotAfter * 2, this.#maxHotAfter);
   }
 
+  /** For a new program, which is not to be taken for one that rewrites itself. */
+  forget(): void {
+    for (const counts of [this.#jumps, this.#rewrites, this.#irregularities]) counts.fill(0);
+    this.#queue.clear();
+  }
+
   /** Code that keeps changing waits twice as long each time. */
   noteRewrite(key: number): void {
     const slot = slotOf(key);

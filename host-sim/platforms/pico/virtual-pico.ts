@@ -1,7 +1,9 @@
 import { BOOT2_SIZE } from "../../../tools/formats/pico-image.js";
 import { Machine } from "../../machine/machine.js";
 import { ERASED } from "../../memory/boot-image.js";
+import { PAGE_SIZE } from "../../memory/memory.js";
 import { endOf } from "../../memory/span.js";
+import { pageAt } from "../../memory/write-guard.js";
 import { DeviceMap } from "../device-map.js";
 import { PicoBoard, picoCpu } from "./board.js";
 import type { PicoChip } from "./chip.js";
@@ -91,6 +93,26 @@ export class VirtualPico {
       if (this.#hasCoreReset || this.board.core.resetRequested) this.#reset();
     }
     return true;
+  }
+
+  /**
+   * Starts it again with other contents of flash, and with its port closed. RAM keeps what it has.
+   * That is several times as fast as a new Pico, since code that is the same stays translated.
+   */
+  reflash(flash: Uint8Array): void {
+    const { memory, translator } = this.machine;
+    const contents = new Uint8Array(FLASH.size).fill(ERASED);
+    contents.set(flash);
+    const firstPage = pageAt(memory.backing.offsetOf(FLASH.start));
+    for (let at = 0; at < FLASH.size; at += PAGE_SIZE) {
+      memory.restorePage(firstPage + at / PAGE_SIZE, contents.subarray(at, at + PAGE_SIZE));
+    }
+    translator?.hotness.forget();
+    this.port.close();
+    this.unmodelledParts.clear();
+    this.#nanosAtReset = this.nanos;
+    this.board.powerOn();
+    this.processor = this.#boot();
   }
 
   #reset(): void {
