@@ -1,34 +1,51 @@
 import { readFileSync, rmSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import typescript from "@rollup/plugin-typescript";
+import { callImportModule, keepEntries, oneChunkFor } from "./scripts/chunks.mjs";
+import { requireTypeScript } from "./scripts/chunks.mjs";
 import { hoistStrings } from "./scripts/hoist-strings.mjs";
 
 rmSync("dist", { recursive: true, force: true });
 
-/** Node scans a CommonJS module for its exports at an `import`, and TypeScript's is 9 MB. */
-const requireTypeScript = {
-  name: "require-typescript",
-  resolveId: (id) => (id === "typescript" ? "\0typescript" : null),
-  load: (id) =>
-    id === "\0typescript"
-      ? `import { createRequire } from "node:module";
-         export default createRequire(import.meta.url)("typescript");`
-      : null,
+const LIBRARIES = {
+  index: "src/index.ts",
+  node: "hal/node/index.ts",
+  browser: "hal/browser/index.ts",
+  sim: "host-sim/index.ts",
+  app: "hal/cortex-m/app/index.ts",
 };
+/** What `run` loads for any program. Each further file would add to its start. */
+const RUNS_A_PROGRAM = [
+  "cli/run.ts",
+  "tools/formats/program.ts",
+  "host-sim/platforms/computer.ts",
+  "host-sim/api/run-to-end.ts",
+];
 
 export default {
-  input: {
-    index: "src/index.ts",
-    node: "hal/node/index.ts",
-    browser: "hal/browser/index.ts",
-    sim: "host-sim/index.ts",
-    app: "hal/cortex-m/app/index.ts",
-    cli: "cli/main.ts",
-  },
-  external: (id) => !id.endsWith("typescript") && !id.startsWith(".") && !isAbsolute(id),
-  output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js", sourcemap: true },
+  input: { ...LIBRARIES, cli: "cli/launch.ts", main: "cli/main.ts" },
+  external: (id) => !id.startsWith(".") && !isAbsolute(id),
+  output: [
+    {
+      dir: "dist",
+      chunkFileNames: "chunks/[name]-[hash].js",
+      sourcemap: true,
+      plugins: [keepEntries([...Object.keys(LIBRARIES), "cli"]), requireTypeScript],
+    },
+    {
+      // V8 can cache the bytecode of CommonJS alone. See cli/cached-loader.ts.
+      dir: "dist",
+      format: "cjs",
+      entryFileNames: "cli/[name].cjs",
+      chunkFileNames: "cli/[name].cjs",
+      dynamicImportInCjs: false,
+      generatedCode: "es2015",
+      sourcemap: true,
+      manualChunks: oneChunkFor("simulator", RUNS_A_PROGRAM),
+      plugins: [keepEntries(["main"]), callImportModule],
+    },
+  ],
   plugins: [
-    requireTypeScript,
     {
       // TypeScript emits no copy of a declaration file.
       name: "io-typings",

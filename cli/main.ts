@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../hal/node/input-error.js";
@@ -20,9 +19,11 @@ const LOADERS: Record<string, () => Promise<Command>> = {
   decode: async () => (await import("./decode.js")).decodeCommand,
 };
 
-// Only the command that is named is loaded, and it imports what is heavy only when it runs.
-const names = Object.hasOwn(LOADERS, process.argv[2]) ? [process.argv[2]] : Object.keys(LOADERS);
-const commands = await Promise.all(names.map((name) => LOADERS[name]()));
+/** Only the command that is named is loaded, and it imports what is heavy only when it runs. */
+function loadCommands(): Promise<Command[]> {
+  const names = Object.hasOwn(LOADERS, process.argv[2]) ? [process.argv[2]] : Object.keys(LOADERS);
+  return Promise.all(names.map((name) => LOADERS[name]()));
+}
 
 const EXAMPLES = `
 Examples:
@@ -31,7 +32,7 @@ Examples:
   xs-gdbstub firmware pico        build the image for a Raspberry Pi Pico
   xs-gdbstub help serve           show a command's flags and examples`;
 
-function createProgram(): Command {
+function createProgram(commands: readonly Command[]): Command {
   const { version } = createRequire(import.meta.url)("xs-gdbstub/package.json");
   const program = new Command("xs-gdbstub")
     .description("Debug ARM programs with gdb, in a simulator or on a board with no probe.")
@@ -52,8 +53,8 @@ function reportUsage(error: CommanderError): void {
   if (error.exitCode === 0) return;
   // With no command at all, the help has been printed.
   if (error.code === "commander.help") process.exit(UNUSABLE_INPUT);
-  const command = commands.find((each) => each.name() === process.argv[2]);
-  const help = command ? `xs-gdbstub ${command.name()} --help` : "xs-gdbstub --help";
+  const name = process.argv[2];
+  const help = Object.hasOwn(LOADERS, name) ? `xs-gdbstub ${name} --help` : "xs-gdbstub --help";
   const cause = error.message.replace(/^error: /, "").replace(/(?<![.)])$/, ".");
   refuse(`${cause} See '${help}'.`);
 }
@@ -67,10 +68,10 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  if (error instanceof CommanderError) reportUsage(error);
-  else if (error instanceof InputError) refuse(error.message);
-  else throw error;
-}
+loadCommands()
+  .then((commands) => createProgram(commands).parseAsync())
+  .catch((error: unknown) => {
+    if (error instanceof CommanderError) reportUsage(error);
+    else if (error instanceof InputError) refuse(error.message);
+    else throw error;
+  });

@@ -1,21 +1,14 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { rename } from "node:fs/promises";
-import { homedir } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { onExit } from "signal-exit";
+import { cacheFolder } from "../../hal/node/cache-folder.js";
 import { InputError } from "../../hal/node/input-error.js";
 
 const SCRATCH_PREFIX = "unfinished-";
 /** No build lasts this long, so an older scratch folder was left by SIGKILL or a power cut. */
 const ABANDONED_AFTER_MS = 24 * 60 * 60 * 1000;
-
-function cacheFolder(): string {
-  const { XS_GDBSTUB_CACHE, XDG_CACHE_HOME } = process.env;
-  return resolve(
-    XS_GDBSTUB_CACHE || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "xs-gdbstub"),
-  );
-}
 
 function removeFolder(folder: string): void {
   rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
