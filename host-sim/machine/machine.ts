@@ -278,9 +278,7 @@ export class Machine {
     while (clock.left > 0 && this.#workLimit > 0) {
       const start = core.address;
       const end = this.#interpret(core, MAX_BLOCK_LENGTH);
-      if (!translator) continue;
-      translator.hotness.noteBlock(start, end);
-      if (core.address !== end && clock.left > 0) this.#workLimit -= translator.run(core);
+      if (translator) this.#workLimit -= translator.runAfterBlock(core, start, end);
     }
   }
 

@@ -12,8 +12,12 @@ export const RESERVED_SIZE = 24 << 20;
 export const FRAME_TABLE = 4 << 20;
 export const FRAME_BITS = 10;
 export const FRAME_SIZE = 1 << FRAME_BITS;
-/** In a flat store: a byte for each page of the address space, which is 1 if it is memory. */
-export const MAPPED_PAGES = 20 << 20;
+const FRAME_TABLE_END = 20 << 20;
+/**
+ * In a flat store: a byte for each page of the address space, which is 1 if it is memory. It starts
+ * in the middle of a page, or a look-up would wait for stores to registers with the same low bits.
+ */
+export const MAPPED_PAGES = FRAME_TABLE_END + PAGE_SIZE / 2;
 
 const WASM_PAGE_SIZE = 65536;
 /** With the write guard, this keeps every offset a positive 32-bit integer. */
@@ -103,7 +107,7 @@ export class Backing {
     this.bytes = new Uint8Array(this.wasm.buffer);
     this.halves = new Uint16Array(this.wasm.buffer);
     this.words = new Int32Array(this.wasm.buffer);
-    this.frames = this.words.subarray(FRAME_TABLE / 4, MAPPED_PAGES / 4);
+    this.frames = this.words.subarray(FRAME_TABLE / 4, FRAME_TABLE_END / 4);
     this.isAllInFrames = regions.every(({ start, size }) => (start | size) % FRAME_SIZE === 0);
     for (const region of this.regions) this.#enterInTables(region);
   }

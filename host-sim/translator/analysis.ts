@@ -25,6 +25,7 @@ function updateLiveness(node: FlowNode): boolean {
   let read = reads | (((flow === "next" ? next : taken)?.read ?? 0) & ~writes);
   let observed =
     mayExit || node.checks.length > 0 ? ALL_VARIABLES : reads | (observedAfter(node) & ~writes);
+  for (const each of node.cases) read |= each.read & ~writes;
   if (flow === "interpret") {
     read = 0;
     observed = ALL_VARIABLES;
@@ -60,6 +61,7 @@ export function analyse(nodes: readonly FlowNode[]): void {
     const { instruction, next, taken } = node;
     const alwaysCalls = instruction.flow === "call" && instruction.condition === ALWAYS;
     node.cost = 1 + (alwaysCalls ? 0 : Math.max(costAfter(next), costAfter(taken)));
+    for (const each of node.cases) node.cost = Math.max(node.cost, 1 + costAfter(each));
     const continues = fallsThrough(instruction) && !alwaysCalls && next && !next.hasLabel;
     node.overwritten = instruction.writes | (continues ? next.overwritten : 0);
   }

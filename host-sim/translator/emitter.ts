@@ -77,13 +77,13 @@ export class Emitter {
     if (condition === ALWAYS) {
       this.#writeStatements(node);
       code.known.unpaid++;
-      if (flow === "jump") return this.#follow(node, node.taken, instruction.target);
+      if (flow === "jump") return this.#jump(node);
       if (flow === "call") this.#call(node);
     } else if (flow === "jump") {
       code.when(instruction.holds(code.known.origin), () => {
         this.#writeStatements(node);
         code.known.unpaid++;
-        this.#writeFrom(this.#follow(node, node.taken, instruction.target));
+        this.#writeFrom(this.#jump(node));
       });
       code.known.unpaid++;
     } else {
@@ -172,6 +172,25 @@ export class Emitter {
     const { known } = this.#code;
     known.dirty &= ~(1 << destination);
     known.origin = originAfter(known.origin, destination, value);
+  }
+
+  #jump(node: FlowNode): FlowNode | undefined {
+    if (node.cases.length > 0) this.#chooseAmong(node, node.cases);
+    return this.#follow(node, node.taken, node.instruction.target);
+  }
+
+  /** A binary search, which falls through if the target is none of the cases. */
+  #chooseAmong(node: FlowNode, cases: readonly FlowNode[]): void {
+    const code = this.#code;
+    const half = cases.length >> 1;
+    const { key } = cases[half].instruction;
+    const { target } = node.instruction;
+    if (half === 0) {
+      const writeCase = (): void => this.#writeFrom(this.#follow(node, cases[0], key));
+      return void code.when(binary(Op.eq, target, key), writeCase);
+    }
+    code.when(binary(Op.lt_s, target, key), () => this.#chooseAmong(node, cases.slice(0, half)));
+    this.#chooseAmong(node, cases.slice(half));
   }
 
   /** Writes an edge. Returns its node if that is to be written right here. */

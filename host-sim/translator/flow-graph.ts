@@ -6,11 +6,14 @@ import { FLAG_VARIABLES } from "./variables.js";
 
 /** In instructions, of what `rotateLoop` copies. */
 const LONGEST_COPY = 8;
+const NO_CASES: readonly FlowNode[] = [];
 
 export class FlowNode {
   /** Where it falls through or a call returns to, and where it jumps to, if inside the graph. */
   next: FlowNode | undefined = undefined;
   taken: FlowNode | undefined = undefined;
+  /** Those of a switch's cases that are inside the graph. */
+  cases: readonly FlowNode[] = NO_CASES;
   /** Its place in reverse postorder. An edge to the same or an earlier place closes a loop. */
   order = -1;
   dominator: FlowNode = this;
@@ -65,13 +68,15 @@ function discover(entry: number, read: Reader): FlowNode {
       nodes.set(identityOf(key, context), new FlowNode(instruction));
       const { flow, target } = instruction;
       if (flow === "jump" && typeof target === "number") starts.push(target);
+      starts.push(...instruction.cases);
       if (!fallsThrough(instruction)) break;
       key = instruction.nextKey;
       context = instruction.nextContext;
     }
   }
   for (const node of nodes.values()) {
-    const { flow, target, nextKey, nextContext } = node.instruction;
+    const { flow, target, nextKey, nextContext, cases } = node.instruction;
+    if (cases.length > 0) node.cases = cases.flatMap((key) => nodes.get(key) ?? []);
     if (fallsThrough(node.instruction)) node.next = nodes.get(identityOf(nextKey, nextContext));
     if (flow === "jump" && typeof target === "number") node.taken = nodes.get(target);
   }
@@ -104,13 +109,15 @@ function setsAllFlags({ writes, condition, mayExit }: LiftedInstruction): boolea
   return (writes & FLAG_VARIABLES) === FLAG_VARIABLES && condition === ALWAYS && !mayExit;
 }
 
+const isUnseen = (node: FlowNode | undefined): boolean => node?.order === -1;
+
 function reversePostorder(entry: FlowNode): FlowNode[] {
   const finished: FlowNode[] = [];
   const path = [entry];
   entry.order = 0;
   while (path.length > 0) {
-    const { next, taken } = path[path.length - 1];
-    const unseen = taken?.order === -1 ? taken : next?.order === -1 ? next : undefined;
+    const { next, taken, cases } = path[path.length - 1];
+    const unseen = isUnseen(taken) ? taken : isUnseen(next) ? next : cases.find(isUnseen);
     if (unseen) {
       unseen.order = 0;
       path.push(unseen);
@@ -150,6 +157,7 @@ export function buildGraph(entry: number, read: Reader): FlowNode[] {
     if (node.forwardEdges > 1) node.dominator.joins.push(node);
     node.next = connect(node, node.next);
     node.taken = connect(node, node.taken);
+    if (node.cases.length > 0) node.cases = node.cases.filter((to) => connect(node, to));
   }
   return nodes;
 }

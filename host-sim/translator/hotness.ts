@@ -2,15 +2,22 @@ import { DISPATCH_SLOTS, slotOf } from "./variables.js";
 
 /** Hot keys wait for this many times `hotAfter` jumps between them, to share a module's cost. */
 const BATCH_FACTOR = 10;
+/** A function should get hot before its loops, which would otherwise be translated twice. */
+const CALL_WEIGHT = 8;
+/** In bytes. */
+const CASE_REACH = 2048;
+const MOST_CASES = 32;
 const MAX_DOUBLINGS = 12;
 const IRREGULAR_AFTER = 8;
-const RETRANSLATION_FACTOR = 200;
+const RETRANSLATION_FACTOR = 100;
 const PROVIDED_FOR = 0xffff;
 
 /** What the interpreter has been running. Addresses that share a slot only make it less precise. */
 export class Hotness {
   readonly #ran = new Uint8Array(DISPATCH_SLOTS);
   readonly #jumps = new Int32Array(DISPATCH_SLOTS);
+  /** The end of the instruction that last jumped to a key. */
+  readonly #sources = new Int32Array(DISPATCH_SLOTS);
   readonly #rewrites = new Uint8Array(DISPATCH_SLOTS);
   readonly #irregularities = new Uint16Array(DISPATCH_SLOTS);
   readonly #irregularAfter: number;
@@ -28,6 +35,22 @@ export class Hotness {
   /** Notes that the code in `[start, end)` has run. */
   noteBlock(start: number, end: number): void {
     for (let at = start; at !== end; at = (at + 2) | 0) this.#ran[slotOf(at)] = 1;
+  }
+
+  /** Notes that the instruction before `end` has jumped to a key. */
+  noteSource(key: number, end: number): void {
+    this.#sources[slotOf(key)] = end;
+  }
+
+  /** The nearby keys that the instruction before a key has jumped to, in order, unless they are many. */
+  casesBefore(nextKey: number): number[] {
+    const keys: number[] = [];
+    for (let key = nextKey - CASE_REACH; key < nextKey + CASE_REACH; key += 2) {
+      // A jump to the next instruction is never noted.
+      const isCase = key === nextKey ? this.hasRun(key) : this.#sources[slotOf(key)] === (nextKey & ~1);
+      if (isCase) keys.push(key | 0);
+    }
+    return keys.length <= MOST_CASES ? keys.sort((a, b) => a - b) : [];
   }
 
   hasRun(key: number): boolean {
@@ -50,10 +73,10 @@ export class Hotness {
   }
 
   /** Counts a jump to a key, and tells whether that is hot. */
-  noteJump(key: number): boolean {
+  noteJump(key: number, isCall: boolean): boolean {
     const slot = slotOf(key);
     if (this.#jumps[slot] >= this.#hotAfter) return true;
-    this.#jumps[slot]++;
+    this.#jumps[slot] += isCall ? CALL_WEIGHT : 1;
     return false;
   }
 

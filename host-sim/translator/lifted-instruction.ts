@@ -36,12 +36,17 @@ export interface Precondition {
 /** A jump or call goes to `target`. An instruction to `interpret` is not translated at all. */
 export type Flow = "next" | "jump" | "call" | "interpret";
 
+const NO_CASES: readonly number[] = [];
+
 export class LiftedInstruction {
   readonly statements: Statement[] = [];
   condition = ALWAYS;
   flow: Flow = "next";
   /** A key, or else the variable `TARGET`. */
   target: Expression = 0;
+  /** Whether it jumps as a `switch` does, and the keys that it has been seen to choose, in order. */
+  isSwitch = false;
+  cases: readonly number[] = NO_CASES;
   /** The variables that its statements read before they set them, and those that they set. */
   reads = 0;
   writes = 0;

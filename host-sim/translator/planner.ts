@@ -82,6 +82,10 @@ export class Planner implements ModulePlan {
       this.breakpoints.add(instruction.address);
       instruction.leaveToInterpreter();
     }
+    const { isSwitch, flow, target, nextKey } = instruction;
+    if (isSwitch && flow === "jump" && typeof target !== "number") {
+      instruction.cases = this.#context.hotness.casesBefore(nextKey);
+    }
     return instruction;
   }
 }

@@ -7,6 +7,8 @@ export interface TranslatedCore {
   readonly address: number;
   /** Names the code at that address: bit 0 tells one instruction set from another. */
   readonly key: number;
+  /** Where the last call returns to, if the callee has not yet moved that. */
+  readonly returnAddress: number;
   /** How many instructions may still run. */
   readonly clock: { left: number; readonly now: number; endBurst(): void };
 

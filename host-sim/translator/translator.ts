@@ -16,7 +16,7 @@ export interface Tuning {
   readonly cacheSize: number;
 }
 
-const DEFAULT_TUNING: Tuning = { hotAfter: 100, functionSize: 1000, cacheSize: 250_000 };
+const DEFAULT_TUNING: Tuning = { hotAfter: 160, functionSize: 1000, cacheSize: 250_000 };
 // What entering translated code and translating an instruction cost, in interpreted instructions.
 const ENTRY_COST = 8;
 const TRANSLATION_COST = 500;
@@ -70,11 +70,19 @@ export class Translator {
     if (this.hotness.noteIrregularity(address)) this.#cache.dropAround(address);
   }
 
+  /** After the interpreter has run the code in `[start, end)`: as `run`, if that ended in a jump. */
+  runAfterBlock(core: TranslatedCore, start: number, end: number): number {
+    this.hotness.noteBlock(start, end);
+    if (core.address === end || core.clock.left === 0) return 0;
+    this.hotness.noteSource(core.key, end);
+    return this.run(core, core.returnAddress === end);
+  }
+
   /**
    * After a jump: runs translated code from a core's pc for as long as there is any. Returns about
    * how many instructions could have been interpreted in the time that went on other things.
    */
-  run(core: TranslatedCore): number {
+  run(core: TranslatedCore, isCall = false): number {
     if (this.#memory.watchedReads !== this.#addressing.watchedReads) this.#adoptWatchpoints();
     if (core.liftingVersion !== this.#liftingVersion) {
       this.#liftingVersion = core.liftingVersion;
@@ -83,7 +91,8 @@ export class Translator {
     for (let overhead = 0; ; overhead += ENTRY_COST) {
       const { key } = core;
       if (!this.#cache.dispatcher.has(key)) {
-        if (!this.hotness.noteJump(key)) return overhead;
+        // An exit from translated code is as good a reason as a call.
+        if (!this.hotness.noteJump(key, isCall || overhead > 0)) return overhead;
         if (!this.#cache.rebind(key)) return overhead + this.#enqueue(core) * TRANSLATION_COST;
       }
       if (!this.#enter(core) || core.clock.left === 0) return overhead + ENTRY_COST;

@@ -178,6 +178,7 @@ export function liftDataProcessing(instruction: Lifted, operation: op.DataProces
   const { operator, rd } = operation;
   const { value: b, carry } = liftOperand(instruction, operation.operand);
   const a = instruction.register(operation.rn);
+  instruction.isSwitch = rd === op.PC && b !== instruction.register(op.LR);
   if (!operation.setsFlags) return instruction.writeResult(rd, OPERATORS[operator](a, b));
 
   let result: Expression;

@@ -6,7 +6,7 @@ import { Op } from "../../translator/wasm.js";
 import { liftOperand } from "./lift-arithmetic.js";
 import type { LiftedArmInstruction as Lifted } from "./lifted-arm-instruction.js";
 import type * as op from "./operations.js";
-import { PC } from "./operations.js";
+import { PC, SP } from "./operations.js";
 
 // By the size of the access.
 export const LOADS = { 1: Op.load8_u, 2: Op.load16_u, 4: Op.load };
@@ -31,6 +31,7 @@ export function liftLoad(instruction: Lifted, { rt, mode, size, signed }: op.Sin
   const { addressing } = instruction;
   const locate = rt === PC ? addressing.locateRead : addressing.locateSingle;
   const { base, offset } = locate.call(addressing, instruction, address, size);
+  instruction.isSwitch = rt === PC && mode.rn !== SP;
   instruction.writeLoaded(rt, load((signed ? SIGNED_LOADS : LOADS)[size], base, offset));
   if (mode.writesBack && mode.rn !== rt) instruction.set(mode.rn, moved);
 }

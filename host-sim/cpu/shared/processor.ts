@@ -6,7 +6,7 @@ import type { AccessSize } from "../../memory/memory.js";
 import { loadFlags, storeFlags, canStoreFlags } from "../../translator/flags.js";
 import { HostRequest } from "../../translator/lifted-instruction.js";
 import { CORE_STATE, DEVICE_DATA } from "../../translator/variables.js";
-import { PC, SP } from "./operations.js";
+import { LR, PC, SP } from "./operations.js";
 
 /** Where translated code keeps the Q flag. */
 export const SATURATED_HOME = CORE_STATE;
@@ -52,6 +52,10 @@ export abstract class ArmProcessor {
 
   get stackPointer(): number {
     return this.r[SP];
+  }
+
+  get returnAddress(): number {
+    return this.r[LR] & ~1;
   }
 
   /** The pc, with bit 0 set for Thumb. */

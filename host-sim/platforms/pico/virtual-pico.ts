@@ -18,15 +18,13 @@ export type Via = "usb" | "uart";
 
 /** The firmware serves semihosting itself, from its HardFault handler. */
 const CPU = picoCpu(false);
-/** XS has much code that is only warm. Translating it early brings an app up to speed sooner. */
-const TUNING = { hotAfter: 25 };
 /** Silicon's RAM does not start as zeros. */
 const RAM_AT_POWER_ON = 0xa5;
 const BOOT2_IN_RAM = endOf(RAM) - BOOT2_SIZE;
 
 /** A Pico and the serial port of its computer. Time passes only while a `run` method does. */
 export class VirtualPico {
-  readonly machine = new Machine({ cpu: CPU, regions: REGIONS, translate: TUNING });
+  readonly machine = new Machine({ cpu: CPU, regions: REGIONS });
   readonly board: PicoBoard;
   readonly port: HostPort;
   readonly hasBootrom: boolean;

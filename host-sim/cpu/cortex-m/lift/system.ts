@@ -48,6 +48,7 @@ function tableBranch(instruction: Lifted, { rn, rm, size }: op.TableBranch): voi
   const index = shiftLeft(instruction.register(rm), size - 1);
   const address = instruction.set(SCRATCH_A, add(instruction.register(rn), index));
   const { base, offset } = instruction.addressing.locateRead(instruction, address, size);
+  instruction.isSwitch = true;
   instruction.jump(add(shiftLeft(load(LOADS[size], base, offset), 1), instruction.pc | 1));
 }
 
