@@ -4,7 +4,7 @@ import type { MachineStop } from "../machine/stop.js";
 import { Checkpoints } from "./checkpoints.js";
 import { InferiorCalls } from "./inferior-calls.js";
 import { applyEdit, type Edit, sizeOfEdit, type TimedEdit } from "./edits.js";
-import { isInputTime, nextInputTime } from "./input-times.js";
+import { nextInputTime } from "./input-times.js";
 import { Log } from "./log.js";
 import type { Listener, RecordedRun, Sampler } from "./observers.js";
 import type { Recordable } from "./recordable.js";
@@ -43,6 +43,7 @@ export class History {
   brokenOffAt: number | undefined;
   readonly #computer: Recordable;
   #nextCheckpoint = 0;
+  #nextInput = 0;
   #recorded: RecordedRun | undefined;
   /** Where the recorded run ends, unless a debugger has left its course. */
   #recordedEnd: number | undefined;
@@ -146,10 +147,10 @@ export class History {
       schedule.note(wanted);
       this.listener?.noteCores(wanted);
     }
-    const takesInput = isLive && (!continues || isInputTime(now));
+    const takesInput = isLive && (!continues || now >= this.#nextInput);
     if (takesInput) this.#takeInput();
     const wasDormant = takesInput && most === Infinity && machine.isDormant;
-    const stop = this.#advance(Math.min(now + most, nextInputTime(now)), actions);
+    const stop = this.#advance(Math.min(now + most, isLive ? this.#nextInput : Infinity), actions);
     this.#computer.flushOutput();
     this.#keepToBudget();
     return wasDormant && machine.isDormant && stop.reason === "budget"
@@ -185,24 +186,27 @@ export class History {
   }
 
   #takeInput(): void {
+    const { revision, machine } = this;
     for (const [name, input] of this.#computer.inputs) {
       const value = input.poll();
       if (value !== undefined) this.edit({ kind: "input", name, value });
     }
+    const rests = this.revision === revision && machine.isAsleep && !machine.isDormant;
+    this.#nextInput = nextInputTime(this.now, rests);
   }
 
   #advance(limit: number, actions?: readonly Action[]): MachineStop {
     const { now, schedule } = this;
     const { machine, journal } = this.#computer;
-    if (this.budget > 0) limit = Math.min(limit, this.#checkpointIfDue());
+    const checkpoint = this.budget > 0 ? this.#checkpointIfDue() : Infinity;
     if (now < this.end) {
-      limit = Math.min(limit, this.end, this.edits.nextTime(now), schedule.log.nextTime(now));
+      limit = Math.min(limit, checkpoint, this.end, this.edits.nextTime(now), schedule.log.nextTime(now));
     }
     for (const { nextTime } of this.samplers) if (nextTime > now) limit = Math.min(limit, nextTime);
     schedule.applyAt(now, actions);
     const { idleTime } = machine;
     try {
-      return machine.run(Math.min(limit - now, SLICE.instructions), SLICE.workLimit);
+      return machine.run(limit - now, SLICE.workLimit, Math.min(checkpoint - now, SLICE.instructions));
     } catch (error) {
       this.brokenOffAt = this.now;
       throw error;

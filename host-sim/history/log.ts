@@ -45,7 +45,8 @@ export class Log<Entry extends LogEntry> {
   /** Removes and returns the entries from time `start` up to, but not at, time `end`. */
   remove(start: number, end: number): Entry[] {
     const first = this.indexAt(start);
-    const removed = this.entries.splice(first, this.indexAt(end) - first);
+    const count = this.indexAt(end) - first;
+    const removed = count > 0 ? this.entries.splice(first, count) : [];
     for (const entry of removed) this.bytes -= this.#sizeOf(entry) + ENTRY_OVERHEAD;
     return removed;
   }

@@ -114,11 +114,16 @@ export class Machine {
     }
   }
 
-  /** Whether every core that may run is asleep, with no alarm to wake one. */
-  get isDormant(): boolean {
+  /** Whether every core that may run is asleep. */
+  get isAsleep(): boolean {
     const rests = (core: Core): boolean =>
       core.asleepSince !== undefined || this.#actions[core.index] === "hold";
-    return this.cores.every(rests) && this.clock.nextAlarm === Infinity;
+    return this.cores.every(rests);
+  }
+
+  /** The same, with no alarm to wake one. */
+  get isDormant(): boolean {
+    return this.clock.nextAlarm === Infinity && this.isAsleep;
   }
 
   /** Sets what a core does in every run from now on. */
@@ -140,14 +145,18 @@ export class Machine {
 
   /**
    * Runs `budget` instructions, counted over all cores, unless something stops it earlier. To bound
-   * the host's time, it also returns after as much work as interpreting `workLimit` halfwords takes.
+   * the host's time, it also returns after as much work as interpreting `workLimit` halfwords takes,
+   * and after `busyLimit` instructions that are not idle.
    */
-  run(budget: number, workLimit = Infinity): MachineStop {
-    const end = this.clock.now + budget;
+  run(budget: number, workLimit = Infinity, busyLimit = Infinity): MachineStop {
+    const budgetEnd = this.clock.now + budget;
+    const busyEnd = this.clock.now - this.idleTime + busyLimit;
     this.#workLimit = Math.min(Math.max(workLimit, 1), UNLIMITED_WORK) | 0;
     this.#isRunOver = false;
     try {
-      while (this.clock.now < end && this.#workLimit > 0 && !this.#isRunOver) {
+      while (this.#workLimit > 0 && !this.#isRunOver) {
+        const end = Math.min(budgetEnd, busyEnd + this.idleTime);
+        if (this.clock.now >= end) break;
         const stop = this.#shouldLookForIdleLoop ? this.#skipIdleLoop(end) : this.#runBurst(end);
         if (stop) return stop;
         if (workLimit === Infinity) this.#workLimit = UNLIMITED_WORK;
