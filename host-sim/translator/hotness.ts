@@ -7,6 +7,8 @@ const CALL_WEIGHT = 8;
 /** In bytes. */
 const CASE_REACH = 2048;
 const MOST_CASES = 32;
+/** A key inside a function waits `hotAfter` more jumps for each so many instructions of that. */
+const INSTRUCTIONS_PER_WAIT = 20;
 const MAX_DOUBLINGS = 12;
 const IRREGULAR_AFTER = 8;
 const RETRANSLATION_FACTOR = 100;
@@ -47,7 +49,8 @@ export class Hotness {
     const keys: number[] = [];
     for (let key = nextKey - CASE_REACH; key < nextKey + CASE_REACH; key += 2) {
       // A jump to the next instruction is never noted.
-      const isCase = key === nextKey ? this.hasRun(key) : this.#sources[slotOf(key)] === (nextKey & ~1);
+      const isCase =
+        key === nextKey ? this.hasRun(key) : this.#sources[slotOf(key)] === (nextKey & ~1);
       if (isCase) keys.push(key | 0);
     }
     return keys.length <= MOST_CASES ? keys.sort((a, b) => a - b) : [];
@@ -97,6 +100,14 @@ export class Hotness {
   dequeue(key: number, wasTranslated: boolean): void {
     this.#queue.delete(key);
     if (!wasTranslated) this.#jumps[slotOf(key)] = 0;
+  }
+
+  /**
+   * After any exit, the interpreter passes keys inside a translated function. A second way in costs
+   * about as much as the function did, so such a key must be that much hotter.
+   */
+  noteInside(key: number, functionSize: number): void {
+    this.#jumps[slotOf(key)] = -((this.#hotAfter * functionSize) / INSTRUCTIONS_PER_WAIT);
   }
 
   /** More code is hot than the cache holds. Asking for more keeps it from being filled in vain. */

@@ -16,7 +16,8 @@ function tightBody(
   const body = new Set<FlowNode | undefined>([header]);
   for (let order = lastJumpBack.order; order >= header.order; order--) {
     const node = nodes[order];
-    if (!body.has(node.next) && !body.has(node.taken) && !node.cases.some((to) => body.has(to))) continue;
+    if (!body.has(node.next) && !body.has(node.taken) && !node.cases.some((to) => body.has(to)))
+      continue;
     if (node.instruction.flow === "call" || body.size > LARGEST_TIGHT_LOOP) return undefined;
     body.add(node);
   }

@@ -151,6 +151,11 @@ export class Translator {
       hotness.noteOverflow();
     }
     cache.add(planner);
+    for (const nodes of planner.graphs.values()) {
+      for (const { instruction } of nodes) {
+        if (cache.sizeOf(instruction.key) === 0) hotness.noteInside(instruction.key, nodes.length);
+      }
+    }
     return planner.size;
   }
 }
