@@ -200,13 +200,23 @@ export class History {
     const { machine, journal } = this.#computer;
     const checkpoint = this.budget > 0 ? this.#checkpointIfDue() : Infinity;
     if (now < this.end) {
-      limit = Math.min(limit, checkpoint, this.end, this.edits.nextTime(now), schedule.log.nextTime(now));
+      limit = Math.min(
+        limit,
+        checkpoint,
+        this.end,
+        this.edits.nextTime(now),
+        schedule.log.nextTime(now),
+      );
     }
     for (const { nextTime } of this.samplers) if (nextTime > now) limit = Math.min(limit, nextTime);
     schedule.applyAt(now, actions);
     const { idleTime } = machine;
     try {
-      return machine.run(limit - now, SLICE.workLimit, Math.min(checkpoint - now, SLICE.instructions));
+      return machine.run(
+        limit - now,
+        SLICE.workLimit,
+        Math.min(checkpoint - now, SLICE.instructions),
+      );
     } catch (error) {
       this.brokenOffAt = this.now;
       throw error;

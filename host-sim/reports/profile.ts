@@ -11,10 +11,10 @@ import { type Frame, Unwinder } from "./backtrace/unwinder.js";
 
 const MICROSECOND = INSTRUCTIONS_PER_SECOND / 1e6;
 /**
- * The interval starts at a microsecond, and doubles whenever there are `few` samples, which drops half
- * of them. Once it is so long that samples cost little, it doubles only when there are `many`.
+ * How long a run will be is not known, so intervals grow with the time so far: by `quick` until they
+ * are so long that samples cost little, and by `slow` once there are many. In microseconds.
  */
-const SAMPLES = { few: 768, many: 1 << 16, cheapInterval: 8192 * MICROSECOND };
+const GROWTH = { quick: 1 / 192, slow: 1 / 16_384, cheapInterval: 16_384 };
 const MAX_DEPTH = 128;
 
 /** A stack: its innermost frame, and the stack outside that. A string stands for itself. */
@@ -23,6 +23,18 @@ interface Stack {
   readonly outer: Stack | undefined;
   inner?: Map<Frame | string, Stack>;
   lastInner?: Stack;
+}
+
+/** The stack at one moment of an interval. */
+interface Sample {
+  readonly stack: Stack;
+  /** When the interval starts, in microseconds. */
+  readonly start: number;
+}
+
+function intervalAt(start: number): number {
+  const longest = Math.max(GROWTH.cheapInterval, start * GROWTH.slow);
+  return Math.max(1, Math.round(Math.min(start * GROWTH.quick, longest)));
 }
 
 /** Well-mixed bits that depend on nothing but a number. */
@@ -55,8 +67,8 @@ function functionOf({ name, pc, declaration, place }: Call): ProfileFunction {
  */
 export class Profiler implements Sampler {
   nextTime = 0;
-  #interval = MICROSECOND;
-  #samples: Stack[] = [];
+  #nextStart = 0;
+  readonly #samples: Sample[] = [];
   readonly #root: Stack = { frame: "", outer: undefined };
   readonly #machine: Machine;
   readonly #program: Program;
@@ -72,19 +84,15 @@ export class Profiler implements Sampler {
   }
 
   sample(): void {
-    this.#samples.push(this.#currentStack());
-    const most = this.#interval < SAMPLES.cheapInterval ? SAMPLES.few : SAMPLES.many;
-    if (this.#samples.length === most) {
-      this.#interval *= 2;
-      this.#samples = this.#samples.filter((_, at) => scramble(~at >> 1) % 2 === at % 2);
-    }
-    const { length } = this.#samples;
-    this.nextTime = length * this.#interval + (scramble(length) % this.#interval);
+    const count = this.#samples.push({ stack: this.#currentStack(), start: this.#nextStart });
+    this.#nextStart += intervalAt(this.#nextStart);
+    const length = intervalAt(this.#nextStart) * MICROSECOND;
+    this.nextTime = this.#nextStart * MICROSECOND + (scramble(count) % length);
   }
 
   /** Writes a `.cpuprofile`. Returns a line that sums it up. */
   save(path: string): string {
-    const profile = new CpuProfile(this.#interval / MICROSECOND);
+    const profile = new CpuProfile();
     const namer = new CallNamer(this.#program);
     const callers = new Map<Stack, number>();
     const nodeOf = (stack: Stack, callee?: Stack["frame"]): number => {
@@ -99,13 +107,17 @@ export class Profiler implements Sampler {
       return calls.reduceRight((node, call) => profile.child(node, functionOf(call)), parent);
     };
     const leaves = new Map<Stack, { node: number; line?: number }>();
-    for (const stack of new Set(this.#samples)) {
+    for (const stack of new Set(this.#samples.map((each) => each.stack))) {
       const [call] = typeof stack.frame === "string" ? [] : namer.callsIn(stack.frame, undefined);
       leaves.set(stack, { node: nodeOf(stack), line: call?.place?.line });
     }
-    for (const stack of this.#samples) profile.addSample(leaves.get(stack)!);
+    const { now } = this.#machine.clock;
+    this.#samples.forEach(({ stack, start }, index) => {
+      const end = this.#samples[index + 1]?.start ?? Math.ceil(now / MICROSECOND);
+      profile.addSample(leaves.get(stack)!, Math.max(end - start, 1));
+    });
     writeWhole(path, [profile.toString()]);
-    return `${this.#samples.length} samples, one for each ${this.#interval} instructions`;
+    return `${this.#samples.length} samples of ${now} instructions`;
   }
 
   #currentStack(): Stack {

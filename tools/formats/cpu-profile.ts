@@ -20,16 +20,17 @@ interface ProfileNode {
   hitCount: number;
 }
 
-/** A tree of calls, and samples of it at even intervals. A node is known by its id, from 1. */
+/**
+ * A tree of calls, and samples of it. A node is known by its id, from 1. Some viewers weigh a node by
+ * its samples' times and others by its hits, so a hit is a microsecond.
+ */
 export class CpuProfile {
   static readonly ROOT = 1;
   readonly #nodes: ProfileNode[] = [];
   readonly #samples: number[] = [];
-  readonly #interval: number;
+  readonly #durations: number[] = [];
 
-  /** `interval` is in microseconds. */
-  constructor(interval: number) {
-    this.#interval = interval;
+  constructor() {
     this.#add({ name: "(root)", path: "" });
   }
 
@@ -41,11 +42,12 @@ export class CpuProfile {
     return id;
   }
 
-  addSample({ node, line }: { node: number; line?: number }): void {
+  addSample({ node, line }: { node: number; line?: number }, microseconds: number): void {
     const sampled = this.#nodes[node - 1];
     this.#samples.push(node);
-    sampled.hitCount++;
-    if (line !== undefined) sampled.ticks.set(line, (sampled.ticks.get(line) ?? 0) + 1);
+    this.#durations.push(microseconds);
+    sampled.hitCount += microseconds;
+    if (line !== undefined) sampled.ticks.set(line, (sampled.ticks.get(line) ?? 0) + microseconds);
   }
 
   toString(): string {
@@ -66,8 +68,8 @@ export class CpuProfile {
       };
     });
     const samples = this.#samples;
-    const timeDeltas = samples.map((_, index) => (index === 0 ? 0 : this.#interval));
-    const endTime = samples.length * this.#interval;
+    const timeDeltas = samples.map((_, index) => this.#durations[index - 1] ?? 0);
+    const endTime = this.#durations.reduce((sum, each) => sum + each, 0);
     return `${JSON.stringify({ nodes, startTime: 0, endTime, samples, timeDeltas })}\n`;
   }
 

@@ -14,19 +14,20 @@ function profileOf(sim) {
 }
 
 /** Each stack's share of the time. It checks what a viewer relies on. */
-function sharesIn({ nodes, samples, timeDeltas }) {
+function sharesIn({ nodes, samples, timeDeltas, endTime }) {
+  const sum = (numbers) => numbers.reduce((total, each) => total + each, 0);
+  const durations = [...timeDeltas.slice(1), endTime - sum(timeDeltas)];
+  assert.ok(durations.every((each) => each > 0));
   const stacks = new Map([[nodes[0].id, ""]]);
   for (const { id, children, hitCount } of nodes) {
-    assert.equal(hitCount, samples.filter((each) => each === id).length);
+    assert.equal(hitCount, sum(durations.filter((_, at) => samples[at] === id)));
     for (const child of children) {
       assert.ok(!stacks.has(child));
       stacks.set(child, `${stacks.get(id)} ${nodes[child - 1].callFrame.functionName}`.trim());
     }
   }
   assert.deepEqual([stacks.size, timeDeltas.length], [nodes.length, samples.length]);
-  return Object.fromEntries(
-    nodes.map(({ id, hitCount }) => [stacks.get(id), hitCount / samples.length]),
-  );
+  return Object.fromEntries(nodes.map(({ id, hitCount }) => [stacks.get(id), hitCount / endTime]));
 }
 
 for (const [family, options] of Object.entries(FAMILIES)) {
