@@ -126,6 +126,19 @@ describe("the translator against the interpreter", () => {
     });
   });
 
+  it("keeps code that is overwritten with itself, and drops it at the first change", () => {
+    const image = assemble(`.org ${CODE}
+      1: add r0, r0, #1; ldr r1, 1b; eor r1, r1, r2; str r1, 1b; b 1b`);
+    const machine = machineWith(image, { translate: { hotAfter: 1 } });
+    const [core] = machine.cores;
+    core.address = CODE;
+    machine.run(5000);
+    assert.deepEqual([core.r[0], machine.translator.executed > 1000], [1000, true]);
+    core.r[2] = 2;
+    machine.run(5000);
+    assert.equal(core.r[0], 1000 + 500 * (1 + 3));
+  });
+
   const EDGES = {
     "a region whose size is a power of two": [ram(0, 0x4000)],
     "a region of odd size": [ram(0, 0x3ff4)],

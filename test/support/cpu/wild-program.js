@@ -37,6 +37,20 @@ const prologue = (stack) => `
     b again
     .ltorg`;
 
+const fourOf = (make) => Array.from({ length: 4 }, make);
+
+/** In either instruction set: a `switch` that takes each of its cases in turn, or a tight loop. */
+export function switchOrLoop(random, label) {
+  const access = () => random.pick("ldr|str|ldrb|strh");
+  return random.pick([
+    `adds r6, #1; lsls r7, r6, #30; lsrs r7, r7, #28; adr r5, 1f; ldr r7, [r5, r7]; mov pc, r7
+     .balign 4; 1: .word ${fourOf(label)}`,
+    `mov r5, sp; subs r5, #200; movs r6, #${2 + random.below(20)}
+     1: ${access()} r1, [r5]; mov r12, r1; adds r5, #4; b${random.pick("cc|pl|ne")} 2f; adcs r2, r2, r3
+     2: ${access()} r2, [r5, #4]; subs r6, #1; bne 1b`,
+  ]);
+}
+
 function armControl(random, label, callee) {
   const when = random.pick(CONDITIONS);
   const register = `r${random.below(8)}`;
@@ -48,6 +62,8 @@ function armControl(random, label, callee) {
     `bl${random.pick(["", when])} function${callee}`,
     `ldr r12, [pc]\n b 1f\n .word function${callee}\n1: mov lr, pc\n ${random.pick([`bx${when} r12`, "mov pc, r12"])}`,
     `pop${when} {r4, pc}`,
+    switchOrLoop(random, label),
+    `add r6, r6, #1; and r7, r6, #3; ldr${when} pc, [pc, r7, lsl #2]; b ${label()}; .word ${fourOf(label)}`,
     `mov ${register}, #${DEVICE}\n ${random.pick("ldr|str|ldrb|strh")} r1, [${register}, #4]`,
     `ldr${when} r0, 1f\n eor${when} r0, r0, #1\n str${when} r0, 1f\n1: add r2, r2, #4`,
   ]);
@@ -61,6 +77,7 @@ function thumbControl(random, label, callee) {
     `subs ${register}, #${1 + random.below(9)}\n lsls r7, ${register}, #29\n ${branch("eq")}`,
     `cmp r0, ${register}\n ${branch(random.pick(CONDITIONS))}`,
     `bl from_thumb${callee}`,
+    switchOrLoop(random, label),
     `b${random.pick(CONDITIONS)} 1f\n pop {r4}\n pop {r1}\n bx r1\n1:`,
     `adr r0, 1f\n ldrh r1, [r0]\n movs r2, #1\n eors r1, r2\n strh r1, [r0]\n .balign 4\n1: adds r3, #4`,
   ]);

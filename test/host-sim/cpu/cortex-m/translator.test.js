@@ -8,6 +8,7 @@ import {
   randomFpscr,
 } from "../../../support/cpu/cortex-snippets.js";
 import { Random } from "../../../support/cpu/random.js";
+import { switchOrLoop } from "../../../support/cpu/wild-program.js";
 
 const SEEDS = Number(process.env.TRANSLATOR_SEEDS ?? 12);
 const ROUNDS = 60;
@@ -83,6 +84,8 @@ function controlSnippet(random, label, isArmv7) {
   const callee = `function${random.below(FUNCTIONS)}`;
   const access = random.pick("ldr|str|ldrb|strh");
   const device = `${constant("r5", DEVICE)}; ${isArmv7 ? `it ${when}; ${access}${when}` : access} r1, [r5, #4]`;
+  const tableBranch = `adds r6, #1; and r7, r6, #3; tbb [pc, r7]; .byte 2, 4, 6, 7
+    b.w ${label()}; b.w ${label()}; adds r1, r2`;
   return random.pick([
     `b${when} 1f; b ${label()}; 1:`,
     `subs r4, #${1 + random.below(9)}; lsls r7, r4, #29; beq 1f; b ${label()}; 1:`,
@@ -91,6 +94,8 @@ function controlSnippet(random, label, isArmv7) {
     `b${when} 1f; pop {r4, pc}; 1:`,
     device,
     device,
+    switchOrLoop(random, label),
+    isArmv7 ? tableBranch : switchOrLoop(random, label),
     `cpsid i; ${device}; cpsie i`,
     `${constant("r2", 0xe000ed04)}; movs r3, #1; lsls r3, #28; str r3, [r2]`,
     "svc 0",
