@@ -28,6 +28,10 @@ const COVERAGE = join(BUILD, "lcov.info");
 const PROFILE = join(BUILD, "run.cpuprofile");
 /** A round is about a million instructions, but one of `reading` takes in 4 MiB of noise. */
 const WORKLOADS: Record<string, number> = { sort: 1000, calls: 1000, printf: 1000, reading: 6 };
+const CORES = [
+  ["ARM7TDMI", "Thumb"],
+  ["Cortex-M3", "M3"],
+] as const;
 
 function cpuTimeOf(args: readonly string[]): Sample {
   const command = ["--import", REPORT_CPU_TIME, resolve(values.cli), ...args];
@@ -78,10 +82,12 @@ printRow(
 printRow("---", ...Array<string>(6).fill("--:"));
 const rows: number[][] = [];
 for (const name of positionals.length > 0 ? positionals : Object.keys(WORKLOADS)) {
-  const [plain, ...ratios] = await measure(workload(name, "Thumb", WORKLOADS[name]));
-  rows.push(ratios);
-  const size = `${rounded(statSync(RECORDING).size / 1000)} kB`;
-  printRow(name, duration(plain), ...ratios.map(multiple), size);
+  for (const [core, build] of CORES) {
+    const [plain, ...ratios] = await measure(workload(name, build, WORKLOADS[name]));
+    rows.push(ratios);
+    const size = `${rounded(statSync(RECORDING).size / 1000)} kB`;
+    printRow(`${name}, ${core}`, duration(plain), ...ratios.map(multiple), size);
+  }
 }
 const means = rows[0].map((_, column) => geometricMean(rows.map((row) => row[column])));
 printRow("Geometric mean", "", ...means.map(multiple), "");

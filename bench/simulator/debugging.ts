@@ -10,7 +10,7 @@ import { geometricMean, interleave, type Sample, time } from "./sampling.js";
 import { echo, qemu, type Starter } from "./servers.js";
 
 /** QEMU needs minutes for the long loop, so it is stopped after this long. */
-const LONGEST_NEXT_SECONDS = 8;
+const LONGEST_NEXT_SECONDS = 20;
 const SMALL_READS = 10_000;
 const BACKWARD_STEPS = 10;
 
@@ -29,7 +29,7 @@ async function instructionCount(gdb: Gdb): Promise<number> {
 const stopIn = (place: string): string[] => [`tbreak ${place}`, "continue"];
 
 export const condition: Measure = async function* ({ runs, ours }) {
-  const command = "break tick if i == 5000";
+  const command = "break tick if i == 20000";
   const times = await interleave(runs, [ours, qemu], (start) =>
     timeCommand(start, [...stopIn("ticks"), command], "continue"),
   );

@@ -28,7 +28,7 @@ const STARTS = 15;
 /** Each workload runs from flash on one core, and from RAM on another. */
 export const computing: Measure = async function* ({ runs, ours }) {
   const ratios: number[] = [];
-  for (const [row, [name, rounds]] of Object.entries({ ...ROUNDS, floats: 600 }).entries()) {
+  for (const [row, [name, rounds]] of Object.entries({ ...ROUNDS, floats: 1200 }).entries()) {
     for (const [column, core] of (CORES[name] ?? CORES.others).entries()) {
       const place = (row + column) % 2 ? "RAM" : "flash";
       const program = workload(name, core, rounds, [LINKER_FLAGS[place]]);
@@ -81,7 +81,7 @@ export const oneLine: Measure = async function* ({ cli }) {
     yield {
       measure: `\`run\` of a one-line program, ${titleOf(build)}`,
       ours: duration(ours),
-      outcome: `${multiple(ours / node)} as long as Node with no script`,
+      outcome: `${multiple(ours / node)} Node with no script (${duration(node)})`,
     };
   }
 };

@@ -49,14 +49,14 @@ export interface Workload {
   readonly args: readonly string[];
 }
 
-/** The workloads, with enough rounds for half a second or more on either machine. */
+/** The workloads, with enough rounds for a second or more on either machine. */
 export const ROUNDS: Record<string, number> = {
-  bits: 2000,
-  sort: 1100,
-  arrays: 1500,
-  calls: 1000,
-  dispatch: 800,
-  printf: 2000,
+  bits: 6000,
+  sort: 2200,
+  arrays: 3000,
+  calls: 2200,
+  dispatch: 1600,
+  printf: 3600,
   footprint: 700,
 };
 

@@ -53,7 +53,7 @@ export const freeRun: Measure = async function* ({ runs, ours }) {
 };
 
 export const unhitBreakpoint: Measure = async function* ({ runs, ours }) {
-  const program = workload("sort", "ARM", 700);
+  const program = workload("sort", "ARM", 1000);
   const command = `break ${lineWith("sort.c", "abort();")}`;
   const times = await interleave(runs, [ours, qemu], (start) => runToEnd(start, program, command));
   yield race("An unhit breakpoint in hot code", times);
@@ -99,7 +99,7 @@ export const interrupt: Measure = async function* ({ runs, ours }) {
 };
 
 export const peakMemory: Measure = async function* ({ ours }) {
-  const [short, long] = await interleave(1, [2000, 20_000], async (rounds) => {
+  const [short, long] = await interleave(1, [5000, 50_000], async (rounds) => {
     const { server } = await debug(
       ours,
       workload("churn", "ARM", rounds),
