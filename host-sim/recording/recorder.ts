@@ -4,6 +4,7 @@ import { InputError } from "../../hal/node/input-error.js";
 import type { Program } from "../../tools/formats/program.js";
 import type { Edit } from "../history/edits.js";
 import type { Listener, Sampler } from "../history/observers.js";
+import { CapturingTerminal } from "../host/capturing-terminal.js";
 import { writeWhole } from "../host/output-file.js";
 import { registerNamesOf } from "../machine/core.js";
 import type { Span } from "../memory/span.js";
@@ -12,6 +13,8 @@ import { CORES, MAX_CHANGES, valueOfEdit } from "./changes.js";
 import { MAX_SIZE, MAX_SIZE_TEXT, pack, writeContainer } from "./container.js";
 import { type AddedDevice, type Description, LONGEST_LIST, type StateHash } from "./description.js";
 import { type EventValue, EventWriter } from "./events.js";
+import { readRecording } from "./recording.js";
+import { replay } from "./replay.js";
 import { hashState } from "./state-hash.js";
 
 /**
@@ -24,6 +27,18 @@ const LONGEST_REPORT = 1 << 16;
 const TOO_LARGE = `the run has more input than a recording holds, which is ${MAX_SIZE_TEXT} when compressed`;
 const TOO_MANY_CHANGES = "the run has more changes from outside than a recording holds";
 const REWRITTEN = "a debugger has reset the machine or changed its past; save it before debugging";
+const BROKEN_OFF =
+  "a device threw in the middle of an instruction, and the run since then does not replay; save it before running on";
+
+function replays(file: Buffer, path: string): boolean {
+  try {
+    replay(readRecording(file, path), { terminal: new CapturingTerminal(), history: 0 });
+    return true;
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
+}
 
 /** Keeps all that a run gets from outside, from which the run can be repeated anywhere. */
 export class Recorder implements Listener, Sampler {
@@ -92,7 +107,11 @@ export class Recorder implements Listener, Sampler {
       ...events.changes.parts,
       ...events.answers.parts,
     ]);
-    writeWhole(path, pieces ?? refuse(`the program and its input are over ${MAX_SIZE_TEXT}`));
+    if (!pieces) return refuse(`the program and its input are over ${MAX_SIZE_TEXT}`);
+    // Whether the instruction was left half done shows only in a replay.
+    const isInDoubt = this.#computer.history.brokenOffAt !== undefined;
+    if (isInDoubt && !replays(Buffer.concat(pieces), path)) refuse(BROKEN_OFF);
+    writeWhole(path, pieces);
   }
 
   #add(stream: "answers" | "changes", name: string, value: EventValue): void {

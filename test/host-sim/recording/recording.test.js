@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Simulator } from "xs-gdbstub/sim";
 import { ClassicCore } from "../../../host-sim/cpu/classic/core.ts";
 import { CortexCore } from "../../../host-sim/cpu/cortex-m/core.ts";
+import { Mpu } from "../../../host-sim/cpu/cortex-m/system/mpu.ts";
 import { Sp804 } from "../../../host-sim/devices/sp804.ts";
 import { ReverseSearch } from "../../../host-sim/history/reverse-search.ts";
 import { MPS2 } from "../../../host-sim/platforms/mps2/mps2.ts";
@@ -80,6 +81,23 @@ describe("the kept recordings", () => {
       assert.throws(() => replayed(kept(1, machine)), /diverges/);
     });
   }
+
+  for (const cpu of ["arm7tdmi", "cortex-m0", "cortex-m0plus", "cortex-m3"]) {
+    for (let version = 1; version <= FORMAT_VERSION; version++) {
+      it(`replay version ${version} on ${cpu} to its crash`, () => {
+        const { machine, program, cpu: model } = replayed(kept(version, cpu));
+        assert.equal(model.name, cpu);
+        assert.equal(program.symbols.functionAt(machine.cores[0].pc).name, "finish");
+      });
+    }
+  }
+
+  it("fail once the MPU behaves otherwise", () => {
+    alter(Mpu, "appliesAt", () => false);
+    for (const cpu of ["cortex-m0plus", "cortex-m3"]) {
+      assert.throws(() => replayed(kept(1, cpu)), /diverges/);
+    }
+  });
 
   it("do not depend on how the vector table is found", () => {
     replace(MPS2, "findVectorTable", () => undefined);
@@ -191,6 +209,28 @@ describe("a recording", () => {
     sim.writeInteger(0x2000, 0xe8b00006); // ldm r0!, {r1, r2}
     assert.throws(() => sim.call(0x2000, [0x40000000]), /no more/);
     assert.equal(replayed(save(sim)).machine.cores[0].pc, 0x2000);
+  });
+
+  it("is saved after running on from a device's error only if it replays", () => {
+    function runOn(failingRead) {
+      const { sim } = bareMachine();
+      let reads = 0;
+      sim.addDevice(0x40000000, 8, {
+        read: () => (++reads === failingRead ? assert.fail() : reads),
+      });
+      // ldm r0, {r1, r2}; ldr r3, [r0]; b .
+      sim.write(0x2000, new Uint8Array(Uint32Array.of(0xe8900006, 0xe5903000, 0xeafffffe).buffer));
+      assert.throws(() => sim.call(0x2000, [0x40000000]), assert.AssertionError);
+      sim.runFor(10);
+      return sim;
+    }
+    assert.equal(replayed(save(runOn(3))).machine.cores[0].readRegister("r3"), 4);
+    const path = join(tempFolder(), "run.xsrec");
+    assert.throws(
+      () => runOn(2).saveRecording(path),
+      /a device threw .* save it before running on/,
+    );
+    assert.ok(!existsSync(path));
   });
 
   it("can be of a raw image, and of a run that has not begun", () => {
