@@ -7,6 +7,7 @@ import {
   describeCrash,
   describeOverflow,
   describeStandstill,
+  SIGNAL_NUMBERS,
   traceOverflows,
 } from "../reports/fault-report.js";
 
@@ -72,10 +73,16 @@ export async function runToEnd(
 
 function atExit(computer: Computer): Ending {
   const status = computer.semihosting.exitCode as number;
-  const overflow = status === 0 ? [] : describeOverflow(computer);
+  if (status === 0) return { status };
+  const headline = `the program exited with code ${status}`;
+  // picolibc's `abort` and its fault handlers simply exit.
+  const isInHandler = computer.machine.cores.some((core) => core.activeFaults.length > 0);
+  if (isInHandler || status === SIGNAL_STATUS + SIGNAL_NUMBERS.SIGABRT) {
+    return { status, report: `${headline}, ${describeStandstill(computer)}` };
+  }
+  const overflow = describeOverflow(computer);
   if (overflow.length === 0) return { status };
-  const headline = `the program exited with code ${status}, after a stack overflow`;
-  return { status, report: [headline, ...overflow].join("\n") };
+  return { status, report: [`${headline}, after a stack overflow`, ...overflow].join("\n") };
 }
 
 function inputOrDeadline({ console }: Computer, deadline: number): Promise<void> {

@@ -3,6 +3,7 @@ import type { Program } from "../../tools/formats/program.js";
 import { type ProgramSymbol, readableName } from "../../tools/formats/symbols.js";
 import type { Machine } from "../machine/machine.js";
 import { ADDRESS_SPACE, contains, endOf, type Span } from "../memory/span.js";
+import { FreeRtosTask } from "./freertos-task.js";
 import { spansOf } from "./memory-map.js";
 
 /** The variable that holds the end of the heap: in newlib, in STM32Cube and in picolibc. */
@@ -18,12 +19,14 @@ export interface StackRoom {
 const NO_FLOOR = -ADDRESS_SPACE;
 
 /**
- * Where a stack must stop: at the end of any function or variable, at the end of the heap, and at
- * the start of RAM. That holds wherever the stack is, so it needs no word from the linker script.
+ * Where a stack must stop: at the end of any function or variable, at the end of the heap, at
+ * the start of the running task's stack, and at the start of RAM. That holds wherever the stack is,
+ * so it needs no word from the linker script.
  */
 export class StackFloors {
   /** The function that moves the end of the heap, if that can be followed. */
   readonly sbrk: Span | undefined;
+  readonly task: FreeRtosTask | undefined;
   readonly #heapEndAddress: number | undefined;
   readonly #floors: Float64Array;
   readonly #symbols: readonly ProgramSymbol[];
@@ -46,6 +49,7 @@ export class StackFloors {
     const heapEnd = this.#symbols.find(({ name, size }) => size === 4 && HEAP_END.test(name));
     this.sbrk = sbrk && heapEnd && spanOf(sbrk);
     this.#heapEndAddress = sbrk && heapEnd?.address;
+    this.task = program && FreeRtosTask.find(machine.bus, program);
   }
 
   /** 0 if it is not known. */
@@ -59,9 +63,13 @@ export class StackFloors {
     const index = indexAtOrBelow(this.#floors, sp - 1, (floor) => floor);
     const floor = this.#floors[index] ?? NO_FLOOR;
     const ceiling = Math.min(this.#floors[index + 1] ?? Infinity, ADDRESS_SPACE - 1);
-    const { heapEnd } = this;
-    if (heapEnd === 0 || heapEnd <= floor || heapEnd >= ceiling) return { floor, ceiling };
-    return sp > heapEnd ? { floor: heapEnd, ceiling } : { floor, ceiling: heapEnd };
+    const room = divide({ floor, ceiling }, this.heapEnd, sp);
+    if (!this.task) return room;
+    const { stackStart, controlBlock } = this.task;
+    const ofTask = divide(room, stackStart, sp);
+    // A control block mostly follows its stack. Above it, sp is in another task, with another floor.
+    const endsAtBlock = controlBlock >= sp && controlBlock < ofTask.ceiling;
+    return endsAtBlock ? { floor: ofTask.floor, ceiling: controlBlock } : ofTask;
   }
 
   isCodeBelow(floor: number): boolean {
@@ -70,6 +78,12 @@ export class StackFloors {
 
   /** Such as `into the heap`. */
   describeFall(floor: number): string {
+    if (!this.task || floor !== this.task.stackStart) return this.#describeBelow(floor);
+    const inTask = `in task "${this.task.name}"`;
+    return this.#floors.includes(floor) ? `${inTask}, ${this.#describeBelow(floor)}` : inTask;
+  }
+
+  #describeBelow(floor: number): string {
     if (this.#machine.memory.regionAt(floor - 1)?.kind !== "ram") return "out of RAM";
     const symbol = this.#symbolBelow(floor);
     if (symbol) return `into ${readableName(symbol)}`;
@@ -79,6 +93,13 @@ export class StackFloors {
   #symbolBelow(floor: number): ProgramSymbol | undefined {
     return this.#symbols.find((each) => contains(spanOf(each), floor - 1));
   }
+}
+
+/** The part of a room that sp is in, given another floor. 0 stands for none. */
+function divide(room: StackRoom, at: number, sp: number): StackRoom {
+  const { floor, ceiling } = room;
+  if (at === 0 || at <= floor || at >= ceiling) return room;
+  return sp > at ? { floor: at, ceiling } : { floor, ceiling: at };
 }
 
 function spanOf({ address, size }: ProgramSymbol): Span {

@@ -2,6 +2,7 @@ import { hex } from "../../tools/formats/hex.js";
 import type { Program } from "../../tools/formats/program.js";
 import { SP } from "../cpu/shared/operations.js";
 import type { Core } from "../machine/core.js";
+import { Halt } from "../machine/fault.js";
 import type { Machine } from "../machine/machine.js";
 import type { Probe } from "../machine/probe.js";
 import { contains } from "../memory/span.js";
@@ -58,6 +59,7 @@ export class StackGuard implements Probe {
   #floor = 0;
   #ceiling = 0;
   #heapEnd = 0;
+  #taskFloor = 0;
   /** Whether sp is at the floor because the stack is full, rather than at the top of another. */
   #isFull = false;
   /** The protection of what an overflow covers, until that core's sp is back above `sp`. */
@@ -112,6 +114,7 @@ export class StackGuard implements Probe {
     const { key, mode } = core;
     const sp = core.stackPointer >>> 0;
     this.#follow(sp);
+    if (this.#floors.task?.hasSavedAcrossStackStart && !this.overflow) this.#noteSavedContext(core);
     if (this.#covered?.core === core && sp > this.#covered.sp) this.#uncover();
     // A push writes as it moves sp, so it has to be seen coming.
     const room = sp - this.#floor;
@@ -135,11 +138,14 @@ export class StackGuard implements Probe {
   }
 
   #follow(sp: number): void {
-    if (sp <= this.#floor || sp > this.#ceiling) this.#findRoom(sp);
+    const { task } = this.#floors;
+    const hasSwitched = task !== undefined && task.stackStart !== this.#taskFloor;
+    if (hasSwitched || sp <= this.#floor || sp > this.#ceiling) this.#findRoom(sp);
   }
 
   #findRoom(sp: number): void {
     this.#heapEnd = this.#floors.heapEnd;
+    this.#taskFloor = this.#floors.task?.stackStart ?? 0;
     this.#isFull &&= sp === this.#floor;
     if (this.#isFull) return;
     const { floor, ceiling } = this.#floors.roomAround(sp);
@@ -173,6 +179,15 @@ export class StackGuard implements Probe {
       key = instruction.nextKey;
     }
     return adjusts;
+  }
+
+  /** A switch saves registers without a move of sp that could be seen coming. */
+  #noteSavedContext(core: Core): void {
+    const fall = this.#floors.describeFall(this.#taskFloor);
+    this.#overflow = { time: this.#machine.clock.now, fall, backtrace: this.traceStack(core) };
+    if (!this.#strict || this.#isReplaying()) return;
+    const cause = `${STACK_OVERFLOW} ${fall}: a context switch has saved registers beyond its end`;
+    throw new Halt({ reason: "fault", fault: { signal: "SIGSEGV", cause, pc: core.pc } });
   }
 
   #noteOverflow(core: Core, from: number, to: number): void {

@@ -2,10 +2,11 @@ import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Simulator } from "xs-gdbstub/sim";
+import { runToEnd } from "../../../host-sim/api/run-to-end.ts";
 import { describePlace } from "../../../host-sim/reports/fault-report.ts";
 import { tempFolder } from "../../support/cleanup.js";
 import { fixture } from "../../support/compile.js";
-import { replayed } from "../../support/reports.js";
+import { computerFor, replayed } from "../../support/reports.js";
 import { build } from "../../support/simulator.js";
 
 describe("the report of a run that goes wrong", () => {
@@ -40,6 +41,29 @@ describe("the report of a run that goes wrong", () => {
     const sim = new Simulator(program, { args: ["poke", "0x90000000"] });
     sim.writeInteger(0x10, 0xe7f000f0);
     assert.throws(() => sim.run(), /SIGILL at 0x00000010[^]*\nStill .* in poke.*0x90000000$/);
+  });
+
+  it("has a backtrace if the program exits as picolibc's abort does, or from a handler", async () => {
+    async function reportAfterExit(status, args) {
+      const computer = computerFor(program, { args });
+      const run = (maxInstructions) =>
+        runToEnd(computer, { maxInstructions }, new AbortController().signal);
+      await run(1e5);
+      const pc = computer.program.symbols.find("_exit").address;
+      computer.history.writeRegisters(0, { r0: status, sp: 0x100000, pc });
+      const ending = await run(2e5);
+      assert.equal(ending.status, status);
+      return ending.report;
+    }
+    assert.equal(await reportAfterExit(1, ["spin"]), undefined);
+    assert.match(
+      await reportAfterExit(134, ["spin"]),
+      /^the program exited with code 134, .*\n#0 /,
+    );
+    assert.match(
+      await reportAfterExit(1, ["hang", "poke", "0x90000000"]),
+      /^the program exited with code 1, [^]*\nStill .* in poke.*0x90000000$/,
+    );
   });
 
   it("does not take a jump through a null pointer to be in the vector table", () => {

@@ -77,4 +77,31 @@ for (const [family, options] of Object.entries(FAMILIES)) {
       });
     });
   });
+
+  describe(`a FreeRTOS task's stack in a heap, on a ${family} core`, () => {
+    let program;
+    const start = (mode, strict) => new Simulator(program, { args: [mode], strict });
+
+    before(async () => {
+      const flags = [family === "classic" ? "-gdwarf-2" : "-gdwarf-5", "-gstrict-dwarf"];
+      program = await buildSubject("tasks.c", { ...options, optimize: "-Og", flags });
+    });
+
+    it("may be filled, reused by another task, and left for a coroutine's", () => {
+      assert.equal(start("fits", true).run(), 0);
+    });
+
+    it("is named when calls outgrow it, and when strict leaves its neighbour whole", () => {
+      const { message } = failureOf(() => start("calls").run());
+      assert.match(message, /^SIGABRT .*after a stack overflow\n[^]*overflowed in task "high" at/);
+      const sim = start("calls", true);
+      assert.throws(() => sim.run(), /SIGSEGV in descend.*overflow in task "high": a write at/);
+      assert.equal(sim.readBigInt(sim.addressOf("ucHeap") + 504), 7n);
+    });
+
+    it("is named when a context switch outgrows it", () => {
+      assert.throws(() => start("switch").run(), /SIGABRT [^]*overflowed in task "low" at/);
+      assert.throws(() => start("switch", true).run(), /SIGSEGV .* task "low": a context switch/);
+    });
+  });
 }

@@ -4,6 +4,7 @@ import { type Fde, type FrameRule, readFdes, ruleAt } from "./call-frames.js";
 import { Attribute, Language } from "./constants.js";
 import { type LineSequence, type LineTable, readLineTable, rowAt } from "./line-table.js";
 import type { SourceLine } from "./line-table.js";
+import { readMembers } from "./members.js";
 import { follow, linkageNameOf, originsOf, qualifiedNameOf, type UnitEntry } from "./names.js";
 import { type CallSite, type FunctionScope, readFunctions, type Scope } from "./scopes.js";
 import { DebugSections, type SectionSource } from "./sections.js";
@@ -42,6 +43,7 @@ export class DebugInfo {
   readonly #sections: DebugSections;
   readonly #symbols: SymbolTable;
   readonly #functions = new Map<Unit, FunctionScope[]>();
+  #units: readonly Unit[] | undefined;
   #loadedIndex: Index | undefined;
   #fdes: Fde[] | undefined;
 
@@ -118,6 +120,17 @@ export class DebugInfo {
     return copies;
   }
 
+  /** By name, the members of a structure as the source file of that name, in any folder, has it. */
+  memberOffsets(file: string, structure: string): ReadonlyMap<string, number> {
+    const membersIn = (unit: Unit): [string, number][] => {
+      const path = unit.string(unit.root, Attribute.Name);
+      return path?.split(/[/\\]/).at(-1) === file ? readMembers(unit, structure) : [];
+    };
+    return new Map(
+      this.#allUnits.flatMap((unit) => this.#sections.attempt(() => membersIn(unit)) ?? []),
+    );
+  }
+
   /**
    * A linker leaves the information of the code that it discards, at address 0. Many programs have
    * their vectors there, and some a function.
@@ -128,13 +141,18 @@ export class DebugInfo {
     return symbol?.size === end;
   };
 
+  get #allUnits(): readonly Unit[] {
+    this.#units ??= readUnits(this.#sections);
+    return this.#units;
+  }
+
   get #index(): Index {
     this.#loadedIndex ??= this.#readIndex();
     return this.#loadedIndex;
   }
 
   #readIndex(): Index {
-    const units = readUnits(this.#sections);
+    const units = this.#allUnits;
     const files = new Map<Unit, LineTable["files"]>();
     const all = units.flatMap((unit) => {
       const table = this.#sections.attempt(() => readLineTable(unit));

@@ -33,7 +33,7 @@ const MAX_FIELDS = 100;
 const MAX_DEPTH = 1000;
 
 /** Code, calls, and what gives a function's name its qualifiers. */
-const KEPT_TAGS: ReadonlySet<Tag> = new Set([
+export const CODE_TAGS: ReadonlySet<Tag> = new Set([
   ...[Tag.Subprogram, Tag.InlinedSubroutine, Tag.CallSite, Tag.GnuCallSite],
   ...[Tag.Namespace, Tag.ClassType, Tag.StructureType, Tag.UnionType],
 ]);
@@ -59,11 +59,12 @@ function readFields(cursor: ByteCursor): Field[] {
   throw new MalformedData("an entry has too many attributes");
 }
 
-/** A unit's root, and then its entries that have to do with code, each after its parent. */
+/** A unit's root, and then its entries that have one of the `tags`, each after its parent. */
 export function* readEntries(
   cursor: ByteCursor,
   abbreviations: Abbreviations,
   format: UnitFormat,
+  tags: ReadonlySet<Tag>,
 ): Generator<Entry> {
   const parents: (Entry | undefined)[] = [];
   do {
@@ -77,7 +78,7 @@ export function* readEntries(
     if (!abbreviation) throw new MalformedData("an entry has an unknown abbreviation");
     if (parents.length > MAX_DEPTH) throw new MalformedData("entries nest too deeply");
     const { tag, hasChildren, fields } = abbreviation;
-    const isKept = parents.length === 0 || KEPT_TAGS.has(tag);
+    const isKept = parents.length === 0 || tags.has(tag);
     const attributes = isKept ? new Map<Attribute, StoredValue>() : undefined;
     for (const field of fields) {
       const form = field.form === Form.Indirect ? cursor.uleb128() : field.form;

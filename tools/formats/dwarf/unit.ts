@@ -1,7 +1,13 @@
 import type { AddressRange } from "../address-ranges.js";
 import { ByteCursor, MalformedData } from "../byte-cursor.js";
-import { Attribute, Form, RangeOp, UnitType } from "./constants.js";
-import { type Abbreviations, type Entry, readAbbreviations, readEntries } from "./entries.js";
+import { Attribute, Form, RangeOp, type Tag, UnitType } from "./constants.js";
+import {
+  type Abbreviations,
+  CODE_TAGS,
+  type Entry,
+  readAbbreviations,
+  readEntries,
+} from "./entries.js";
 import { ADDRESS_SIZE, isAddressIndex, isStringIndex } from "./forms.js";
 import type { StoredValue, UnitFormat } from "./forms.js";
 import { type DebugSections, splitContribution } from "./sections.js";
@@ -30,20 +36,26 @@ export class Unit implements AddressRange {
     this.start = header.start;
     this.end = header.end;
     this.#header = header;
-    const [root] = this.#readEntries();
+    const [root] = this.readEntries(CODE_TAGS);
     if (!root) throw new MalformedData("a unit is empty");
     this.root = root;
   }
 
-  /** By offset, and read when first wanted. */
+  /** Those that have to do with code, by offset, and read when first wanted. */
   get entries(): ReadonlyMap<number, Entry> {
     if (this.#entries) return this.#entries;
     const entries = new Map<number, Entry>();
     this.sections.attempt(() => {
-      for (const entry of this.#readEntries()) entries.set(entry.offset, entry);
+      for (const entry of this.readEntries(CODE_TAGS)) entries.set(entry.offset, entry);
     });
     this.#entries = entries;
     return entries;
+  }
+
+  readEntries(tags: ReadonlySet<Tag>): Generator<Entry> {
+    const { firstEntry, end, abbreviations } = this.#header;
+    const cursor = new ByteCursor(this.sections.cursor("info").bytes, firstEntry, end);
+    return readEntries(cursor, abbreviations, this.#header, tags);
   }
 
   number(entry: Entry, attribute: Attribute): number | undefined {
@@ -148,12 +160,6 @@ export class Unit implements AddressRange {
   #lookUp(section: string, base: Attribute, index: number, size: number): number {
     const offset = (this.number(this.root, base) ?? 0) + index * size;
     return this.sections.cursor(section, offset).unsigned(size);
-  }
-
-  #readEntries(): Generator<Entry> {
-    const { firstEntry, end, abbreviations } = this.#header;
-    const cursor = new ByteCursor(this.sections.cursor("info").bytes, firstEntry, end);
-    return readEntries(cursor, abbreviations, this.#header);
   }
 }
 
