@@ -9,6 +9,8 @@ export interface Terminal {
   requestInput(stdin: InputQueue): void;
   /** Whether a person is at the other end. */
   isInteractive(stream: Channel | "stdin"): boolean;
+  /** Makes what comes next on stderr start a line of its own. */
+  endLine?(): void;
 }
 
 const BUFFER_SIZE = 16 * 1024;
@@ -52,6 +54,13 @@ export class GuestConsole {
 
   write(channel: Channel, bytes: Uint8Array): void {
     for (let index = 0; index < bytes.length; index++) this.put(channel, bytes[index]);
+  }
+
+  /** A line from the simulator, which is no part of the program's output. */
+  warn(text: string): void {
+    this.flush();
+    this.terminal.endLine?.();
+    this.terminal.write("stderr", Buffer.from(`xs-gdbstub: warning: ${text}\n`));
   }
 
   flush(): void {

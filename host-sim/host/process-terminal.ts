@@ -3,7 +3,8 @@ import { isatty } from "node:tty";
 import type { Channel, Terminal } from "./console.js";
 import type { InputQueue } from "./input-queue.js";
 
-const STDIN = 0;
+const [STDIN, STDOUT, STDERR] = [0, 1, 2];
+const NEWLINE = 0x0a;
 const PROCESS_STATUS = "/proc/self/stat";
 const CHUNK_SIZE = 64 * 1024;
 
@@ -17,6 +18,8 @@ export interface GuestStreams {
 export class ProcessTerminal implements Terminal {
   #listening = false;
   #ended = false;
+  /** Whether the last byte has left a line open: on stderr, and on either stream. */
+  readonly #isMidLine = { stderr: false, either: false };
   readonly #streams: GuestStreams;
 
   constructor(streams: GuestStreams) {
@@ -24,7 +27,16 @@ export class ProcessTerminal implements Terminal {
   }
 
   write(channel: Channel, bytes: Uint8Array): void {
-    this.#streamOf(channel).write(bytes);
+    const stream = this.#streamOf(channel);
+    stream.write(bytes);
+    this.#isMidLine.either = bytes.at(-1) !== NEWLINE;
+    if (stream.fd === STDERR) this.#isMidLine.stderr = this.#isMidLine.either;
+  }
+
+  endLine(): void {
+    const [stdout, stderr] = [fstatSync(STDOUT), fstatSync(STDERR)];
+    const areJoined = stdout.dev === stderr.dev && stdout.ino === stderr.ino;
+    if (this.#isMidLine[areJoined ? "either" : "stderr"]) this.write("stderr", Buffer.of(NEWLINE));
   }
 
   isInteractive(stream: Channel | "stdin"): boolean {

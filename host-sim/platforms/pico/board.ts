@@ -14,7 +14,7 @@ import { HostPort } from "./host-port.js";
 import { FLASH } from "./memory.js";
 
 export const INTERRUPT_COUNT = 32;
-const XIP_CONTROL: Span = { start: 0x14000000, size: 0x4000 };
+const XIP_CONTROL = 0x14000000;
 const SIO_SPACE: Span = { start: 0xd0000000, size: 0x10000000 };
 const PRIVATE_BUS: Span = { start: 0xe0000000, size: 0x100000 };
 
@@ -64,8 +64,8 @@ export class PicoBoard {
       place(`block ${start}`, start, this.#blockAt(start), size),
     );
     return {
-      devices: [...blocks, place("flash", endOf(FLASH), mirror, XIP_CONTROL.start - endOf(FLASH))],
-      blankSpans: [XIP_CONTROL, SIO_SPACE, PRIVATE_BUS],
+      devices: [...blocks, place("flash", endOf(FLASH), mirror, XIP_CONTROL - endOf(FLASH))],
+      blankSpans: [SIO_SPACE, PRIVATE_BUS],
       inputs: {},
       setExternalInterrupts() {},
     };

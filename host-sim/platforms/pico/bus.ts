@@ -2,6 +2,13 @@ import type { RP2040 } from "rp2040js";
 import { narrow } from "../../memory/register-device.js";
 import type { AccessSize } from "../../memory/memory.js";
 import type { Span } from "../../memory/span.js";
+import {
+  blockOf,
+  CHIP_RESET,
+  SIO_FIFO,
+  type UnmodelledListener,
+  unmodelledPartAt,
+} from "./unmodelled.js";
 
 const BLOCK_SIZE = 0x4000;
 const SIO: Span = { start: 0xd0000000, size: 0x180 };
@@ -14,19 +21,9 @@ const DMA_CHANNELS = 12;
 const DMA_CHANNEL_SIZE = 0x40;
 const DMA_AL1_CTRL = 0x10;
 const DMA_CHAN_ABORT = 0x444;
-const SIO_FIFO = [0x50, 0x54, 0x58];
 const SIO_RESERVED = [0x0c, 0x7c];
-/** The boot ROM looks here for a debugger's request to halt. */
-const CHIP_RESET = 0x40064008;
 const UART0_FLAGS = 0x40034018;
 const GPIO_IN = 0xd0000004;
-
-export const SECOND_CORE = "the second core";
-/** Blocks that rp2040js has an address for, and no behaviour. */
-const EMPTY_BLOCKS = new Map([
-  [0x40060, "the ring oscillator"],
-  [0x40064, "the voltage regulator"],
-]);
 
 /** The RESETS bit of each block that the firmware uses, by address. */
 const RESET_BITS = new Map([
@@ -57,8 +54,6 @@ const CONSUMED_BY_READS = new Set([
   ...[0xd0000070, ...words(0xd0000094, 3), ...words(0xd00000d4, 3), ...words(0xd0000100, 32)],
 ]);
 
-const blockOf = (address: number): number => (address >>> 14) << 2;
-
 function stopDma({ dma }: RP2040): void {
   dma.writeUint32(DMA_CHAN_ABORT, (1 << DMA_CHANNELS) - 1);
   for (let channel = 0; channel < DMA_CHANNELS; channel++) {
@@ -66,19 +61,13 @@ function stopDma({ dma }: RP2040): void {
   }
 }
 
-/** The part that an address belongs to, if the emulator lacks it. */
-function unmodelledPartAt(address: number): string | undefined {
-  if (SIO_FIFO.includes(address - SIO.start)) return SECOND_CORE;
-  return address === CHIP_RESET ? undefined : EMPTY_BLOCKS.get(blockOf(address));
-}
-
 /** The core's way to the peripherals of rp2040js. A block that is held in reset does not answer. */
 export class PeripheralBus {
   readonly #chip: RP2040;
-  readonly #onUnmodelled: (part: string) => void;
+  readonly #onUnmodelled: UnmodelledListener;
   #heldInReset = POWER_ON_RESETS;
 
-  constructor(chip: RP2040, onUnmodelled: (part: string) => void) {
+  constructor(chip: RP2040, onUnmodelled: UnmodelledListener) {
     this.#chip = chip;
     this.#onUnmodelled = onUnmodelled;
     const resets = chip.findPeripheral(RESETS);
@@ -99,7 +88,7 @@ export class PeripheralBus {
   }
 
   read(address: number, size: AccessSize): number {
-    this.#noteUse(address);
+    this.#noteUse(address, 0);
     return this.#read(address, size);
   }
 
@@ -109,7 +98,7 @@ export class PeripheralBus {
   }
 
   write(address: number, value: number, size: AccessSize): void {
-    this.#noteUse(address);
+    this.#noteUse(address, value);
     if (!this.#answers(address)) return;
     if (size === 4) this.#chip.writeUint32(address, value);
     else if (size === 2) this.#chip.writeUint16(address, value);
@@ -126,15 +115,15 @@ export class PeripheralBus {
     return this.#answers(aligned) ? narrow(this.#chip.readUint32(aligned), address, size) : 0;
   }
 
-  #noteUse(address: number): void {
-    const part = unmodelledPartAt(address);
-    if (part) this.#onUnmodelled(part);
+  #noteUse(address: number, written: number): void {
+    const part = unmodelledPartAt(address, written);
+    if (part) this.#onUnmodelled(part.name, part.isEssential);
   }
 
   #answers(address: number): boolean {
     // rp2040js would print a warning for each access to these.
     const sioOffset = address - SIO.start;
-    if (sioOffset >= 0) return !SIO_FIFO.includes(sioOffset) && !SIO_RESERVED.includes(sioOffset);
+    if (sioOffset >= 0) return !SIO_FIFO.includes(address) && !SIO_RESERVED.includes(sioOffset);
     const bit = RESET_BITS.get(blockOf(address));
     return bit === undefined ? address !== CHIP_RESET : !(this.#heldInReset & (1 << bit));
   }

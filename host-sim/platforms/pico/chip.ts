@@ -4,10 +4,12 @@ import type { Memory } from "../../memory/memory.js";
 import { contains } from "../../memory/span.js";
 import { PeripheralBus } from "./bus.js";
 import type { ChipClock } from "./chip-clock.js";
+import { correctPeripherals } from "./corrections.js";
 import type { HostPort } from "./host-port.js";
 import { bytesOf, FLASH, RAM, ROM } from "./memory.js";
 import { connectFlash, SerialFlash } from "./serial-flash.js";
 import { PacedUart } from "./uart.js";
+import type { UnmodelledListener } from "./unmodelled.js";
 import { UsbController } from "./usb-controller.js";
 import { UsbHost } from "./usb-host.js";
 
@@ -27,7 +29,7 @@ export interface Surroundings {
   readonly uartPort: HostPort;
   readonly usbPort: HostPort;
   /** The program has used a part that the emulator lacks. */
-  onUnmodelled(part: string): void;
+  readonly onUnmodelled: UnmodelledListener;
 }
 
 /** rp2040js without its reset of a core and 16 MiB of flash that go unused. */
@@ -102,6 +104,7 @@ export class PicoChip {
     rp2040.logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
     rp2040.setInterrupt = (irq, level) => core.setInterruptLine(irq, level);
     shareMemory(rp2040, memory);
+    correctPeripherals(rp2040);
     this.bus = new PeripheralBus(rp2040, onUnmodelled);
     rp2040.gpio.forEach(loopBack);
     for (const pio of rp2040.pio) pace(pio, clock, () => onUnmodelled("the timing of PIO"));

@@ -9,7 +9,6 @@ import type { Machine } from "../../machine/machine.js";
 import { contains, covers } from "../../memory/span.js";
 import type { Platform, Wiring } from "../platform.js";
 import { INTERRUPT_COUNT, PicoBoard, picoCpu } from "./board.js";
-import { SECOND_CORE } from "./bus.js";
 import { FLASH, REGIONS, ROM } from "./memory.js";
 import { SdkExit } from "./sdk-exit.js";
 
@@ -49,12 +48,11 @@ function consoleInput(board: PicoBoard, queue: InputQueue): Input {
 function wire(machine: Machine, { console }: DeviceContext, bootrom: Uint8Array): Wiring {
   const warned = new Set<string>();
   const board = new PicoBoard(machine, {
-    onUnmodelled(part) {
-      // The program would wait for its answer for ever.
-      if (part === SECOND_CORE) return machine.refuse(`${part} is not simulated`);
+    onUnmodelled(part, isEssential) {
+      if (isEssential) return machine.refuse(`${part} is not simulated`);
       if (warned.has(part)) return;
       warned.add(part);
-      console.write("stderr", Buffer.from(`xs-gdbstub: warning: ${part} is not simulated.\n`));
+      console.warn(`${part} is not simulated.`);
     },
     afterAlarm() {
       const { usbPort, chip } = board;

@@ -5,6 +5,7 @@ import { HostPort, type Cable } from "./host-port.js";
 const enum Reg {
   Data = 0x00, Flags = 0x18, IntegerBaud = 0x24, FractionalBaud = 0x28, LineControl = 0x2c,
   Control = 0x30, Levels = 0x34, Mask = 0x38, Raw = 0x3c, Masked = 0x40, Clear = 0x44,
+  DmaControl = 0x48,
 }
 
 const enum Cause {
@@ -15,6 +16,8 @@ const enum Cause {
 }
 
 const IRQ = 20;
+const RECEIVE_DMA = { enable: 1, request: 21 };
+const TRANSMIT_DMA = { enable: 2, request: 20 };
 const FIFO_ENABLE = 1 << 4;
 const FIFO_SIZE = 32;
 const FIFO_LEVELS = [4, 8, 16, 24, 28];
@@ -89,6 +92,7 @@ export class PacedUart extends BasePeripheral implements Cable {
         const data = this.#received.shift() ?? 0;
         if (this.#received.length < this.#level(3)) this.#change(0, Cause.Receive);
         if (this.#received.length === 0) this.#change(0, Cause.Timeout);
+        this.#requestDma();
         return data;
       }
       case Reg.Flags:
@@ -123,6 +127,7 @@ export class PacedUart extends BasePeripheral implements Cable {
     }
     this.#change(0, 0);
     this.#startSending();
+    this.#requestDma();
     this.poll();
   }
 
@@ -158,6 +163,17 @@ export class PacedUart extends BasePeripheral implements Cable {
     this.rp2040.setInterrupt(IRQ, (this.#causes & this.#get(Reg.Mask)) !== 0);
   }
 
+  #requestDma(): void {
+    this.#request(RECEIVE_DMA, this.#received.length > 0);
+    this.#request(TRANSMIT_DMA, this.#toSend.length < this.#depth);
+  }
+
+  #request({ enable, request }: typeof RECEIVE_DMA, isReady: boolean): void {
+    const { dma } = this.rp2040;
+    if (isReady && this.#get(Reg.DmaControl) & enable) dma.setDREQ(request);
+    else dma.clearDREQ(request);
+  }
+
   #receive(): void {
     const byte = this.#port.toBoard.shift();
     this.#receiving = false;
@@ -170,6 +186,7 @@ export class PacedUart extends BasePeripheral implements Cable {
     this.#overran = full;
     if (this.#received.length === this.#level(3)) this.#change(Cause.Receive, 0);
     this.#timesOut.schedule(this.#nanosFor(TIMEOUT_BITS));
+    this.#requestDma();
   }
 
   #startSending(): void {
@@ -187,5 +204,6 @@ export class PacedUart extends BasePeripheral implements Cable {
     if (open && wired && fromBoard.length < HostPort.CAPACITY) fromBoard.push(this.#shifting!);
     this.#shifting = undefined;
     this.#startSending();
+    this.#requestDma();
   }
 }

@@ -89,6 +89,17 @@ describe("the pico machine", () => {
     assert.equal((await run(`e${"x".repeat(100)}`)).status, 7);
   });
 
+  it("moves bytes by DMA at the pace of UART0, SPI and a timer", async () => {
+    const line = "more bytes than the UART's FIFO can hold";
+    assert.deepEqual(await run(`d${line}`), { status: 6, text: LINES + line });
+    // The program leaves the system clock at the ring oscillator's 6.5 MHz.
+    assert.equal((await run("t")).status, Math.floor((32 * 1024) / 6.5 / 64));
+  });
+
+  it("ends a wait for the flash cache, and for an I2C device that is not there", async () => {
+    assert.equal((await run("o")).status, 6);
+  });
+
   it("is refused by a Simulator, which says what to use", () => {
     for (const options of [{}, { machine: "pico" }]) {
       assert.throws(() => new Simulator(elf, options), /needs the pico machine.* --bootrom FILE/);
@@ -98,6 +109,9 @@ describe("the pico machine", () => {
 
   it("names the part that a program lacks", async () => {
     assert.match((await run("c")).report, /^SIGILL in act.*the second core is not simulated/);
+    const { text, report } = await run("a");
+    assert.equal(text, `${LINES}off`);
+    assert.match(report, /^SIGILL in act.*the RTC's alarm is not simulated/);
     assert.match((await run("f")).report, /^SIGSEGV in act.*0x21000000, .*unstriped view of RAM/);
   });
 
