@@ -71,6 +71,7 @@ function wire(machine: Machine, { console }: DeviceContext, bootrom: Uint8Array)
   function connectUarts(): void {
     const { uart, rp2040 } = board.chip;
     uart.onQueued = (byte) => console.put("uart0", byte);
+    uart.onRoom = () => input.poll();
     rp2040.uart[1].onByte = (byte) => console.put("uart1", byte);
   }
 

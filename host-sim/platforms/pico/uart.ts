@@ -38,6 +38,8 @@ type Alarm = ReturnType<RP2040["clock"]["createAlarm"]>;
 export class PacedUart extends BasePeripheral implements Cable {
   /** Takes each byte as it enters the transmit FIFO, whichever pin it will leave by. */
   onQueued: (byte: number) => void = () => {};
+  /** Is told when a read has made room in the receive FIFO. */
+  onRoom: () => void = () => {};
   readonly #port: HostPort;
   readonly #registers = new Map<number, number>([
     [Reg.Control, 0x300],
@@ -93,6 +95,7 @@ export class PacedUart extends BasePeripheral implements Cable {
         if (this.#received.length < this.#level(3)) this.#change(0, Cause.Receive);
         if (this.#received.length === 0) this.#change(0, Cause.Timeout);
         this.#requestDma();
+        this.onRoom();
         return data;
       }
       case Reg.Flags:
