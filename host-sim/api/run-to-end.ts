@@ -2,6 +2,7 @@ import { constants } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { StuckHandlerWatch } from "../machine/stuck-handler.js";
 import type { Computer } from "../platforms/computer.js";
+import { MissingRegisterWatch } from "../platforms/mps2/missing-registers.js";
 import {
   crashOf,
   describeCrash,
@@ -41,6 +42,7 @@ export async function runToEnd(
   const { machine, history } = computer;
   const actions = machine.cores.map(() => "run" as const);
   const stuckHandlers = new StuckHandlerWatch(machine);
+  const missingRegisters = new MissingRegisterWatch(computer);
   const deadline = performance.now() + timeout * 1000;
   const atLimit = (limit: string): Ending => {
     const place = describeStandstill(computer);
@@ -49,7 +51,8 @@ export async function runToEnd(
   traceOverflows(computer);
   interruption.addEventListener("abort", () => computer.console.onInput());
   for (let yieldAt = 0; ;) {
-    const stop = stuckHandlers.check(history.run(actions, maxInstructions - history.now, true));
+    const sliceEnd = history.run(actions, maxInstructions - history.now, true);
+    const stop = missingRegisters.check(stuckHandlers.check(sliceEnd));
     const crash = crashOf(computer, stop);
     if (crash) {
       return { status: SIGNAL_STATUS + crash.number, report: describeCrash(computer, crash) };

@@ -28,9 +28,12 @@ export class IdleLoops implements BusObserver {
   nextLook = WAIT.first;
   /** Whether the last look found a loop that asks nothing of anyone. Only an interrupt can end it. */
   isSpinning = false;
+  /** The devices' registers that the loop of the last look has read, if it asks nothing else. */
+  polled: readonly number[] = [];
   #wait = WAIT.first;
   #steadyUntil = Infinity;
-  #hasAsked = false;
+  /** An address for each answer of a device, and none for one of the host. */
+  #asked: (number | undefined)[] = [];
   /** By their index, the words that have been stored to, as they were before. */
   readonly #overwritten = new Map<number, number>();
   readonly #clock: Clock;
@@ -45,15 +48,16 @@ export class IdleLoops implements BusObserver {
   restart(): void {
     this.nextLook = this.#clock.now + this.#wait;
     this.isSpinning = false;
+    this.polled = [];
   }
 
   beforeStore(index: number): void {
     if (!this.#overwritten.has(index)) this.#overwritten.set(index, this.#bus.words[index]);
   }
 
-  noteAnswer(steadyUntil: number): void {
+  noteAnswer(steadyUntil: number, address?: number): void {
     this.#steadyUntil = Math.min(this.#steadyUntil, steadyUntil);
-    this.#hasAsked = true;
+    this.#asked.push(address);
   }
 
   /**
@@ -64,7 +68,7 @@ export class IdleLoops implements BusObserver {
     const clock = this.#clock;
     const start = clock.now;
     this.#steadyUntil = Infinity;
-    this.#hasAsked = false;
+    this.#asked = [];
     this.#overwritten.clear();
     this.#bus.observer = this;
     let period: number;
@@ -75,7 +79,9 @@ export class IdleLoops implements BusObserver {
     }
     const room = Math.max(Math.min(limit - 1, this.#steadyUntil) - clock.now, 0);
     const skipped = period === 0 ? 0 : room - (room % period);
-    this.isSpinning = period !== 0 && !this.#hasAsked;
+    const asked = this.#asked;
+    this.isSpinning = period !== 0 && asked.length === 0;
+    this.polled = period !== 0 && asked.every((each) => each !== undefined) ? asked : [];
     if (skipped >= LEAST_WORTHWHILE) this.#wait = WAIT.shortest;
     else this.#wait = Math.min(this.#wait * 2, WAIT.longest);
     this.nextLook = clock.now + skipped + this.#wait;

@@ -3,7 +3,7 @@ import type { Machine } from "./machine.js";
 import type { MachineStop } from "./stop.js";
 
 /** Longer than a watchdog would let a handler spin. Idle time costs next to nothing. */
-const LONGEST_SPIN = 30 * INSTRUCTIONS_PER_SECOND;
+export const LONGEST_SPIN = 30 * INSTRUCTIONS_PER_SECOND;
 
 /** Ends a run whose fault handler, perhaps after a message, spins or sleeps for ever. */
 export class StuckHandlerWatch {

@@ -35,8 +35,8 @@ export interface Protection {
 export interface BusObserver {
   /** `index` is that of a word in `Bus.words`. */
   beforeStore(index: number): void;
-  /** A device or the host is asked something, and will give the same answer until a time. */
-  noteAnswer(steadyUntil: number): void;
+  /** A device at `address`, or else the host, is asked something, and will give the same answer until a time. */
+  noteAnswer(steadyUntil: number, address?: number): void;
 }
 
 function access(
@@ -223,7 +223,10 @@ export class Bus {
     if (!mapped) throw this.#refusal(address, write);
     this.onIrregularAccess();
     const offset = (address - mapped.start) >>> 0;
-    this.observer?.noteAnswer(write ? 0 : (mapped.device.steadyUntil?.(offset) ?? 0));
+    this.observer?.noteAnswer(
+      write ? 0 : (mapped.device.steadyUntil?.(offset) ?? 0),
+      address >>> 0,
+    );
     return access(mapped, address, size, write, value);
   }
 

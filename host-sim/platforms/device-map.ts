@@ -2,7 +2,7 @@ import type { BusDevice, MappedDevice, Memory } from "../memory/memory.js";
 import { gapsIn, overlaps, type Span } from "../memory/span.js";
 import type { Wiring } from "./platform.js";
 
-const BLANK: BusDevice = { read: () => 0, write() {}, steadyUntil: () => Infinity };
+export const BLANK: BusDevice = { read: () => 0, write() {}, steadyUntil: () => Infinity };
 
 /** Maps a platform's devices. Memory, and a user's device, takes the place of any that it overlaps. */
 export class DeviceMap {

@@ -4,6 +4,7 @@ import { type Core, readGeneralRegisters } from "../machine/core.js";
 import type { Fault } from "../machine/fault.js";
 import type { MachineStop } from "../machine/stop.js";
 import type { Computer } from "../platforms/computer.js";
+import { describeVainWait } from "../platforms/mps2/missing-registers.js";
 import { STACK_OVERFLOW } from "../platforms/stack-guard.js";
 import { describeBacktrace } from "./backtrace/backtrace.js";
 
@@ -104,6 +105,7 @@ export function describeStandstill(computer: Computer, ending = ""): string {
   const core = computer.machine.coreAt(clock.now) ?? cores[0];
   const sleep = core.asleepSince === undefined ? "" : ", waiting for an interrupt";
   const others = cores.filter((each) => each !== core);
+  const wait = describeVainWait(computer);
   return [
     describePlace(computer, core) + sleep + afterOverflow(computer) + ending,
     ...describeBacktrace(computer, core),
@@ -111,6 +113,7 @@ export function describeStandstill(computer: Computer, ending = ""): string {
       `Meanwhile ${describePlace(computer, each)}:`,
       ...describeBacktrace(computer, each),
     ]),
+    ...(wait ? [`It ${wait}.`] : []),
     ...describeOverflow(computer),
     ...describeActiveFaults(computer),
   ].join("\n");
