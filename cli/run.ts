@@ -34,6 +34,7 @@ async function run(
 
   const { status, report } = await runToEnd(computer, flags, interruption.signal);
   terminal.close();
+  if (report || outputs) terminal.endLine();
   if (report) console.error(`xs-gdbstub: ${report}`);
   const areWritten = outputs?.write(report ?? `It exited with code ${status}.`) ?? true;
   process.exitCode = status || (areWritten ? 0 : UNUSABLE_OUTPUT);

@@ -40,6 +40,14 @@ describe("xs-gdbstub run", () => {
     assert.deepEqual([code, output], [141, "from a file\na line of the flood\n"]);
   });
 
+  it("starts a report on a line of its own, where it follows unfinished output", async () => {
+    const { stderr } = await runShell(["warn", "open", "abort"]);
+    assert.match(stderr, /^open\nxs-gdbstub: SIGABRT /);
+    const recorded = `"\${@:1:$#-1}" --record ${join(tempFolder(), "run.xsrec")} -- stdin`;
+    const { output } = await inPipeline(`printf open | ${recorded} 2>&1`);
+    assert.match(output, /^open\nxs-gdbstub: recorded /);
+  });
+
   it("exits with 124 at a limit, even while it waits for input", async () => {
     const counted = await runCli(["run", shell, "--max-instructions", "1e6", "--", "spin"]);
     assert.match(
