@@ -6,8 +6,8 @@ import type { Core } from "./core.js";
 const LONGEST_LOOP = 200;
 /** How long it waits between two looks: little after a success, and twice as long after each failure. */
 const WAIT = { first: 1 << 16, shortest: 1 << 8, longest: 1 << 23 };
-/** A look costs about as much as this many translated instructions. */
-const LEAST_WORTHWHILE = 1 << 13;
+/** A look costs about as much as this many translated instructions, or fewer of a loop that polls. */
+const LEAST_WORTHWHILE = { spinning: 1 << 13, polling: 1 << 10 };
 /** An inner loop passes the start many times, and comparing all of a core is dear. */
 const MAX_COMPARISONS = 4;
 
@@ -82,7 +82,8 @@ export class IdleLoops implements BusObserver {
     const asked = this.#asked;
     this.isSpinning = period !== 0 && asked.length === 0;
     this.polled = period !== 0 && asked.every((each) => each !== undefined) ? asked : [];
-    if (skipped >= LEAST_WORTHWHILE) this.#wait = WAIT.shortest;
+    if (skipped >= LEAST_WORTHWHILE[this.isSpinning ? "spinning" : "polling"])
+      this.#wait = WAIT.shortest;
     else this.#wait = Math.min(this.#wait * 2, WAIT.longest);
     this.nextLook = clock.now + skipped + this.#wait;
     return skipped;

@@ -48,6 +48,16 @@ describe("a loop that only waits", () => {
     );
   });
 
+  it("is passed over between the bytes that a slow device takes", () => {
+    const source = ".org 0x100\n mov r1, #0x40000000\n 1: ldr r0, [r1]\n b 1b";
+    const machine = machineWith(assemble(source), { translate: true });
+    machine.cores[0].address = 0x100;
+    const steadyUntil = () => (Math.floor(machine.clock.now / 5000) + 1) * 5000;
+    machine.memory.addDevice(0x40000000, 4, { read: () => 0, steadyUntil });
+    machine.run(1e6);
+    assert.ok(machine.idleTime > 7e5);
+  });
+
   it("is run turn by turn if it counts in memory, writes to a device or has a breakpoint", () => {
     const counting =
       "mov r1, #0x1000\n 1: ldr r0, [r1]\n add r0, #1\n str r0, [r1]\n mov r0, #0\n b 1b";
