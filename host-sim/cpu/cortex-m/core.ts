@@ -33,8 +33,6 @@ export const NMI_LINE = Exception.Nmi - Exception.FirstInterrupt;
 
 /** No instruction is at an odd address. */
 const NO_JUMP = 1;
-/** For how many instructions after a read of VTOR a program may be copying its vectors. */
-const VECTOR_COPY_TIME = 4000;
 
 type Decoded = CachedInstruction<CortexProcessor, CortexOperation>;
 
@@ -178,8 +176,7 @@ export class CortexCore extends CortexProcessor implements Core {
 
   /** A table at address 0 is read by start-up code, or by a kernel, once VTOR has led it there. */
   isVectorAccess({ stored }: LowAccess): boolean {
-    if (stored !== undefined || this.vtorReadAt === undefined) return false;
-    return this.clock.now - this.vtorReadAt < VECTOR_COPY_TIME;
+    return stored === undefined && this.clock.now < (this.vectorsReadableUntil ?? 0);
   }
 
   readRegister(name: string): number {

@@ -53,8 +53,8 @@ export class CortexProcessor extends ArmProcessor {
   // Once either has been true, translated code has to allow for it.
   hasUsedMpu = false;
   hasFlushedToZero = false;
-  /** When the program last read VTOR. Only `--strict` asks. */
-  vtorReadAt: number | undefined;
+  /** Until when the program may be reading its vectors, after a use of VTOR. Only `--strict` asks. */
+  vectorsReadableUntil: number | undefined;
 
   constructor(
     readonly context: CoreContext,

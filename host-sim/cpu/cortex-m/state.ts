@@ -38,7 +38,7 @@ export interface CortexState {
   readonly resetRequested: boolean;
   readonly lockup: Fault | null;
   readonly handledFaults: readonly CortexHandledFault[];
-  readonly vtorReadAt: number | null;
+  readonly vectorsReadableUntil: number | null;
   readonly scb: ControlBlock;
   readonly nvic: NvicState;
   readonly mpu: MpuState;
@@ -73,7 +73,7 @@ export function saveState(core: CortexProcessor): CortexState {
     resetRequested: core.resetRequested,
     lockup: core.lockup ?? null,
     handledFaults: core.handledFaults,
-    vtorReadAt: core.vtorReadAt ?? null,
+    vectorsReadableUntil: core.vectorsReadableUntil ?? null,
     scb: { ...core.scb },
     nvic: core.nvic.save(),
     mpu: core.mpu.state,
@@ -103,7 +103,7 @@ export function restoreState(core: CortexProcessor, state: CortexState): void {
   core.resetRequested = state.resetRequested;
   core.lockup = state.lockup ?? undefined;
   core.handledFaults = state.handledFaults;
-  core.vtorReadAt = state.vtorReadAt ?? undefined;
+  core.vectorsReadableUntil = state.vectorsReadableUntil ?? undefined;
   Object.assign(core.scb, state.scb);
   core.mpu.state = state.mpu;
   core.sysTick.state = state.sysTick;
@@ -130,7 +130,7 @@ export function stateAtReset(core: CortexProcessor, boot: Boot): CortexState {
     ...{ otherSp: 0, control: 0, primask: 0, basepri: 0, faultmask: 0, floats: [], fpscr: 0 },
     exclusiveAddress: NO_EXCLUSIVE,
     ...{ asleepSince: null, sleepsUntilEvent: false, eventRegistered: false },
-    ...{ resetRequested: false, lockup: null, handledFaults: [], vtorReadAt: null },
+    ...{ resetRequested: false, lockup: null, handledFaults: [], vectorsReadableUntil: null },
     scb: { ...controlBlockAtReset(variant), vtor: (vectorTable ?? 0) | 0, cpacr },
     nvic: NVIC_AT_RESET,
     mpu: MPU_AT_RESET,

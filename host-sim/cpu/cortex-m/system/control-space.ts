@@ -67,6 +67,9 @@ function firstPriorityAt(offset: number): number | undefined {
   return isSystem ? Exception.MemManage + offset - Register.SystemPriorities : undefined;
 }
 
+/** In instructions. A program that reads VTOR may copy the table. ThreadX sets it, and takes its stack. */
+const VECTOR_READ_TIME = { afterRead: 4000, afterWrite: 64 };
+
 /** The system control space. What a core lacks reads as 0 and ignores writes. */
 export class SystemControlSpace implements BusDevice {
   readonly #core: CortexProcessor;
@@ -83,7 +86,7 @@ export class SystemControlSpace implements BusDevice {
 
   read(offset: number, size: AccessSize): number {
     const core = this.#core;
-    if (offset === Register.Vtor) core.vtorReadAt = core.clock.now;
+    if (offset === Register.Vtor) this.#allowVectorReads(VECTOR_READ_TIME.afterRead);
     if (!isSysTick(offset)) return this.peek(offset, size);
     return narrow(core.sysTick.read((offset & ~3) - Register.SysTick), offset, size);
   }
@@ -100,6 +103,7 @@ export class SystemControlSpace implements BusDevice {
   write(byteOffset: number, narrowValue: number, size: AccessSize): void {
     const core = this.#core;
     const offset = byteOffset & ~3;
+    if (offset === Register.Vtor) this.#allowVectorReads(VECTOR_READ_TIME.afterWrite);
     const shift = 8 * (byteOffset & 3);
     const value = narrowValue << shift;
     const lanes = (-1 >>> (32 - 8 * size)) << shift;
@@ -165,5 +169,10 @@ export class SystemControlSpace implements BusDevice {
       const exists = interrupt < registers.interruptCountOf(core);
       if (exists) core.pend(Exception.FirstInterrupt + interrupt);
     }
+  }
+
+  #allowVectorReads(time: number): void {
+    const core = this.#core;
+    core.vectorsReadableUntil = Math.max(core.vectorsReadableUntil ?? 0, core.clock.now + time);
   }
 }
