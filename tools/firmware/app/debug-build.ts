@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { realpathSync } from "node:fs";
+import { readdirSync, readFileSync, realpathSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, extname, join, relative, sep } from "node:path";
 import type { Loader, Plugin } from "esbuild";
@@ -39,6 +39,23 @@ export interface DebugBuild {
 
 /** Our own code gets no marks, so that `step` stays in the app. */
 const OUR_FOLDERS = ["hal", "src"].map((name) => join(packageRoot, name, sep));
+
+let digestOfRuntime: Buffer | undefined;
+
+/** Stands for our part of an image, so that a board is flashed again after an upgrade. */
+function runtimeDigest(): Buffer {
+  if (digestOfRuntime) return digestOfRuntime;
+  const paths = OUR_FOLDERS.flatMap((folder) =>
+    readdirSync(folder, { recursive: true, encoding: "utf8" }).map((name) => join(folder, name)),
+  );
+  const hash = createHash("sha256");
+  for (const path of paths.filter((each) => /\.([chS]|ld|ts)$/.test(each)).sort()) {
+    hash.update(readFileSync(path));
+  }
+  // Its version stands for the build's own code, and for XS.
+  digestOfRuntime = hash.update(readFileSync(join(packageRoot, "package.json"))).digest();
+  return digestOfRuntime;
+}
 
 function marking(outline: Outline, folder: string): Plugin {
   // An app with a top-level `await` is bundled twice, and a module must be outlined only once.
@@ -106,6 +123,7 @@ ${bundle}});`;
   const tables = writeTables(placement, variables);
   // esbuild's comments name the files from wherever the build was started.
   const hash = createHash("sha256")
+    .update(runtimeDigest())
     .update(options.linesOnly ? "lines" : "")
     .update(tables)
     .update(bundle.replace(/^ *\/\/.*/gm, ""))
