@@ -1,10 +1,9 @@
-import { ByteView } from "../../bytes/byte-view.js";
-import { textBytes } from "../../bytes/text.js";
 import { Char } from "../../bytes/char.js";
+import { encodeText } from "../../bytes/kernels.js";
+import { min } from "../../bytes/math.js";
 import { extension, type Extension } from "../../stub/extension.js";
 import { Errno, Failure, MALFORMED, NOT_MINE, type Outcome } from "../../stub/failure.js";
 import { takeRange } from "../../stub/memory.js";
-import { serveQXfer } from "../../stub/qxfer.js";
 import { runnerOf } from "../../stub/run/runner.js";
 import type { Target } from "../../stub/target.js";
 import { Reg } from "../native/chip.js";
@@ -84,25 +83,34 @@ function appTraps(engine: AppEngine, { notices }: DebuggeeParts): Extension {
   });
 }
 
-/** The list of threads is made in the reply, since a buffer for it would be taken from the app. */
+/**
+ * The list of threads, and the path of the app's symbols. They share a handler and are made in the
+ * request's buffer, since anything of their own would be taken from the app's heap.
+ */
 function appDocuments(engine: AppEngine, threads: AppThreads): Extension {
   return extension((session) => {
     session.advertise("qXfer:threads:read+");
-    session.on("qXfer:threads:read::", (request, reply) => {
+    if (engine.symbolsPath() !== "") session.advertise("qXfer:exec-file:read+");
+    session.on("qXfer:", (request, reply) => {
+      let document: string;
+      if (request.takeText("threads:read::")) {
+        document = threads.hasProgram
+          ? '<threads><thread id="1" name="app"/><thread id="2" name="native"/></threads>'
+          : '<threads><thread id="1" name="app"/></threads>';
+      } else if (request.takeText("exec-file:read:")) {
+        document = engine.symbolsPath();
+        if (document === "") return NOT_MINE;
+        request.takeField(Char.Colon, session.viewOf(request.bytes, 0, 0));
+      } else return NOT_MINE;
       const offset = request.number();
       const length = request.expect(Char.Comma).number();
-      if (request.failed()) return MALFORMED;
-      const start = reply.text("l").end;
-      reply.text('<threads><thread id="1" name="app"/>');
-      reply.text(threads.hasProgram ? '<thread id="2" name="native"/></threads>' : "</threads>");
-      const count = Math.max(0, reply.end - start - offset);
-      reply.bytes.copyWithin(start, start + offset, reply.end);
-      reply.end = start + Math.min(count, length);
-      if (count > length) reply.bytes[start - 1] = MORE;
+      if (request.failed() || length === 0) return MALFORMED;
+      const { bytes } = request;
+      const end = min(encodeText(document, bytes, 0, bytes.length), bytes.length);
+      const start = min(offset, end);
+      const reached = reply.text("l").binary(bytes, start, min(start + length, end));
+      if (reached < end) reply.bytes[reply.start] = MORE;
     });
-    if (engine.symbolsPath() === "") return;
-    const path = new ByteView(textBytes(engine.symbolsPath()));
-    serveQXfer(session, "exec-file", () => path);
   });
 }
 
