@@ -71,36 +71,63 @@ void port_on_rejection(txMachine *the, txSlot *reason);
   if (executor && executor->kind == XS_CALLBACK_KIND && \
       executor->value.callback.address == fxNewPromiseCapabilityCallback) fxJump(the);
 
-// A built-in method is a primitive here (footprint.c), which much of XS does not expect.
-#define IS_BUILT_IN_METHOD(slot) ((slot)->kind == XS_HOST_FUNCTION_KIND)
-#define METHOD_TO_OBJECT(slot) \
-  if (IS_BUILT_IN_METHOD(slot)) fxToInstance(the, slot);
+// A built-in method is a primitive here (footprint.c), which most of XS does not expect. So it
+// becomes an object when it is first read for anything but a call. Our natives have no ID, and stay.
+#define IS_BUILT_IN_METHOD(slot) \
+  ((slot)->kind == XS_HOST_FUNCTION_KIND && (slot)->value.hostFunction.builder->id != XS_NO_ID)
+void port_box_method(txMachine *the, txSlot *method);
 
-// XS's `typeof` looks for one in `slot`, and forgets to set that.
+#define GET_HOOK \
+  CALL_HOOK(IS_BUILT_IN_METHOD(slot) && byte != XS_CODE_CALL, port_box_method(the, mxStack))
+
+#define DESCRIPTOR_HOOK \
+  if (IS_BUILT_IN_METHOD(property)) port_box_method(the, property);
+
+#define TO_JSON_HOOK \
+  if (IS_BUILT_IN_METHOD(the->stack)) port_box_method(the, the->stack);
+
+// XS's `typeof` looks for such a primitive in `slot`, and forgets to set that.
 #define TYPEOF_HOOK slot = mxStack;
 
-// For the functions that take only an object for a function, as `map` and `then` do.
-#define OPERANDS_HOOK \
-  METHOD_TO_OBJECT(mxThis) \
-  for (txInteger each = 0; each < mxArgc; each++) METHOD_TO_OBJECT(mxArgv(each))
+// XS never frees a key, and takes each new one from the end of its table. This may collect garbage.
+txID port_find_free_key(txMachine *the);
+#define NEW_KEY_HOOK id = port_find_free_key(the);
+#define KEY_TAKEN_HOOK \
+  if (the->keyIndex != id + 1) the->keyIndex--;
+// Nothing else refers to a symbol's description until it has its key.
+#define DESCRIPTION_HOOK mxPushClosure(description);
 
-#define CALLBACK_HOOK \
-  if (argi < mxArgc) METHOD_TO_OBJECT(mxArgv(argi))
+// Where JSON.stringify holds no pointer into a chunk.
+void port_compact_if_wanted(txMachine *the);
+#define JSON_VALUE_HOOK port_compact_if_wanted(the);
 
-#define TO_JSON_HOOK METHOD_TO_OBJECT(the->stack)
-
-// Only `===` and `!==` know that one is the same as itself.
-#define SAME_VALUE_HOOK \
-  if (IS_BUILT_IN_METHOD(a) && IS_BUILT_IN_METHOD(b)) \
-    return a->value.hostFunction.builder == b->value.hostFunction.builder;
-
-#define LOOSE_EQUALITY_HOOK \
-  if (IS_BUILT_IN_METHOD(mxStack) && IS_BUILT_IN_METHOD(mxStack + 1)) { \
-    for (slot = mxStack; slot <= mxStack + 1; slot++) { \
-      slot->value.integer = (txInteger)slot->value.hostFunction.builder; \
-      slot->kind = XS_INTEGER_KIND; \
+// A character class is built by one union for each range, or with the `i` flag for each character,
+// and XS would keep them all. `set1` is the older operand. Powers of two let freed blocks fit again.
+#define UNION_SIZE(size) (1u << (32 - __builtin_clz((size) - 1)))
+#define UNION_HOOK \
+  for (txTerm **link = (txTerm **)&parser->first, *term; (term = *link);) { \
+    bool is_older = term == (txTerm *)set1; \
+    if (is_older || term == (txTerm *)set2) { \
+      *link = term->next; \
+      c_free(term); \
+    } else { \
+      link = (txTerm **)&term->next; \
     } \
+    if (is_older) break; \
   }
+
+// A pattern's parser gets the machine's stack limit, and frees its terms if the heap runs out.
+#define PATTERN_START_HOOK \
+  txMachine *machine = the; \
+  txJump guard = {.nextJump = machine->firstJump}; \
+  machine->firstJump = &guard; \
+  if (c_setjmp(guard.buffer) != 0) { \
+    machine->firstJump = guard.nextJump; \
+    fxPatternParserTerminate(parser); \
+    fxJump(machine); \
+  }
+#define PATTERN_STACK_HOOK parser->stackLimit = machine->stackLimit;
+#define PATTERN_END_HOOK machine->firstJump = guard.nextJump;
 
 #define STACK_CHECK_HOOK fxCheckCStack(the);
 

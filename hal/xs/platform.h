@@ -19,6 +19,7 @@
 
 #define mxRun 1
 #define mxCESU8 1
+#define mxMinusZero 1
 #define mxHostFunctionPrimitive 1
 #define mxBoundsCheck 1
 #define mxUnalignedAccess 0

@@ -17,6 +17,12 @@ void *port_take_permanent(size_t size) {
   return high;
 }
 
+bool port_give_back(void *start, size_t size) {
+  if (start != high) return false;
+  high += size;
+  return true;
+}
+
 // All chunks are in one block, which ends at `low`.
 size_t port_unassigned_bytes(txMachine *the) {
   return high - (the->firstBlock ? (char *)the->firstBlock->current : low);
@@ -53,10 +59,12 @@ static void make_room(txMachine *the, size_t size) {
   if (size > (size_t)(high - low) && size <= unassigned) port_set_chunk_room(the, unassigned - size);
 }
 
-txSlot *fxAllocateSlots(txMachine *the, txSize count) {
-  make_room(the, count * sizeof(txSlot));
-  return port_take_permanent(count * sizeof(txSlot));
+void *port_take(txMachine *the, size_t size) {
+  make_room(the, size);
+  return port_take_permanent(size);
 }
+
+txSlot *fxAllocateSlots(txMachine *the, txSize count) { return port_take(the, count * sizeof(txSlot)); }
 
 void *fxAllocateChunks(txMachine *the, txSize size) {
   make_room(the, size);

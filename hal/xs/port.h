@@ -40,6 +40,17 @@ size_t port_free_bytes(txMachine *the);
 // Those of them that can still become either: all but the free slots.
 size_t port_unassigned_bytes(txMachine *the);
 
+// Free slots are among these, and are undefined. Each block starts with a header.
+#define FOR_EACH_SLOT(the, slot) \
+  for (txSlot *block = (the)->firstHeap; block; block = block->next) \
+    for (txSlot *slot = block + 1; slot < block->value.reference; slot++)
+
+// Takes unassigned bytes, a multiple of 8, with no collection. Returns null if there are too few.
+void *port_take(txMachine *the, size_t size);
+
+// Undoes that, unless something that was taken later is still held.
+bool port_give_back(void *start, size_t size);
+
 // Just after a collection, gives back the free slots at the end of their block, but for `spare`.
 void port_release_slots(txMachine *the, int32_t spare);
 

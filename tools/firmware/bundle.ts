@@ -7,6 +7,7 @@ import type { Board } from "../../hal/cortex-m/board.js";
 import { fileError } from "../../hal/node/file-error.js";
 import { InputError } from "../../hal/node/input-error.js";
 import { packageRoot } from "../../hal/node/package-root.js";
+import { restoreClassNames } from "./class-names.js";
 import { cachedCompactScript } from "./compact-script.js";
 import { applyEdits } from "./edits.js";
 import { PORT_FOLDER } from "./toolchain.js";
@@ -142,11 +143,11 @@ export async function bundleApp(
     },
   };
   try {
-    return (await bundle(app, options)).replace(/^#!.*/, "");
+    return restoreClassNames((await bundle(app, options)).replace(/^#!.*/, ""));
   } catch (error) {
     if (!(error instanceof InputError) || !/Top-level await/.test(error.message)) throw error;
     const supported = { "import-meta": false };
     const module = await bundle(app, { ...options, format: "esm", supported });
-    return `(async () => {\n${withoutExports(module)}})();\n`;
+    return restoreClassNames(`(async () => {\n${withoutExports(module)}})();\n`);
   }
 }

@@ -1,6 +1,7 @@
 import { readFile, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { cached } from "./cache.js";
+import { FIXES, type SourceEdit } from "./engine-fixes.js";
 
 /** Matches the heads of these C functions, up to their opening braces. */
 function startOf(...names: string[]): RegExp {
@@ -16,24 +17,30 @@ const HOOKS: Record<string, [macro: string, after: RegExp][]> = {
     ["RETURN_HOOK", /XS_CODE_END_ALL:/g],
     ["RESUME_HOOK", /mxFrame = variable;\s+mxEnvironment = [^;]+;/g],
     ["TAIL_CALL_HOOK", /XS_CODE_RUN_TAIL_ALL:/g],
-    ["LOOSE_EQUALITY_HOOK", /mxCase\(XS_CODE_(NOT_)?EQUAL\)/g],
-    ["SAME_VALUE_HOOK", startOf("fxIsSameSlot", "fxIsSameValue")],
+    ["GET_HOOK", /XS_CODE_GET_ALL:[^]+?mxStack->value = slot->value;/g],
   ],
   "xsPromise.c": [
     ["REJECTION_HOOK", /^void fxRejectPromise\([^;]+\{[^]+?argument = [^;]+;/gm],
     ["EXECUTOR_THROW_HOOK", /^void fx_Promise\(txMachine\* the\)\s+\{[^]+?mxCatch\(the\) \{/gm],
-    ["OPERANDS_HOOK", startOf("fx_Promise_prototype_then", "fx_Promise_prototype_finally")],
   ],
   "xsArray.c": [["STACK_CHECK_HOOK", startOf("fx_Array_prototype_flatAux")]],
-  "xsAll.c": [["CALLBACK_HOOK", startOf("fxArgToCallback")]],
-  "xsFunction.c": [["OPERANDS_HOOK", startOf("fx_Function_prototype_(hasInstance|toString)")]],
   "xsJSON.c": [
-    ["OPERANDS_HOOK", startOf("fx_JSON_parse", "fx_JSON_stringify")],
+    ["JSON_VALUE_HOOK", startOf("fxStringifyJSONProperty")],
     ["TO_JSON_HOOK", /mxGetID\(mxID\(_toJSON\)\);/g],
   ],
-  "xsMapSet.c": [["SAME_VALUE_HOOK", startOf("fxTestEntry")]],
-  "xsRegExp.c": [["OPERANDS_HOOK", startOf("fx_RegExp_prototype_replace")]],
-  "xsString.c": [["OPERANDS_HOOK", startOf("fx_String_prototype_replace(All)?")]],
+  "xsType.c": [["DESCRIPTOR_HOOK", startOf("fxDescribeProperty")]],
+  "xsSymbol.c": [
+    ["NEW_KEY_HOOK", /id = the->keyIndex;/g],
+    ["KEY_TAKEN_HOOK", /the->keyIndex\+\+;/g],
+    ["DESCRIPTION_HOOK", /description->value.string = [^;]+;/g],
+  ],
+  "xsre.c": [
+    ["UNION_SIZE", /^void\* fxCharSetOr\([^;{]+\{[^{]+?fxTermCreate\(parser, [^+]+\+/gm],
+    ["UNION_HOOK", /^void\* fxCharSetOr\([^;{]+\{[^]+?characters\[0\] = count0;/gm],
+    ["PATTERN_START_HOOK", /fxPatternParserInitialize\(parser\);/g],
+    ["PATTERN_END_HOOK", /fxPatternParserTerminate\(parser\);(?=\s+return result;)/g],
+    ["PATTERN_STACK_HOOK", /parser->stackLimit = fxCStackLimit\(\);/g],
+  ],
   "xsMemory.c": [
     ["MARKING_START_HOOK", /anArray = the->keyArray;/g],
     ["MARK_INSTANCE_HOOK", /mxCheck\(the, theCurrent->kind == XS_INSTANCE_KIND\);/g],
@@ -42,20 +49,22 @@ const HOOKS: Record<string, [macro: string, after: RegExp][]> = {
   ],
 };
 
-function addHooks(name: string, source: string): string {
-  for (const [macro, after] of HOOKS[name]) {
-    const hooked = source.replace(after, `$& ${macro}`);
-    if (hooked === source) throw new Error(`${name} has no place for ${macro}`);
-    source = hooked;
-  }
-  return `#include "hooks.h"\n${source}`;
+function applyEdit(name: string, source: string, [find, replacement]: SourceEdit): string {
+  const edited = source.replace(find, replacement);
+  if (edited === source) throw new Error(`${name} has no place for ${replacement}`);
+  return edited;
 }
 
-/** The path of one of XS's files as a board needs it: the file itself, or a copy with our hooks. */
-export async function withHooks(path: string): Promise<string> {
+/** The path of one of XS's files as we compile it: the file itself, or a copy with our changes. */
+export async function patchedSource(path: string, hasHooks: boolean): Promise<string> {
   const name = basename(path);
-  if (!Object.hasOwn(HOOKS, name)) return path;
-  const source = addHooks(name, await readFile(path, "utf8"));
-  const folder = await cached("xs-hooked", source, (into) => writeFile(join(into, name), source));
+  const hooks = (hasHooks && HOOKS[name]) || [];
+  const edits = hooks.map(([macro, after]): SourceEdit => [after, `$& ${macro}`]);
+  edits.push(...(FIXES[name] ?? []));
+  if (edits.length === 0) return path;
+  let source = await readFile(path, "utf8");
+  for (const edit of edits) source = applyEdit(name, source, edit);
+  if (hooks.length > 0) source = `#include "hooks.h"\n${source}`;
+  const folder = await cached("xs-patched", source, (into) => writeFile(join(into, name), source));
   return join(folder, name);
 }

@@ -2,7 +2,7 @@ import { readdir, writeFile } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { packageRoot } from "../../hal/node/package-root.js";
-import { withHooks } from "./engine-hooks.js";
+import { patchedSource } from "./engine-hooks.js";
 import { engineSource } from "./engine-source.js";
 import { cachedObjects } from "./object-cache.js";
 import { runTool, type Tool } from "./run-tool.js";
@@ -127,7 +127,7 @@ export class Toolchain {
       (source) => !UNUSED_ENGINE_FILES.includes(basename(source)),
     );
     const { engineOptimization, interpreterFlags, hasHooks } = this.#compiler;
-    const paths = hasHooks ? await Promise.all(sources.map(withHooks)) : sources;
+    const paths = await Promise.all(sources.map((source) => patchedSource(source, hasHooks)));
     const tuned: Record<string, string[]> = { [INTERPRETER]: ["-O2", ...interpreterFlags] };
     if (hasHooks) tuned[COLLECTOR] = ["-O2"];
     const jobs = paths.map((source) => [

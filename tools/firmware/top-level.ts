@@ -4,8 +4,10 @@ import { type AnyNode, type BlockStatement, parse, type VariableDeclarator } fro
 import { ancestor, recursive } from "acorn-walk";
 import { applyEdits, type TextEdit } from "./edits.js";
 
-/** As many as the stack has room for anyway. */
-const USUAL_NAMES = 256;
+/** As many as the stack has room for, beside an app's calls. */
+const USUAL_NAMES = 64;
+/** An app with more has its constants put where they are used, and gdb cannot show those. */
+const MANY_NAMES = 256;
 
 export interface FittedScript {
   readonly script: string;
@@ -78,12 +80,12 @@ function inlineConstants(
   return { edits: [...constants.values()].flatMap(({ edits }) => edits), count: constants.size };
 }
 
-/** Makes room for the top-level names of an app's script. One with few is left as it is. */
+/** Makes room for the top-level names of an app's script. */
 export function fitTopLevel(script: string): FittedScript {
   const body = topLevelOf(parse(script, { ecmaVersion: "latest" }));
   const names = countNames(body);
-  if (names <= USUAL_NAMES) return { script, extraSlots: 0 };
-  const { edits, count } = inlineConstants(script, body);
+  const { edits, count } =
+    names > MANY_NAMES ? inlineConstants(script, body) : { edits: [], count: 0 };
   return {
     script: applyEdits(script, edits),
     extraSlots: Math.max(0, names - count - USUAL_NAMES),

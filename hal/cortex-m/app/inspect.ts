@@ -24,7 +24,7 @@ export function inspect(root: unknown): string {
     return mark + escaped.replaceAll(mark, `\\${mark}`) + mark;
   };
 
-  // Built-in functions have no `name` here.
+  // Built-in constructors have no `name` of their own here.
   const nameOf = (target: unknown): string => {
     if (typeof target !== "function") return "";
     const name: unknown = Object.getOwnPropertyDescriptor(target, "name")?.value;
@@ -138,9 +138,31 @@ export function inspect(root: unknown): string {
     return `${open}\n  ${rows.join(",\n").replaceAll("\n", "\n  ")}\n${close}`;
   };
 
+  /** What a Map's or a Set's iterator has left. */
+  const describeIterator = (value: object, tag: string): string | undefined => {
+    type Copy = Iterable<unknown> & { entries: boolean };
+    const copy: (value: object) => Copy | undefined = native("xs_inspect_copy_iterator");
+    const rest = copy(value);
+    if (!rest) return undefined;
+    if (ancestors.length > Limit.Depth) return `[Object [${tag}]]`;
+    const entries: string[] = [];
+    let more = 0;
+    ancestors.push(value);
+    for (const item of rest) {
+      if (entries.length < Limit.Entries) entries.push(describe(item));
+      else more++;
+    }
+    ancestors.pop();
+    if (more > 0) entries.push(`... ${plural(more, "more item")}`);
+    const title = rest.entries ? tag.replace("Iterator", "Entries") : tag;
+    return layOut(`[${title}] {`, entries.length > 0 ? entries : [""], "}");
+  };
+
   const describeObject = (value: object): string => {
     const prototype = Object.getPrototypeOf(value);
     const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+    const asIterator = tag && describeIterator(value, tag);
+    if (asIterator) return asIterator;
     const name = prototype ? nameOf(prototype.constructor) : "[Object: null prototype]";
     // An iterator has only its tag to tell it from an empty object.
     const className = name === "Object" && tag ? `Object [${tag}]` : name || tag || "Object";
@@ -180,9 +202,6 @@ export function inspect(root: unknown): string {
     if (typeof value === "bigint") return `${value}n`;
     if (Object.is(value, -0)) return "-0";
     if (typeof value !== "function" && (typeof value !== "object" || !value)) return String(value);
-    // A built-in method is not an object until it is made one.
-    if (typeof value === "function" && value !== Object(value))
-      return describeObject(Object(value));
     if (!ancestors.includes(value)) return describeObject(value);
     if (!circular.includes(value)) circular.push(value);
     return `[Circular *${circular.indexOf(value) + 1}]`;

@@ -3,6 +3,7 @@
 #include "collector.h"
 
 #include "hooks.h"
+#include "loans.h"
 #include "main.h"
 #include "port.h"
 
@@ -34,13 +35,12 @@ void port_after_collection(txMachine *the, bool has_compacted) {
     return;
   }
   int32_t lacking = SLOT_HEADROOM - (the->maximumHeapCount - the->currentHeapCount);
-  if (lacking < FEWEST_NEW_SLOTS) return;
+  if (lacking < FEWEST_NEW_SLOTS || loans_are_below_slots()) return;
   int32_t count = smaller(lacking, share / sizeof(txSlot));
   if (count >= FEWEST_NEW_SLOTS) fxGrowSlots(the, count);
   if (count == lacking) return;
   // Dead chunks may hold the rest of the heap. They cannot be moved while a slot is being allocated.
-  wants_compaction = true;
-  runtime_request_poll();
+  collector_request_compaction();
 }
 
 bool collector_tidy(txMachine *the) {
@@ -50,7 +50,16 @@ bool collector_tidy(txMachine *the) {
   return true;
 }
 
-void port_poll(txMachine *the) {
+void collector_request_compaction(void) {
+  wants_compaction = true;
+  runtime_request_poll();
+}
+
+void port_compact_if_wanted(txMachine *the) {
   if (wants_compaction) fxCollect(the, XS_COMPACT_FLAG | XS_ORGANIC_FLAG);
+}
+
+void port_poll(txMachine *the) {
+  port_compact_if_wanted(the);
   port_on_poll(the);
 }

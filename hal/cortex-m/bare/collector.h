@@ -7,4 +7,7 @@
 // callback has any in use. Returns whether it did anything.
 bool collector_tidy(txMachine *the);
 
+// Has dead chunks freed as soon as chunks can move.
+void collector_request_compaction(void);
+
 #endif

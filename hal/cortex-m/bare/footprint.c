@@ -2,6 +2,7 @@
 // and the stub's functions fill the heap. The linker sends calls of each `X` to `__wrap_X`.
 #include "footprint.h"
 
+#include "hooks.h"
 #include "port.h"
 
 #define MOST_SHARED_HOMES 96
@@ -43,6 +44,24 @@ txSlot *__wrap_fxNextHostFunctionProperty(txMachine *the, txSlot *last, txCallba
   return property;
 }
 
+static void replace_method(txSlot *slot, const txHostFunctionBuilder *builder, txSlot *function) {
+  if (slot->kind != XS_HOST_FUNCTION_KIND || slot->value.hostFunction.builder != builder) return;
+  slot->kind = XS_REFERENCE_KIND;
+  slot->value.reference = function;
+}
+
+// The object takes the primitive's place everywhere, since some methods have several names.
+void port_box_method(txMachine *the, txSlot *method) {
+  const txHostFunctionBuilder *builder = method->value.hostFunction.builder;
+  // The app will see it too, even if the runtime is the first to.
+  bool was_omitting = omits_function_properties;
+  omits_function_properties = false;
+  txSlot *function = fxToInstance(the, method);
+  omits_function_properties = was_omitting;
+  FOR_EACH_SLOT(the, slot) replace_method(slot, builder, function);
+  replace_method(&mxArrayIteratorFunction, builder, function);
+}
+
 static bool is_same_home(const txSlot *a, const txSlot *b) {
   return a->value.home.object == b->value.home.object && a->value.home.module == b->value.home.module;
 }
@@ -53,18 +72,16 @@ static bool is_same_home(const txSlot *a, const txSlot *b) {
 void xs_runtime_share_homes(txMachine *the) {
   txSlot *homes[MOST_SHARED_HOMES];
   int count = 0;
-  for (txSlot *block = the->firstHeap; block; block = block->next) {
-    for (txSlot *slot = block + 1; slot < block->value.reference; slot++) {
-      txSlot *code = slot->kind == XS_INSTANCE_KIND ? slot->next : NULL;
-      bool is_function = code && (code->kind == XS_CODE_X_KIND || code->kind == XS_CALLBACK_KIND);
-      if (!is_function || code->next->next || slot->flag & XS_DONT_PATCH_FLAG) continue;
-      int index = 0;
-      while (index < count && !is_same_home(homes[index], code->next)) index++;
-      if (index == MOST_SHARED_HOMES) continue;
-      if (index == count) homes[count++] = code->next;
-      code->next = homes[index];
-      slot->flag |= XS_DONT_PATCH_FLAG;
-    }
+  FOR_EACH_SLOT(the, slot) {
+    txSlot *code = slot->kind == XS_INSTANCE_KIND ? slot->next : NULL;
+    bool is_function = code && (code->kind == XS_CODE_X_KIND || code->kind == XS_CALLBACK_KIND);
+    if (!is_function || code->next->next || slot->flag & XS_DONT_PATCH_FLAG) continue;
+    int index = 0;
+    while (index < count && !is_same_home(homes[index], code->next)) index++;
+    if (index == MOST_SHARED_HOMES) continue;
+    if (index == count) homes[count++] = code->next;
+    code->next = homes[index];
+    slot->flag |= XS_DONT_PATCH_FLAG;
   }
 }
 

@@ -1,4 +1,5 @@
 // What the app's console shows of a value, and JavaScript cannot see.
+#include "built-ins.h"
 #include "natives.h"
 
 static txSlot *object_argument(txMachine *the, int index) {
@@ -7,14 +8,7 @@ static txSlot *object_argument(txMachine *the, int index) {
 }
 
 // The name that a function was made with.
-void xs_inspect_function_name(txMachine *the) {
-  txSlot *function = object_argument(the, 0), *slot = argument(the, 0);
-  txID id = XS_NO_ID;
-  if (function && mxIsFunction(function)) id = mxFunctionInstanceCode(function)->ID;
-  else if (slot->kind == XS_HOST_FUNCTION_KIND) id = slot->value.hostFunction.builder->id;
-  // Only the keys in flash stay where they are.
-  fxStringX(the, mxResult, id != XS_NO_ID && id < the->keyOffset ? fxGetKeyName(the, id) : "");
-}
+void xs_inspect_function_name(txMachine *the) { return_function_name(the, argument(the, 0)); }
 
 // Sets the `state` and `result` of the second argument.
 void xs_inspect_promise(txMachine *the) {
@@ -27,4 +21,21 @@ void xs_inspect_promise(txMachine *the) {
   mxPushSlot(mxPromiseResult(promise));
   mxPushSlot(argument(the, 1));
   mxSetID(fxID(the, "result"));
+}
+
+// A copy of a Map's or a Set's iterator, to be used up in its place. Undefined for any other object.
+void xs_inspect_copy_iterator(txMachine *the) {
+  enum { OF_ENTRIES = 2 };
+  txSlot *iterator = object_argument(the, 0), *slot = iterator ? iterator->next : NULL;
+  if (!slot || !(slot->flag & XS_INTERNAL_FLAG) || slot->kind != XS_REFERENCE_KIND) return;
+  if (slot->ID != mxID(_Map) && slot->ID != mxID(_Set)) return;
+  txSlot *prototype = slot->ID == mxID(_Map) ? &mxMapIteratorPrototype : &mxSetIteratorPrototype;
+  mxPushSlot(prototype);
+  txSlot *last = fxNewObjectInstance(the);
+  for (; slot && slot->flag & XS_INTERNAL_FLAG; slot = slot->next) {
+    last->next = fxDuplicateSlot(the, slot);
+    last = last->next;
+  }
+  fxNextBooleanProperty(the, last, last->value.integer == OF_ENTRIES, mxID(_entries), XS_NO_FLAG);
+  mxPullSlot(mxResult);
 }

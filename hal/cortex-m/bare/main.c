@@ -2,10 +2,12 @@
 #include "main.h"
 
 #include "board.h"
+#include "built-ins.h"
 #include "collector.h"
 #include "footprint.h"
 #include "hooks.h"
 #include "io.h"
+#include "loans.h"
 #include "lookup.h"
 #include "natives.h"
 #include "port.h"
@@ -65,6 +67,7 @@ static void keep(txMachine *the, txSlot *root, int index) {
 void xs_runtime_listen(txMachine *the) {
   keep(the, &on_events, 0);
   keep(the, &on_uncaught, 1);
+  complete_built_ins(the);
   omits_function_properties = false;
   xs_runtime_share_homes(the);
   // This call is the last thing in the runtime's script, and the app's follows.
@@ -199,6 +202,7 @@ void runtime_main(void) {
   int stack_slots = STACK_SLOTS + app_hidden_slots + app_top_level_slots;
   machine = port_create(xs_heap_start, xs_heap_end - xs_heap_start, stack_slots);
   txMachine *the = machine;
+  loans_install(the);
   the->stackBottom += app_hidden_slots;
   runtime_limit_stack(true);
   undelivered_events = serial_events(board_milliseconds());

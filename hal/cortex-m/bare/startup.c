@@ -7,13 +7,10 @@
 
 #include "board.h"
 #include "main.h"
-#include "port.h"
 #include "system.h"
 
-// For the machine itself, each open `try`, and number conversion.
+// For the machine itself, each open `try`, and number conversion. loans.c finds any more.
 #define MALLOC_BYTES 5120
-// A large regular expression needs more, and takes it from XS's heap for good.
-#define MOST_BORROWED_BYTES 20480
 
 extern char ram_code_start[], ram_code_end[], ram_code_image[];
 extern char data_start[], data_end[], data_image[], bss_start[], bss_end[];
@@ -77,16 +74,10 @@ __attribute__((section(".vectors"), used)) static const Vector BOOT_VECTORS[] = 
 
 void *_sbrk(ptrdiff_t more) {
   static _Alignas(8) char arena[MALLOC_BYTES];
-  static ptrdiff_t used, borrowed;
-  if (borrowed == 0 && more <= MALLOC_BYTES - used) {
-    used += more;
-    return arena + used - more;
-  }
-  // Borrowed pieces do not follow each other, so there is no end to tell malloc of.
-  void *piece = more > 0 && more <= MOST_BORROWED_BYTES - borrowed ? port_take_permanent(more) : NULL;
-  if (!piece) return (void *)-1;
-  borrowed += more;
-  return piece;
+  static ptrdiff_t used;
+  if (more > MALLOC_BYTES - used) return (void *)-1;
+  used += more;
+  return arena + used - more;
 }
 
 // A board has no calendar: Date counts from reset.

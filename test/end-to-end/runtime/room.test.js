@@ -6,7 +6,7 @@ import { buildFirmware } from "../../../tools/firmware/firmware.ts";
 import { fixture } from "../../support/compile.js";
 import { bootPico, BUILD_TIMEOUT } from "../../support/firmware-images.js";
 import { tempFile } from "../../support/pico.js";
-import { monitor } from "../../support/pico-client.js";
+import { monitor, request } from "../../support/pico-client.js";
 
 const KIB = 1024;
 const SMALL_APP = 'setTimeout(() => console.log("up"), 1e6);';
@@ -29,9 +29,13 @@ describe("an app's room", function () {
     assert.doesNotMatch(Buffer.from(firmware.elf).toString("latin1"), /xs_io_|xs_text_decode/);
   });
 
-  it("is 88 KiB in a debug image, which takes at most 12 KB", async () => {
-    const { image } = await build(tempFile("app.ts", SMALL_APP), { debug: {} });
-    const free = freeBytesIn(monitor(bootPico(image, "usb"), "heap"));
+  it("is 88 KiB in a debug image, which takes at most 12 KB with its symbols' path", async () => {
+    const symbolsPath = `/${"long/".repeat(60)}app.app.elf`;
+    const { image } = await build(tempFile("app.ts", SMALL_APP), { debug: { symbolsPath } });
+    const board = bootPico(image, "usb");
+    assert.equal(request(board, "qXfer:exec-file:read:1:0,6"), "m/long/");
+    assert.equal(request(board, "qXfer:exec-file:read::6,400"), `l${symbolsPath.slice(6)}`);
+    const free = freeBytesIn(monitor(board, "heap"));
     assert.ok(free >= 88 * KIB, `${free} bytes are free`);
     assert.ok(freeInPlainImage - free <= 12_000, `it takes ${freeInPlainImage - free} bytes`);
   });
@@ -41,6 +45,16 @@ describe("an app's room", function () {
       assert.equal(monitor(pico, command), `${command.split(" ")[1]}\nOK`);
       pico.run(1e9, () => pico.idle);
     }
+  });
+
+  it("lends the heap to JSON.stringify and to regular expressions, and gets it back", () => {
+    // Each finds the heap full of what the one before has left.
+    assert.equal(monitor(pico, "use json 300"), "30001\nOK");
+    assert.equal(monitor(pico, "use match 2000"), "true\nOK");
+    assert.match(monitor(pico, "use match 9000"), /^Uncaught out of memory/);
+    assert.match(monitor(pico, "use pattern 300"), /^Uncaught SyntaxError: .*stack ove/);
+    assert.match(monitor(pico, "use squeeze"), /^Uncaught out of memory/);
+    assert.equal(monitor(pico, "buffer 80000"), "80000\nOK");
   });
 
   it("keeps deeply nested data whole through collections", () => {
@@ -64,6 +78,12 @@ describe("an app's room", function () {
       monitor(pico, "buffer 200000"),
       /^Uncaught out of memory\nXS heap: .* bytes free\nOne buffer or string can have \d+ of/,
     );
+  });
+
+  it("frees the property names and symbols that are no longer used, and holds many that are", () => {
+    for (const kept of [20, 200]) {
+      assert.equal(monitor(pico, `use keys 300 ${kept}`), "300,true,listed,true,onlyHere\nOK");
+    }
   });
 
   it("holds thousands of top-level names", async () => {
