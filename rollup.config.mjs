@@ -22,27 +22,35 @@ const RUNS_A_PROGRAM = [
   "host-sim/api/run-to-end.ts",
 ];
 
+/** Scripts may name the file that the first release had as its command. */
+const formerCommand = {
+  name: "former-command",
+  generateBundle() {
+    this.emitFile({ type: "asset", fileName: "cli.js", source: 'import "./cli.cjs";\n' });
+  },
+};
+
 export default {
-  input: { ...LIBRARIES, cli: "cli/launch.ts", main: "cli/main.ts" },
+  input: { ...LIBRARIES, launch: "cli/launch.ts", main: "cli/main.ts" },
   external: (id) => !id.startsWith(".") && !isAbsolute(id),
   output: [
     {
       dir: "dist",
       chunkFileNames: "chunks/[name]-[hash].js",
       sourcemap: true,
-      plugins: [keepEntries([...Object.keys(LIBRARIES), "cli"]), requireTypeScript],
+      plugins: [keepEntries(Object.keys(LIBRARIES)), requireTypeScript],
     },
     {
       // V8 can cache the bytecode of CommonJS alone. See cli/cached-loader.ts.
       dir: "dist",
       format: "cjs",
-      entryFileNames: "cli/[name].cjs",
+      entryFileNames: ({ name }) => (name === "launch" ? "cli.cjs" : "cli/[name].cjs"),
       chunkFileNames: "cli/[name].cjs",
       dynamicImportInCjs: false,
       generatedCode: "es2015",
       sourcemap: true,
       manualChunks: oneChunkFor("simulator", RUNS_A_PROGRAM),
-      plugins: [keepEntries(["main"]), callImportModule],
+      plugins: [keepEntries(["launch", "main"]), callImportModule, formerCommand],
     },
   ],
   plugins: [

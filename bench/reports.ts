@@ -12,7 +12,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     runs: { type: "string", default: "3" },
-    cli: { type: "string", default: join(ROOT, "dist/cli.js") },
+    cli: { type: "string", default: join(ROOT, "dist/cli.cjs") },
   },
 });
 

@@ -7,7 +7,7 @@ import { BUILD, ROOT } from "./simulator/programs.js";
 import { duration, multiple } from "./simulator/rows.js";
 import { median, time } from "./simulator/sampling.js";
 
-const CLI = join(ROOT, "dist/cli.js");
+const CLI = join(ROOT, "dist/cli.cjs");
 const SAVES = 5;
 /** `baseline` is the build whose `firmware` and `board` are timed, such as that of an older release. */
 const { values } = parseArgs({ options: { baseline: { type: "string", default: CLI } } });

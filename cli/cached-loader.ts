@@ -1,11 +1,9 @@
 // Compiling is half of a short command's time, and Node keeps no compiled code before version 22.
 
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { Script } from "node:vm";
-
-// An import would set up all of its exports, and so load streams and promises too.
-const fs: typeof import("node:fs") = createRequire(import.meta.url)("node:fs");
 
 /** Packages that are large, are plain CommonJS and are needed at once. Node loads the others. */
 const CACHED_PACKAGES = ["commander", "typescript"];
@@ -28,10 +26,11 @@ export class CachedLoader {
     const module = { exports: {} };
     this.#modules.set(path, module);
     const nodeRequire = createRequire(path);
-    const require = (id: string): unknown =>
-      id.startsWith(".") || CACHED_PACKAGES.includes(id)
-        ? this.load(nodeRequire.resolve(id))
-        : nodeRequire(id);
+    const require = (id: string): unknown => {
+      if (id.startsWith(".") && /\.c?js$/.test(id)) return this.load(join(dirname(path), id));
+      const isCached = id.startsWith(".") || CACHED_PACKAGES.includes(id);
+      return isCached ? this.load(nodeRequire.resolve(id)) : nodeRequire(id);
+    };
     const importModule = (id: string): Promise<unknown> => import(id);
     const run = this.#compile(path).runInThisContext();
     const { exports } = module;
@@ -43,13 +42,13 @@ export class CachedLoader {
   save(): void {
     try {
       for (const { entry, source, script } of this.#unsaved.splice(0)) {
-        fs.mkdirSync(this.#folder, { recursive: true });
+        mkdirSync(this.#folder, { recursive: true });
         const unfinished = `${entry}.${process.pid}`;
         try {
-          fs.writeFileSync(unfinished, Buffer.concat([source, script.createCachedData()]));
-          fs.renameSync(unfinished, entry);
+          writeFileSync(unfinished, Buffer.concat([source, script.createCachedData()]));
+          renameSync(unfinished, entry);
         } finally {
-          fs.rmSync(unfinished, { force: true });
+          rmSync(unfinished, { force: true });
         }
       }
     } catch {
@@ -58,7 +57,7 @@ export class CachedLoader {
   }
 
   #compile(path: string): Script {
-    const source = fs.readFileSync(path);
+    const source = readFileSync(path);
     const entry = join(this.#folder, `${basename(dirname(path))}-${basename(path)}`);
     const cachedData = bytecodeIn(entry, source);
     const script = new Script(`(function (${PARAMETERS}) {${source}\n})`, {
@@ -73,7 +72,7 @@ export class CachedLoader {
 /** An entry starts with a copy of its source, of which V8 checks only the length. */
 function bytecodeIn(entry: string, source: Buffer): Buffer | undefined {
   try {
-    const bytes = fs.readFileSync(entry);
+    const bytes = readFileSync(entry);
     return source.equals(bytes.subarray(0, source.length))
       ? bytes.subarray(source.length)
       : undefined;

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// The installed command. It runs the CommonJS build of main.ts.
+// The installed command. It and main.ts are built as CommonJS, which Node starts sooner.
 
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";

@@ -26,10 +26,11 @@ export const oneChunkFor = (name, paths) => (id) =>
 /** @type {import("rollup").OutputPlugin} For a module whose name is known only at run time. */
 export const callImportModule = {
   name: "call-import-module",
-  renderDynamicImport: ({ targetModuleId, customResolution }) =>
-    targetModuleId === null && customResolution === null
-      ? { left: "importModule(", right: ")" }
-      : null,
+  renderDynamicImport({ moduleId, targetModuleId, customResolution }) {
+    if (targetModuleId !== null || customResolution !== null) return null;
+    const isLoader = moduleId === resolve("cli/cached-loader.ts");
+    return { left: isLoader ? "import(" : "importModule(", right: ")" };
+  },
 };
 
 /** @type {import("rollup").OutputPlugin} Node scans CommonJS for exports at an `import`, and this is 9 MB. */

@@ -64,7 +64,7 @@ await program
   .name("npm run bench --")
   .addArgument(new Argument("[measures...]", "all by default").choices(Object.keys(MEASURES)))
   .option("--runs <count>", "how many runs each median is of", parseRuns, 3)
-  .option("--cli <file>", "the build to measure", join(ROOT, "dist/cli.js"))
+  .option("--cli <file>", "the build to measure", join(ROOT, "dist/cli.cjs"))
   .option("--write", "put the table and the chart into docs/")
   .action(bench)
   .parseAsync();

@@ -12,7 +12,7 @@ import { activeCores, Schedule } from "./schedule.js";
 
 const DEFAULT_BUDGET = 96 << 20;
 
-/** Going back replays at most this many instructions, unless the program writes many pages. */
+/** Going back replays about this many instructions at most, unless the program writes many pages. */
 const SHORTEST_INTERVAL = 4_000_000;
 /** Each changed page lengthens the next interval, so that copying stays a small part of the time. */
 const INTERVAL_PER_PAGE = 60_000;
@@ -199,6 +199,7 @@ export class History {
     const { now, schedule } = this;
     const { machine, journal } = this.#computer;
     const checkpoint = this.budget > 0 ? this.#checkpointIfDue() : Infinity;
+    // In the present, a checkpoint waits for the end of a slice.
     if (now < this.end) {
       limit = Math.min(
         limit,
@@ -212,11 +213,7 @@ export class History {
     schedule.applyAt(now, actions);
     const { idleTime } = machine;
     try {
-      return machine.run(
-        limit - now,
-        SLICE.workLimit,
-        Math.min(checkpoint - now, SLICE.instructions),
-      );
+      return machine.run(limit - now, SLICE.workLimit, SLICE.instructions);
     } catch (error) {
       this.brokenOffAt = this.now;
       throw error;

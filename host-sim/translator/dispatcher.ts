@@ -35,32 +35,50 @@ function writeDispatcher(out: WasmWriter): void {
   code.push(not(variable(BUDGET)));
 }
 
+interface Instance {
+  readonly run: WasmFunction;
+  readonly table: WasmTable;
+}
+
+function instantiate(backing: Backing): Instance {
+  const size = { initial: MAX_FUNCTIONS, maximum: MAX_FUNCTIONS };
+  const table = new WebAssembly.Table({ ...size, element: "anyfunc" });
+  const bytes = encodeModule(
+    [{ kind: "memory" }, { kind: "table" }],
+    [{ signature: Signature.dispatcher, writeBody: writeDispatcher }],
+  );
+  const imports = { env: [backing.wasm, table] };
+  return {
+    run: new WebAssembly.Instance(new WebAssembly.Module(bytes), imports).exports[0],
+    table,
+  };
+}
+
 /**
  * Finds the function for a key that is known only at run time. It alone holds the function table,
  * because V8 copies a table into every module that imports it.
  */
 export class Dispatcher {
-  /** Takes a translated function's parameters and then the key. Exits if it has no function. */
-  readonly run: WasmFunction;
+  readonly #backing: Backing;
   readonly #slots: Int32Array;
-  readonly #table: WasmTable;
   readonly #freeIndexes: number[] = [];
   #used = 0;
+  /** A short program never needs it. */
+  #instance: Instance | undefined;
 
   constructor(backing: Backing) {
+    this.#backing = backing;
     this.#slots = backing.words.subarray(DISPATCH_TABLE / 4);
     this.#slots[0] = ~0;
-    this.#table = new WebAssembly.Table({
-      initial: MAX_FUNCTIONS,
-      maximum: MAX_FUNCTIONS,
-      element: "anyfunc",
-    });
-    const bytes = encodeModule(
-      [{ kind: "memory" }, { kind: "table" }],
-      [{ signature: Signature.dispatcher, writeBody: writeDispatcher }],
-    );
-    const imports = { env: [backing.wasm, this.#table] };
-    this.run = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports).exports[0];
+  }
+
+  /** Takes a translated function's parameters and then the key. Exits if it has no function. */
+  get run(): WasmFunction {
+    return (this.#instance ??= instantiate(this.#backing)).run;
+  }
+
+  get #table(): WasmTable {
+    return (this.#instance ??= instantiate(this.#backing)).table;
   }
 
   has(key: number): boolean {

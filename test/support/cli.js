@@ -6,7 +6,7 @@ const withTsx = ["--import", import.meta.resolve("tsx")];
 
 /** Node's arguments for our command line: the build under `npm test`, and otherwise the sources. */
 export const cliArgs = process.env.XS_GDBSTUB_TEST_BUILD
-  ? [join(projectRoot, "dist/cli.js")]
+  ? [join(projectRoot, "dist/cli.cjs")]
   : [...withTsx, join(projectRoot, "cli/main.ts")];
 
 function spawnNode(args, options = {}) {

@@ -22,7 +22,7 @@ function isMissing(memory: Memory, address: number): boolean {
   return mapped?.device instanceof PrimeCell && contains(UNUSED_OFFSETS, address - mapped.start);
 }
 
-/** If it is in a loop that polls only missing registers: `waits on ADDRESS, where …`. */
+/** If it is in a loop that polls only missing registers: words such as `waits on ADDRESS`. */
 export function describeVainWait({ platform, machine }: Computer): string | undefined {
   const { polled } = machine.idleLoops;
   if (platform.name !== MPS2.name || polled.length === 0) return undefined;
