@@ -68,7 +68,7 @@ export const FIXES: Record<string, SourceEdit[]> = {
   ],
   "xsMapSet.c": [
     // The last entry stays in the list when it is deleted, or a loop would miss what is added next.
-    [/(?<=^void fxPurgeEntries\([^}]+)XS_DONT_ENUM_FLAG/gm, "$& && slot->next && slot->next->next"],
+    [/^void fxPurgeEntries\([^}]+XS_DONT_ENUM_FLAG/gm, "$& && slot->next && slot->next->next"],
   ],
   "xsMath.c": [
     // A float does not hold every integer.
