@@ -22,8 +22,14 @@ function defineModel(name: string, architecture: Architecture, isArmv5: boolean)
   };
   const cacheOf = (decode: typeof decodeArm): ClassicVariant["arm"] =>
     new DecodeCache(isArmv5 ? decode : limitToArmv4t(decode), EXECUTORS);
-  const variant = { description, isArmv5, arm: cacheOf(decodeArm), thumb: cacheOf(decodeThumb) };
-  return { ...description, createCore: (context) => new ClassicCore(context, variant) };
+  let variant: ClassicVariant | undefined;
+  return {
+    ...description,
+    createCore(context) {
+      variant ??= { description, isArmv5, arm: cacheOf(decodeArm), thumb: cacheOf(decodeThumb) };
+      return new ClassicCore(context, variant);
+    },
+  };
 }
 
 export const ARM7TDMI = defineModel(
