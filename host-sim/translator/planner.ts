@@ -62,14 +62,18 @@ export class Planner implements ModulePlan {
     const { cache, hotness, functionSize } = this.#context;
     let size = 0;
     let cold = 0;
+    const returnKeys = new Set<number>();
     return buildGraph(entry, (key, context) => {
       if (key !== entry && context === 0) {
         const translatedSize = this.graphs.get(key)?.length ?? cache.sizeOf(key);
         if (size >= functionSize || translatedSize > LARGEST_COPIED) return undefined;
-        if (!hotness.hasRun(key) && ++cold > COLD_ALLOWANCE) return undefined;
+        // What follows a call that has never returned is often data.
+        const isCold = !hotness.hasRun(key);
+        if (isCold && (returnKeys.has(key) || ++cold > COLD_ALLOWANCE)) return undefined;
       }
       size++;
       const instruction = this.#read(key, context);
+      if (instruction.flow === "call") returnKeys.add(instruction.nextKey);
       if (this.#context.prepare(instruction)) return instruction;
       instruction.leaveToInterpreter();
       return key === entry ? instruction : undefined;
