@@ -45,7 +45,10 @@ describe("xs-gdbstub firmware", function () {
     const description = join(cwd, "my board/board.ts");
     writeFileSync(description, readFileSync(description, "utf8").replace("0x3_2000", "0x8_0000"));
     assert.equal((await build(cwd, "./my board")).code, 0);
-    assert.match(await gdbOnMps2(join(cwd, "my board.elf"), ["monitor heap"]), /of 5\d{5} bytes/);
+    assert.equal((await build(cwd, "mps2")).code, 0);
+    const heapOf = async (image) =>
+      Number(/of (\d+) bytes/.exec(await gdbOnMps2(join(cwd, image), ["monitor heap"]))[1]);
+    assert.equal((await heapOf("my board.elf")) - (await heapOf("mps2.elf")), 0x8_0000 - 0x3_2000);
 
     writeFileSync(join(cwd, "my board/more.c"), "int broken = ;");
     const { code, stderr } = await build(cwd, "./my board");
@@ -95,7 +98,7 @@ describe("xs-gdbstub firmware", function () {
     const { code, stderr } = await runCli(["firmware", "pico"], { cwd, env });
     assert.match(stderr, /has the wrong checksum/);
     assert.equal(code, 2);
-    assert.match(readdirSync(env.XS_GDBSTUB_CACHE).join(), /^script-\w+$/);
+    assert.match(readdirSync(env.XS_GDBSTUB_CACHE).join(), /^bytecode-\w+,script-\w+$/);
   });
 
   it("gives builds that overlap the same whole cache entry", async () => {
