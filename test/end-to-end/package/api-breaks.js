@@ -4,7 +4,7 @@ import ts from "typescript";
 import { entryPoints, typingsProgram } from "../../../scripts/typings.ts";
 import { projectRoot } from "../../support/process.js";
 
-const DECLARATION = /^(class|interface|function|const|type) (\w+)(<?)/gm;
+const DECLARATION = /^(?:default )?(class|interface|function|const|type) (\w+)(<?)/gm;
 const UNEXPORTED = "Mentioned above, and not exported";
 
 /** The text under each heading of a listing. */
@@ -15,8 +15,9 @@ function sectionsOf(listing) {
 
 /** The exports in a section, each as a type and, if it has one, as a value. */
 export function exportsIn(text) {
-  return [...text.matchAll(DECLARATION)].map(([, kind, name, generic]) => ({
+  return [...text.matchAll(DECLARATION)].map(([head, kind, name, generic]) => ({
     name,
+    exportedAs: head.startsWith("default") ? "default" : name,
     typeArguments: generic && "<any>",
     isType: kind !== "function" && kind !== "const",
     isValue: kind !== "interface" && kind !== "type",
@@ -32,19 +33,20 @@ export function entrySections(listing) {
  * mentions are today's, as they would be in a user's program.
  */
 function pairingModule(listing, entry, text) {
-  const sources = new Map();
+  const imports = new Map();
   for (const [other, otherText] of [...entrySections(listing), [entry, text]]) {
-    for (const { name } of exportsIn(otherText)) sources.set(name, entryPoints().get(other));
+    const path = entryPoints().get(other);
+    for (const { name, exportedAs } of exportsIn(otherText)) {
+      imports.set(name, `import type { ${exportedAs} as ${name} } from "${path}";`);
+    }
   }
-  const imports = [...sources].map(([name, path]) => `import type { ${name} } from "${path}";`);
   const pairs = exportsIn(text).flatMap(({ name, typeArguments, isType, isValue }) => [
     isType ? `type type_${name} = [was_${name}${typeArguments}, ${name}${typeArguments}];` : "",
     isValue ? `type value_${name} = [typeof was_${name}, typeof ${name}];` : "",
   ]);
   const unexported = sectionsOf(listing).get(UNEXPORTED).replace(DECLARATION, "declare $&");
-  return [...imports, unexported, text.replace(DECLARATION, "declare $1 was_$2$3"), ...pairs].join(
-    "\n",
-  );
+  const released = text.replace(DECLARATION, "declare $1 was_$2$3");
+  return [...imports.values(), unexported, released, ...pairs].join("\n");
 }
 
 class Comparison {

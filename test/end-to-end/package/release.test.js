@@ -34,6 +34,8 @@ const CONTROLS = [
     "    device?: string | URL;",
     "SerialOptions.device cannot be set as it was",
   ],
+  ["    flush(deselect?: boolean): void;", "$&\n    pause(): void;", "SPI.pause is gone"],
+  ["    static readonly Rising: number;", "$&\n    static Both: number;", "Digital.Both is gone"],
 ];
 
 /** `<value>` is required, `[value]` is optional, and a flag with neither takes none. */
@@ -49,7 +51,8 @@ function flagsIn(lines) {
 
 describe("what has been released", () => {
   it("keeps every export and member, with types that still fit", () => {
-    const control = CONTROLS.reduce((text, [from, to]) => text.replace(from, to), listings[0]);
+    const listing = read(fixture("release/api/41b4319.txt"));
+    const control = CONTROLS.reduce((text, [from, to]) => text.replace(from, to), listing);
     const [controlBreaks, ...breaks] = findBreaks([control, ...listings]);
     assert.deepEqual(breaks.flat(), []);
     for (const [, , expected] of CONTROLS) assert.ok(controlBreaks.includes(expected), expected);
@@ -57,10 +60,10 @@ describe("what has been released", () => {
 
   it("keeps every export in the built JavaScript", async () => {
     const { exports } = JSON.parse(read(join(projectRoot, "package.json")));
-    // The app's and the SDK's entry points load only on a board.
+    // The app's, the peripherals' and the SDK's entry points load only on a board.
     const onNode = listings
       .flatMap(entrySections)
-      .filter(([entry]) => !/\/(app|moddable)/.test(entry));
+      .filter(([entry]) => !/^embedded:|\/(app|moddable)/.test(entry));
     for (const [entry, text] of onNode) {
       const module = await import(
         join(projectRoot, exports[entry.replace("xs-gdbstub", ".")].default)
