@@ -43,6 +43,7 @@ export class DebugInfo {
   readonly #sections: DebugSections;
   readonly #symbols: SymbolTable;
   readonly #functions = new Map<Unit, FunctionScope[]>();
+  readonly #targets = new Map<CallSite, number | undefined>();
   #units: readonly Unit[] | undefined;
   #loadedIndex: Index | undefined;
   #fdes: Fde[] | undefined;
@@ -95,7 +96,7 @@ export class DebugInfo {
       this.#functionAt(callee)?.ranges[0].start ?? this.#symbols.functionAt(callee)?.address;
     if (!call || entry === undefined) return [];
     const chain = tailCallsBetween(call, entry, (site) => {
-      const address = this.#sections.attempt(() => this.#targetOf(site));
+      const address = this.#targetOf(site);
       return address === undefined ? undefined : { address, scope: this.#functionAt(address) };
     });
     return chain.map((site) => site.returnAddress).reverse();
@@ -187,6 +188,13 @@ export class DebugInfo {
   }
 
   #targetOf(site: CallSite): number | undefined {
+    if (this.#targets.has(site)) return this.#targets.get(site);
+    const target = this.#sections.attempt(() => this.#findTarget(site));
+    this.#targets.set(site, target);
+    return target;
+  }
+
+  #findTarget(site: CallSite): number | undefined {
     const { units } = this.#index;
     const target =
       follow(units, site, Attribute.CallOrigin) ?? follow(units, site, Attribute.AbstractOrigin);
