@@ -12,6 +12,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     runs: { type: "string", default: "3" },
+    scale: { type: "string", default: "1" },
     cli: { type: "string", default: join(ROOT, "dist/cli.cjs") },
   },
 });
@@ -83,7 +84,8 @@ printRow("---", ...Array<string>(6).fill("--:"));
 const rows: number[][] = [];
 for (const name of positionals.length > 0 ? positionals : Object.keys(WORKLOADS)) {
   for (const [core, build] of CORES) {
-    const [plain, ...ratios] = await measure(workload(name, build, WORKLOADS[name]));
+    const rounds = WORKLOADS[name] * Number(values.scale);
+    const [plain, ...ratios] = await measure(workload(name, build, rounds));
     rows.push(ratios);
     const size = `${rounded(statSync(RECORDING).size / 1000)} kB`;
     printRow(`${name}, ${core}`, duration(plain), ...ratios.map(multiple), size);
