@@ -4,21 +4,22 @@
  */
 export class PageCopies {
   size = 0;
+  /** A bit for each page. A machine whose RAM lies high has over 100,000. */
   readonly #isHeld: Uint8Array;
   readonly #pages: number[] = [];
   readonly #contents: Uint8Array[] = [];
 
   constructor(pageCount: number) {
-    this.#isHeld = new Uint8Array(pageCount);
+    this.#isHeld = new Uint8Array(Math.ceil(pageCount / 8));
   }
 
   has(page: number): boolean {
-    return this.#isHeld[page] === 1;
+    return (this.#isHeld[page >> 3] & (1 << (page & 7))) !== 0;
   }
 
   /** The page must not be there yet. */
   add(page: number, contents: Uint8Array): void {
-    this.#isHeld[page] = 1;
+    this.#isHeld[page >> 3] |= 1 << (page & 7);
     this.#pages[this.size] = page;
     this.#contents[this.size++] = contents;
   }
@@ -29,7 +30,7 @@ export class PageCopies {
   }
 
   clear(): void {
-    this.forEach((page) => (this.#isHeld[page] = 0));
+    this.forEach((page) => (this.#isHeld[page >> 3] = 0));
     this.size = 0;
   }
 }
