@@ -75,6 +75,18 @@ export default tseslint.config(
     rules: { "firmware/lowerable-arrows": "error" },
   },
   {
+    files: ["host-sim/**/*.ts"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: "MethodDefinition[kind='get'] > PrivateIdentifier.key",
+          message: "Node 20 reads a private getter through a call into V8's runtime. Use a method.",
+        },
+      ],
+    },
+  },
+  {
     // One effect to a statement.
     files: ["src/**/*.ts", "hal/{node,moddable}/**/*.ts"],
     ignores: ["src/targets/**"],

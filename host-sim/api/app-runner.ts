@@ -53,14 +53,14 @@ export class AppRunner {
     return this.pico.nanos - this.#startNanos;
   }
 
-  get #isOver(): boolean {
+  #isOver(): boolean {
     return this.hasEnded || this.exception !== undefined;
   }
 
   /** Runs the app for `nanos`, or until `done`, its end or an uncaught exception. */
   run(nanos: number, done: () => boolean = () => false): void {
     const end = this.nanos + nanos;
-    while (!this.#isOver && end - this.nanos >= 1) {
+    while (!this.#isOver() && end - this.nanos >= 1) {
       if (!this.#isRunning) this.#client.send("c");
       this.#isRunning = true;
       const reply = this.#client.nextReply(end - this.nanos, done);
@@ -102,8 +102,8 @@ export class AppRunner {
     do {
       this.finishCallback();
       if (!this.stop()) throw new InputError(`the app does not stop for "monitor ${command}"`);
-    } while (!this.#isOver && this.nanos < deadline && this.#ask(Follow.Where) !== "");
-    if (this.#isOver) return "";
+    } while (!this.#isOver() && this.nanos < deadline && this.#ask(Follow.Where) !== "");
+    if (this.#isOver()) return "";
 
     const { output, succeeded } = this.#client.monitor(command);
     const mark = output.indexOf(follow.ANSWER_MARK);

@@ -62,22 +62,22 @@ export class CmsdkUart extends PrimeCell implements Input {
   }
 
   steadyUntil(offset: number): number {
-    return offset < Register.Status && this.#hasByte ? 0 : Infinity;
+    return offset < Register.Status && this.#hasByte() ? 0 : Infinity;
   }
 
   protected peekRegister(offset: number): number {
     const { state } = this;
     if (offset === Register.Status) {
-      return (state.held === NOTHING_HELD ? 0 : TX) | (this.#hasByte ? RX : 0) | state.overrun;
+      return (state.held === NOTHING_HELD ? 0 : TX) | (this.#hasByte() ? RX : 0) | state.overrun;
     }
     if (offset === Register.Data) return state.last;
     if (offset === Register.Control) return state.control;
-    if (offset === Register.Interrupts) return this.#interrupts;
+    if (offset === Register.Interrupts) return this.#interrupts();
     return offset === Register.BaudDivisor ? state.divisor : 0;
   }
 
   protected override readRegister(offset: number): number {
-    if (offset === Register.Data && this.#hasByte) {
+    if (offset === Register.Data && this.#hasByte()) {
       const { byte, waiting } = this.#connection.receive();
       Object.assign(this.state, { last: byte, waiting });
       // The next can be read at once, but interrupts later: a handler may read and then acknowledge.
@@ -95,7 +95,7 @@ export class CmsdkUart extends PrimeCell implements Input {
       const startsListening = value & ~state.control & (RX | (RX << ENABLE_SHIFT));
       state.control = value & 0x7f;
       // Input may have waited for long, and a program sets up its handler next.
-      if (startsListening && this.#hasByte)
+      if (startsListening && this.#hasByte())
         this.#nextCharacter.set(this.#clock.now + CHARACTER_TIME);
     } else if (offset === Register.BaudDivisor) state.divisor = value & 0xfffff;
     if (offset === Register.Status || offset === Register.Interrupts) state.overrun &= ~value;
@@ -104,11 +104,11 @@ export class CmsdkUart extends PrimeCell implements Input {
     this.#update();
   }
 
-  get #hasByte(): boolean {
+  #hasByte(): boolean {
     return this.state.waiting > 0 && (this.state.control & RX) !== 0;
   }
 
-  get #interrupts(): number {
+  #interrupts(): number {
     const { raised, overrun, control } = this.state;
     return raised | (overrun & (control >> ENABLE_SHIFT));
   }
@@ -122,12 +122,12 @@ export class CmsdkUart extends PrimeCell implements Input {
   }
 
   #announce(): void {
-    if (this.#hasByte) this.state.raised |= RX & (this.state.control >> ENABLE_SHIFT);
+    if (this.#hasByte()) this.state.raised |= RX & (this.state.control >> ENABLE_SHIFT);
     this.#update();
   }
 
   #update(): void {
-    const interrupts = this.#interrupts;
+    const interrupts = this.#interrupts();
     this.#lines.transmit((interrupts & TX) !== 0);
     this.#lines.receive((interrupts & RX) !== 0);
     this.#lines.overrun((interrupts & TX_OVERRUN) !== 0);

@@ -73,7 +73,7 @@ export class Pl011 extends PrimeCell implements Input {
 
   protected peekRegister(offset: number): number {
     const { state } = this;
-    if (offset === Register.Flags) return this.#flags;
+    if (offset === Register.Flags) return this.#flags();
     if (offset === Register.Mask) return state.mask;
     // The time-out's mask also turns its detection off.
     if (offset === Register.RawStatus) return state.raised & (state.mask | ~RX_TIMEOUT_INTERRUPT);
@@ -99,7 +99,7 @@ export class Pl011 extends PrimeCell implements Input {
     else if (offset in SETTINGS) state.settings = { ...state.settings, [offset]: value & 0xffff };
   }
 
-  get #flags(): number {
+  #flags(): number {
     const { waiting, settings } = this.state;
     const capacity = settings[Register.LineControl] & FIFO_ENABLED ? FIFO_SIZE : 1;
     return TX_EMPTY | (waiting === 0 ? RX_EMPTY : 0) | (waiting >= capacity ? RX_FULL : 0);

@@ -39,7 +39,7 @@ export class Pl031 extends PrimeCell {
     const { state } = this;
     switch (offset as Register) {
       case Register.Data:
-        return state.origin + this.#seconds;
+        return state.origin + this.#seconds();
       case Register.Match:
         return state.match;
       case Register.Load:
@@ -65,7 +65,7 @@ export class Pl031 extends PrimeCell {
         return this.#awaitMatch();
       case Register.Load:
         state.load = value;
-        state.origin = value - this.#seconds;
+        state.origin = value - this.#seconds();
         return this.#awaitMatch();
       case Register.Mask:
         state.mask = value & 1;
@@ -75,14 +75,14 @@ export class Pl031 extends PrimeCell {
     }
   }
 
-  get #seconds(): number {
+  #seconds(): number {
     return Math.floor(this.#clock.now / INSTRUCTIONS_PER_SECOND);
   }
 
   /** A match that has passed comes round again after 136 years, which the clock cannot count. */
   #awaitMatch(): void {
     const ahead = (this.state.match - this.peekRegister(Register.Data)) >>> 0;
-    const time = (this.#seconds + ahead) * INSTRUCTIONS_PER_SECOND;
+    const time = (this.#seconds() + ahead) * INSTRUCTIONS_PER_SECOND;
     if (Number.isSafeInteger(time)) this.#matchAlarm.set(time);
     else this.#matchAlarm.cancel();
   }

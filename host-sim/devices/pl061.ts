@@ -35,9 +35,9 @@ export class Pl061 extends PrimeCell {
 
   protected peekRegister(offset: number): number {
     const { settings } = this.state;
-    if (offset < Register.Direction) return this.#levels & (offset >> 2);
-    if (offset === Register.RawStatus) return this.#raised;
-    if (offset === Register.MaskedStatus) return this.#raised & settings[Register.Mask];
+    if (offset < Register.Direction) return this.#levels() & (offset >> 2);
+    if (offset === Register.RawStatus) return this.#raised();
+    if (offset === Register.MaskedStatus) return this.#raised() & settings[Register.Mask];
     return settings[offset] ?? 0;
   }
 
@@ -52,12 +52,12 @@ export class Pl061 extends PrimeCell {
     this.#setInterrupt(this.peekRegister(Register.MaskedStatus) !== 0);
   }
 
-  get #levels(): number {
+  #levels(): number {
     return this.state.data & this.state.settings[Register.Direction];
   }
 
-  get #raised(): number {
+  #raised(): number {
     const { settings } = this.state;
-    return ~(this.#levels ^ settings[Register.ActiveHigh]) & settings[Register.LevelSensitive];
+    return ~(this.#levels() ^ settings[Register.ActiveHigh]) & settings[Register.LevelSensitive];
   }
 }

@@ -64,11 +64,11 @@ export class Pl190 extends PrimeCell {
     const { state } = this;
     switch (offset as Register) {
       case Register.IrqStatus:
-        return this.#active & ~state.select;
+        return this.#active() & ~state.select;
       case Register.FiqStatus:
-        return this.#active & state.select;
+        return this.#active() & state.select;
       case Register.RawStatus:
-        return this.#raised;
+        return this.#raised();
       case Register.Select:
         return state.select;
       case Register.Enable:
@@ -78,7 +78,7 @@ export class Pl190 extends PrimeCell {
       case Register.Protection:
         return state.protection;
       case Register.Vector:
-        return state.vectors[Math.min(this.#bestWaiting, this.#bestServed, UNVECTORED)];
+        return state.vectors[Math.min(this.#bestWaiting(), this.#bestServed(), UNVECTORED)];
       case Register.DefaultVector:
         return state.vectors[UNVECTORED];
     }
@@ -90,8 +90,8 @@ export class Pl190 extends PrimeCell {
   /** Reading the vector starts a handler, which holds back its own priority and worse ones. */
   protected override readRegister(offset: number): number {
     const value = this.peekRegister(offset);
-    if (offset === Register.Vector && this.#bestWaiting < this.#bestServed) {
-      this.state.serving |= 1 << this.#bestWaiting;
+    if (offset === Register.Vector && this.#bestWaiting() < this.#bestServed()) {
+      this.state.serving |= 1 << this.#bestWaiting();
       this.#update();
     }
     return value;
@@ -117,16 +117,16 @@ export class Pl190 extends PrimeCell {
     this.#update();
   }
 
-  get #raised(): number {
+  #raised(): number {
     return this.state.lines | this.state.externalLines | this.state.soft;
   }
 
-  get #active(): number {
-    return this.#raised & this.state.enabled;
+  #active(): number {
+    return this.#raised() & this.state.enabled;
   }
 
-  get #bestWaiting(): number {
-    const waiting = this.#active & ~this.state.select;
+  #bestWaiting(): number {
+    const waiting = this.#active() & ~this.state.select;
     if (waiting === 0) return NONE;
     const slot = this.state.controls.findIndex(
       (control) => control & SLOT_ENABLED && (waiting >>> (control & SLOT_SOURCE)) & 1,
@@ -134,14 +134,14 @@ export class Pl190 extends PrimeCell {
     return slot < 0 ? UNVECTORED : slot;
   }
 
-  get #bestServed(): number {
+  #bestServed(): number {
     const { serving } = this.state;
     return serving === 0 ? NONE : 31 - Math.clz32(serving & -serving);
   }
 
   #update(): void {
-    this.#setIrq(this.#bestWaiting < this.#bestServed);
-    this.#setFiq((this.#active & this.state.select) !== 0);
+    this.#setIrq(this.#bestWaiting() < this.#bestServed());
+    this.#setFiq((this.#active() & this.state.select) !== 0);
   }
 }
 

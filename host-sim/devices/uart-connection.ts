@@ -32,7 +32,7 @@ export class UartConnection {
   /** How many bytes wait, unless that is `known`. The terminal is asked for more only if it `listens`. */
   poll(known: number, listens: boolean): number | undefined {
     if (listens) this.#queue.poll();
-    return this.#waiting === known ? undefined : this.#waiting;
+    return this.#waiting() === known ? undefined : this.#waiting();
   }
 
   send(byte: number): void {
@@ -43,14 +43,14 @@ export class UartConnection {
   receive(): { readonly byte: number; readonly waiting: number } {
     const answer = this.#consultQueue(() => {
       const [byte] = this.#queue.take(1);
-      return byte === undefined ? NO_BYTE : byte | (this.#waiting << 8);
+      return byte === undefined ? NO_BYTE : byte | (this.#waiting() << 8);
     });
     return answer === NO_BYTE
       ? { byte: 0, waiting: 0 }
       : { byte: answer & 0xff, waiting: answer >> 8 };
   }
 
-  get #waiting(): number {
+  #waiting(): number {
     return Math.min(this.#queue.length, FIFO_SIZE);
   }
 }

@@ -56,7 +56,7 @@ export class History {
     this.#computer = computer;
     this.machine = computer.machine;
     this.schedule = new Schedule(computer.machine);
-    this.checkpoints = new Checkpoints(computer, () => budget - this.#logBytes);
+    this.checkpoints = new Checkpoints(computer, () => budget - this.#logBytes());
     computer.journal.recording = budget > 0;
   }
 
@@ -75,7 +75,7 @@ export class History {
   }
 
   get bytes(): number {
-    return this.checkpoints.bytes + this.#logBytes;
+    return this.checkpoints.bytes + this.#logBytes();
   }
 
   get isReplay(): boolean {
@@ -268,7 +268,7 @@ export class History {
   }
 
   /** A recording is held whole, outside the budget. */
-  get #logBytes(): number {
+  #logBytes(): number {
     if (this.#recorded) return 0;
     return this.#computer.journal.bytes + this.edits.bytes + this.schedule.log.bytes;
   }
@@ -277,7 +277,7 @@ export class History {
   #keepToBudget(): void {
     const { checkpoints } = this;
     this.#forgetBefore(this.start);
-    while (this.#logBytes > this.budget / 2 && checkpoints.count > 0) {
+    while (this.#logBytes() > this.budget / 2 && checkpoints.count > 0) {
       checkpoints.dropOldest();
       this.#forgetBefore(this.start);
     }

@@ -157,7 +157,7 @@ export class Machine {
       while (this.#workLimit > 0 && !this.#isRunOver) {
         const end = Math.min(budgetEnd, busyEnd + this.idleTime);
         if (this.clock.now >= end) break;
-        const stop = this.#shouldLookForIdleLoop ? this.#skipIdleLoop(end) : this.#runBurst(end);
+        const stop = this.#shouldLookForIdleLoop() ? this.#skipIdleLoop(end) : this.#runBurst(end);
         if (stop) return stop;
         if (workLimit === Infinity) this.#workLimit = UNLIMITED_WORK;
       }
@@ -199,7 +199,7 @@ export class Machine {
     this.#stops.forgetPassed();
   }
 
-  get #shouldLookForIdleLoop(): boolean {
+  #shouldLookForIdleLoop(): boolean {
     const { now } = this.clock;
     const isDue = this.skipsIdleLoops && now >= this.idleLoops.nextLook && now < OLD_AGE.from;
     return isDue && this.#actions[0] === "run" && this.cores[0].asleepSince === undefined;

@@ -140,7 +140,7 @@ export class Computer implements Recordable {
     this.#resetStackGuard();
     if (!this.#options.strict) return;
     const { memory, cores } = this.machine;
-    memory.setProtections(strictProtections(this.#segments, cores[0], this.platform.hasBootRom));
+    memory.setProtections(strictProtections(this.#segments(), cores[0], this.platform.hasBootRom));
   }
 
   /** Cycles the power: every core is at the entry, and memory holds only the image. */
@@ -153,7 +153,7 @@ export class Computer implements Recordable {
     this.#wiring.afterPowerOn?.(this.program);
     this.#resetStackGuard();
     const { entry } = this.image;
-    const vectorTable = this.platform.findVectorTable?.(this.#segments, entry);
+    const vectorTable = this.platform.findVectorTable?.(this.#segments(), entry);
     this.machine.reset({ entry, vectorTable, stackTop: this.semihosting.process.stackTop });
   }
 
@@ -176,7 +176,7 @@ export class Computer implements Recordable {
     this.stackGuard.reset(this.image.differsFromProgram ? undefined : this.program);
   }
 
-  get #segments(): readonly Segment[] {
+  #segments(): readonly Segment[] {
     const { program, image } = this;
     return program && !image.differsFromProgram ? program.segments : image.loadedSegments;
   }

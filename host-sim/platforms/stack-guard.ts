@@ -100,7 +100,7 @@ export class StackGuard implements Probe {
   }
 
   prepare(instruction: LiftedInstruction): boolean {
-    const { sbrk } = this.#floors;
+    const { sbrk } = this.#floors();
     if (sbrk && contains(sbrk, instruction.address)) return false;
     const adjusted = instruction.writes & (1 << SP) ? adjustmentOf(instruction) : undefined;
     if (adjusted && (growthOf(adjusted) ?? 1) > 0) {
@@ -114,7 +114,8 @@ export class StackGuard implements Probe {
     const { key, mode } = core;
     const sp = core.stackPointer >>> 0;
     this.#follow(sp);
-    if (this.#floors.task?.hasSavedAcrossStackStart && !this.overflow) this.#noteSavedContext(core);
+    if (this.#floors().task?.hasSavedAcrossStackStart && !this.overflow)
+      this.#noteSavedContext(core);
     if (this.#covered?.core === core && sp > this.#covered.sp) this.#uncover();
     // A push writes as it moves sp, so it has to be seen coming.
     const room = sp - this.#floor;
@@ -128,27 +129,27 @@ export class StackGuard implements Probe {
       this.#isFull = after === this.#floor;
       if (!this.#isFull) this.#noteOverflow(core, sp, after);
     }
-    if (this.#floors.heapEnd !== this.#heapEnd) this.#findRoom(after);
+    if (this.#floors().heapEnd !== this.#heapEnd) this.#findRoom(after);
     return end;
   }
 
-  get #floors(): StackFloors {
+  #floors(): StackFloors {
     this.#knownFloors ??= new StackFloors(this.#machine, this.#program);
     return this.#knownFloors;
   }
 
   #follow(sp: number): void {
-    const { task } = this.#floors;
+    const { task } = this.#floors();
     const hasSwitched = task !== undefined && task.stackStart !== this.#taskFloor;
     if (hasSwitched || sp <= this.#floor || sp > this.#ceiling) this.#findRoom(sp);
   }
 
   #findRoom(sp: number): void {
-    this.#heapEnd = this.#floors.heapEnd;
-    this.#taskFloor = this.#floors.task?.stackStart ?? 0;
+    this.#heapEnd = this.#floors().heapEnd;
+    this.#taskFloor = this.#floors().task?.stackStart ?? 0;
     this.#isFull &&= sp === this.#floor;
     if (this.#isFull) return;
-    const { floor, ceiling } = this.#floors.roomAround(sp);
+    const { floor, ceiling } = this.#floors().roomAround(sp);
     this.#floor = floor;
     this.#ceiling = ceiling;
     const lowest = Math.max(floor + 1, 0);
@@ -183,7 +184,7 @@ export class StackGuard implements Probe {
 
   /** A switch saves registers without a move of sp that could be seen coming. */
   #noteSavedContext(core: Core): void {
-    const fall = this.#floors.describeFall(this.#taskFloor);
+    const fall = this.#floors().describeFall(this.#taskFloor);
     this.#overflow = { time: this.#machine.clock.now, fall, backtrace: this.traceStack(core) };
     if (!this.#strict || this.#isReplaying()) return;
     const cause = `${STACK_OVERFLOW} ${fall}: a context switch has saved registers beyond its end`;
@@ -194,10 +195,10 @@ export class StackGuard implements Probe {
     const { clock, memory } = this.#machine;
     if (this.overflow?.time === clock.now && !this.#strict) return;
     // Once it has come through the data and reaches the code, the program would only run wild.
-    const isFatal = this.#strict || (this.overflow && this.#floors.isCodeBelow(this.#floor));
+    const isFatal = this.#strict || (this.overflow && this.#floors().isCodeBelow(this.#floor));
     if (this.overflow && !isFatal) return;
     const time = clock.now;
-    const fall = this.#floors.describeFall(this.#floor);
+    const fall = this.#floors().describeFall(this.#floor);
     if (!this.overflow) this.#overflow = { time, fall, backtrace: this.traceStack(core) };
     if (!isFatal || this.#covered) return;
     const start = Math.max(to - LARGEST_PUSH, 0);

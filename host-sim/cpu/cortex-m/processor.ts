@@ -90,7 +90,7 @@ export class CortexProcessor extends ArmProcessor {
 
   /** What an exception's group priority must be below to be taken. */
   get executionPriority(): number {
-    const priority = this.#priorityWithoutPrimask;
+    const priority = this.#priorityWithoutPrimask();
     return this.slots[Slot.Primask] ? Math.min(priority, 0) : priority;
   }
 
@@ -106,7 +106,7 @@ export class CortexProcessor extends ArmProcessor {
     if (this.asleepSince === undefined) return false;
     if (this.sleepsUntilEvent) return this.eventRegistered || this.isPreempted;
     if (nvic.next === Exception.None) return false;
-    return nvic.groupPriorityOf(nvic.next) < this.#priorityWithoutPrimask;
+    return nvic.groupPriorityOf(nvic.next) < this.#priorityWithoutPrimask();
   }
 
   get mayUseFpu(): boolean {
@@ -241,7 +241,7 @@ export class CortexProcessor extends ArmProcessor {
     throw new BusError(write ? "write" : "read", address >>> 0, "misaligned");
   }
 
-  get #priorityWithoutPrimask(): number {
+  #priorityWithoutPrimask(): number {
     const { slots, nvic } = this;
     if (slots[Slot.Faultmask]) return Math.min(nvic.activePriority, HARD_FAULT_PRIORITY);
     const basepri = slots[Slot.Basepri];

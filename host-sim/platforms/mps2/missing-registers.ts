@@ -49,7 +49,7 @@ export class MissingRegisterWatch {
     if (!this.#lastWait || stop.reason !== "budget") return stop;
 
     const { clock, idleLoops, cores } = machine;
-    const isStuck = (wait !== undefined || idleLoops.isSpinning) && !this.#canBeInterrupted;
+    const isStuck = (wait !== undefined || idleLoops.isSpinning) && !this.#canBeInterrupted();
     this.#stuckSince = isStuck ? Math.min(this.#stuckSince, clock.now) : Infinity;
     if (clock.now - this.#stuckSince < LONGEST_SPIN) return stop;
     const cause = wait
@@ -58,7 +58,7 @@ export class MissingRegisterWatch {
     return { reason: "fault", fault: { signal: "SIGILL", cause, pc: cores[0].pc }, core: cores[0] };
   }
 
-  get #canBeInterrupted(): boolean {
+  #canBeInterrupted(): boolean {
     const { cores, clock, memory } = this.#computer.machine;
     if (cores[0].readRegister("primask")) return false;
     const enabled = new Uint8Array(4);

@@ -119,15 +119,15 @@ export class PicoChip {
   }
 
   get watchdogRuns(): boolean {
-    return (this.#watchdog.readUint32(0) & WATCHDOG_ENABLE) !== 0;
+    return (this.#watchdog().readUint32(0) & WATCHDOG_ENABLE) !== 0;
   }
 
-  get #watchdog(): RP2040["peripherals"][number] {
+  #watchdog(): RP2040["peripherals"][number] {
     return this.rp2040.peripherals[WATCHDOG];
   }
 
   #connectWatchdog(core: CortexCore, previous: PicoChip | undefined): void {
-    const watchdog = this.#watchdog;
+    const watchdog = this.#watchdog();
     Object.assign(watchdog, {
       reason: previous ? previous.#resetReason : 0,
       onWatchdogTrigger: () => {
@@ -138,6 +138,7 @@ export class PicoChip {
       },
     });
     if (!previous) return;
-    for (const at of WATCHDOG_SCRATCH) watchdog.writeUint32(at, previous.#watchdog.readUint32(at));
+    for (const at of WATCHDOG_SCRATCH)
+      watchdog.writeUint32(at, previous.#watchdog().readUint32(at));
   }
 }

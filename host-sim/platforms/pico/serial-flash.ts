@@ -55,7 +55,7 @@ export class SerialFlash {
         return JEDEC_ID[position - 1] ?? 0;
       case Command.Read:
         if (position < HEADER_SIZE) return 0;
-        return this.#cells[(this.#address + position - HEADER_SIZE) % FLASH.size];
+        return this.#cells[(this.#address() + position - HEADER_SIZE) % FLASH.size];
       default:
         return 0;
     }
@@ -66,7 +66,7 @@ export class SerialFlash {
     const [command] = this.#received;
     const eraseSize = ERASE_SIZES.get(command);
     if (this.#isWriteEnabled && eraseSize) {
-      const start = FLASH.start + (this.#address & -eraseSize);
+      const start = FLASH.start + (this.#address() & -eraseSize);
       this.#memory.write(start, new Uint8Array(eraseSize).fill(ERASED));
     }
     if (this.#isWriteEnabled && command === Command.PageProgram) this.#program();
@@ -77,14 +77,14 @@ export class SerialFlash {
     this.#received = [];
   }
 
-  get #address(): number {
+  #address(): number {
     const [, high, middle, low] = this.#received;
     return ((high << 16) | (middle << 8) | low) % FLASH.size;
   }
 
   /** It can only clear bits, and wraps within the page. */
   #program(): void {
-    const address = this.#address;
+    const address = this.#address();
     const start = address & -PAGE_SIZE;
     const page = this.#cells.slice(start, start + PAGE_SIZE);
     this.#received.slice(HEADER_SIZE).forEach((byte, index) => {

@@ -78,7 +78,7 @@ export class PacedUart extends BasePeripheral implements Cable {
 
   /** Whether a byte that came now would reach the FIFO, and find room there. */
   get listens(): boolean {
-    return this.#is(RECEIVING) && this.#isRxWired && this.#received.length < this.#depth;
+    return this.#is(RECEIVING) && this.#isRxWired() && this.#received.length < this.#depth();
   }
 
   /** Bytes wait in the port until the receiver is on, so a client need not wait for the boot. */
@@ -102,8 +102,8 @@ export class PacedUart extends BasePeripheral implements Cable {
         return (
           (this.#shifting === undefined ? 0 : 1 << 3) |
           (this.#received.length === 0 ? 1 << 4 : 0) |
-          (this.#toSend.length >= this.#depth ? 1 << 5 : 0) |
-          (this.#received.length >= this.#depth ? 1 << 6 : 0) |
+          (this.#toSend.length >= this.#depth() ? 1 << 5 : 0) |
+          (this.#received.length >= this.#depth() ? 1 << 6 : 0) |
           (this.#toSend.length === 0 ? 1 << 7 : 0)
         );
       case Reg.Raw:
@@ -117,7 +117,7 @@ export class PacedUart extends BasePeripheral implements Cable {
 
   override writeUint32(offset: number, value: number): void {
     if (offset === Reg.Data) {
-      if (this.#toSend.length < this.#depth) {
+      if (this.#toSend.length < this.#depth()) {
         this.#toSend.push(value & 0xff);
         if (this.#is(TRANSMITTING)) this.onQueued(value & 0xff);
       }
@@ -142,18 +142,18 @@ export class PacedUart extends BasePeripheral implements Cable {
     return (this.#get(Reg.Control) & mode) === mode && this.baud > 0;
   }
 
-  get #isRxWired(): boolean {
+  #isRxWired(): boolean {
     const pin = this.rp2040.gpio[RX_PIN];
     return pin.functionSelect === UART_FUNCTION && pin.inputEnable;
   }
 
-  get #depth(): number {
+  #depth(): number {
     return this.#get(Reg.LineControl) & FIFO_ENABLE ? FIFO_SIZE : 1;
   }
 
   /** The trigger level whose field starts at `bit`: 0 for transmit, 3 for receive. */
   #level(bit: number): number {
-    if (this.#depth === 1) return bit ? 1 : 0;
+    if (this.#depth() === 1) return bit ? 1 : 0;
     return FIFO_LEVELS[(this.#get(Reg.Levels) >> bit) & 7];
   }
 
@@ -168,7 +168,7 @@ export class PacedUart extends BasePeripheral implements Cable {
 
   #requestDma(): void {
     this.#request(RECEIVE_DMA, this.#received.length > 0);
-    this.#request(TRANSMIT_DMA, this.#toSend.length < this.#depth);
+    this.#request(TRANSMIT_DMA, this.#toSend.length < this.#depth());
   }
 
   #request({ enable, request }: typeof RECEIVE_DMA, isReady: boolean): void {
@@ -182,8 +182,8 @@ export class PacedUart extends BasePeripheral implements Cable {
     this.#receiving = false;
     if (byte === undefined || !this.#is(RECEIVING)) return;
     this.poll();
-    if (!this.#isRxWired) return;
-    const full = this.#received.length >= this.#depth;
+    if (!this.#isRxWired()) return;
+    const full = this.#received.length >= this.#depth();
     if (full) this.#change(Cause.Overrun, 0);
     else this.#received.push(byte | (this.#overran ? DATA_OVERRUN : 0));
     this.#overran = full;

@@ -138,7 +138,7 @@ export class UsbController extends BasePeripheral {
   override readUint32(offset: number): number {
     switch (offset) {
       case Reg.Frame:
-        this.#frameRead = this.#frame;
+        this.#frameRead = this.#frame();
         this.#update();
         return this.#frameRead & 0x7ff;
       case Reg.SieStatus:
@@ -146,9 +146,9 @@ export class UsbController extends BasePeripheral {
       case Reg.AbortDone:
         return this.#registers[Reg.Abort];
       case Reg.Raw:
-        return this.#causes;
+        return this.#causes();
       case Reg.Status:
-        return (this.#causes & this.#registers[Reg.Enabled]) | this.#registers[Reg.Forced];
+        return (this.#causes() & this.#registers[Reg.Enabled]) | this.#registers[Reg.Forced];
       default:
         return this.#registers[offset] ?? 0;
     }
@@ -162,24 +162,24 @@ export class UsbController extends BasePeripheral {
     this.onChange();
   }
 
-  get #frame(): number {
+  #frame(): number {
     return Math.floor(this.rp2040.clock.nanos / FRAME_NANOS);
   }
 
-  get #causes(): number {
+  #causes(): number {
     const sie = this.#registers[Reg.SieStatus];
     return (
       (this.#registers[Reg.Buffers] ? Cause.Buffers : 0) |
       (sie & Sie.BusReset ? Cause.BusReset : 0) |
       (sie & Sie.Setup ? Cause.Setup : 0) |
-      (this.#frame > this.#frameRead ? Cause.Frame : 0)
+      (this.#frame() > this.#frameRead ? Cause.Frame : 0)
     );
   }
 
   #update(): void {
     this.rp2040.setInterrupt(IRQ, this.readUint32(Reg.Status) !== 0);
     if (this.#registers[Reg.Enabled] & Cause.Frame) {
-      this.#frameAlarm.schedule((this.#frame + 1) * FRAME_NANOS + 1 - this.rp2040.clock.nanos);
+      this.#frameAlarm.schedule((this.#frame() + 1) * FRAME_NANOS + 1 - this.rp2040.clock.nanos);
     }
   }
 

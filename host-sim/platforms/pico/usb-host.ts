@@ -108,7 +108,7 @@ export class UsbHost implements Cable {
           yield UNTIL_CHANGE;
         } else if (!this.configured) yield* this.#enumerate();
         else if (this.#jobs.length > 0) yield* this.#jobs.shift()!;
-        else if (!this.#linesFollowPort) yield* this.#toggleControlLines();
+        else if (!this.#linesFollowPort()) yield* this.#toggleControlLines();
         else if (!(yield* this.#moveData())) yield UNTIL_CHANGE;
       }
     } catch (error) {
@@ -161,7 +161,7 @@ export class UsbHost implements Cable {
     if (!this.#inEndpoint || !this.#outEndpoint) throw new UsbError("it has no serial port");
   }
 
-  get #linesFollowPort(): boolean {
+  #linesFollowPort(): boolean {
     return this.#session === (this.#port.open ? this.#port.closings : undefined);
   }
 
@@ -180,7 +180,7 @@ export class UsbHost implements Cable {
       const data = Uint8Array.from(toBoard.slice(0, MAX_PACKET));
       // The data crosses the bus before the device answers, whatever the answer.
       yield this.#busTime(data.length);
-      if (!this.#linesFollowPort) return true;
+      if (!this.#linesFollowPort()) return true;
       moved = this.#send(this.#outEndpoint, data) === undefined;
       if (moved) toBoard.splice(0, data.length);
     }
@@ -189,7 +189,7 @@ export class UsbHost implements Cable {
     if (length === undefined) return moved;
     yield this.#busTime(length);
     const data = this.#receive(this.#inEndpoint);
-    if (typeof data !== "string" && this.#linesFollowPort) fromBoard.push(...data);
+    if (typeof data !== "string" && this.#linesFollowPort()) fromBoard.push(...data);
     return true;
   }
 

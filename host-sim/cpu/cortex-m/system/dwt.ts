@@ -37,7 +37,7 @@ export class Dwt extends RegisterDevice {
   }
 
   protected peekRegister(offset: number): number {
-    if (offset === Register.CycleCount) return this.#count;
+    if (offset === Register.CycleCount) return this.#count();
     return offset === Register.Control ? ONLY_CYCLE_COUNTER | this.state.control : 0;
   }
 
@@ -46,12 +46,12 @@ export class Dwt extends RegisterDevice {
     else if (offset === Register.CycleCount) this.#change({ count: value });
   }
 
-  get #count(): number {
+  #count(): number {
     const { control, isPowered, count, since } = this.state;
     return control && isPowered ? (count + this.#clock.now - since) >>> 0 : count;
   }
 
   #change(changes: Partial<DwtState>): void {
-    this.state = { ...this.state, count: this.#count, since: this.#clock.now, ...changes };
+    this.state = { ...this.state, count: this.#count(), since: this.#clock.now, ...changes };
   }
 }

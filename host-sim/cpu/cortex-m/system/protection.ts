@@ -40,14 +40,14 @@ export class MemoryProtection implements Protection {
 
   /** Brings the table that translated code consults up to date. */
   publish(permissions: Permissions): void {
-    permissions.select(this.mpuApplies ? Access.All << this.#shift : 0);
+    permissions.select(this.mpuApplies ? Access.All << this.#shift() : 0);
     const mpu = this.#mpu;
     if (!this.mpuApplies || mpu.state === this.#published) return;
     this.#published = mpu.state;
     permissions.update(mpu.boundaries(), (address) => mpu.permissionsAt(address));
   }
 
-  get #shift(): number {
+  #shift(): number {
     return this.isUnprivileged ? UNPRIVILEGED_SHIFT : 0;
   }
 
@@ -63,7 +63,7 @@ export class MemoryProtection implements Protection {
       at < start + length;
       at += PERMISSION_GRANULE - (at % PERMISSION_GRANULE)
     ) {
-      if (!((this.#mpu.permissionsAt(at | 0) >> this.#shift) & access)) return at >>> 0;
+      if (!((this.#mpu.permissionsAt(at | 0) >> this.#shift()) & access)) return at >>> 0;
     }
     return undefined;
   }

@@ -57,14 +57,14 @@ export class SysTick {
   peek(offset: number): number {
     const { control, counter } = this.state;
     if (offset === Register.Current) return countAt(counter, this.#clock.now);
-    if (offset === Register.Control) return control | (this.#isFlagged ? Control.CountFlag : 0);
+    if (offset === Register.Control) return control | (this.#isFlagged() ? Control.CountFlag : 0);
     if (offset === Register.Reload) return counter.reload;
     return Math.round(INSTRUCTIONS_PER_SECOND / 100 / this.#integration.referenceTick) - 1;
   }
 
   read(offset: number): number {
     const value = this.peek(offset);
-    if (offset === Register.Control && this.#isFlagged) this.#change({}, false);
+    if (offset === Register.Control && this.#isFlagged()) this.#change({}, false);
     return value;
   }
 
@@ -87,7 +87,7 @@ export class SysTick {
     this.#setAlarm();
   }
 
-  get #isFlagged(): boolean {
+  #isFlagged(): boolean {
     return this.#clock.now >= (this.state.flaggedFrom ?? Infinity);
   }
 
@@ -97,7 +97,7 @@ export class SysTick {
     return control & Control.ProcessorClock ? processorTick : referenceTick;
   }
 
-  #change(changes: Partial<SysTickState>, isFlagged = this.#isFlagged): void {
+  #change(changes: Partial<SysTickState>, isFlagged = this.#isFlagged()): void {
     const { control, counter } = { ...this.state, ...changes };
     const { now } = this.#clock;
     const from = isFlagged ? now : nextZero(counter, now);
