@@ -90,8 +90,10 @@ export class Pl190 extends PrimeCell {
   /** Reading the vector starts a handler, which holds back its own priority and worse ones. */
   protected override readRegister(offset: number): number {
     const value = this.peekRegister(offset);
-    if (offset === Register.Vector && this.#bestWaiting() < this.#bestServed()) {
-      this.state.serving |= 1 << this.#bestWaiting();
+    if (offset !== Register.Vector) return value;
+    const waiting = this.#bestWaiting();
+    if (waiting < this.#bestServed()) {
+      this.state.serving |= 1 << waiting;
       this.#update();
     }
     return value;

@@ -145,11 +145,12 @@ export class StackGuard implements Probe {
   }
 
   #findRoom(sp: number): void {
-    this.#heapEnd = this.#floors().heapEnd;
-    this.#taskFloor = this.#floors().task?.stackStart ?? 0;
+    const floors = this.#floors();
+    this.#heapEnd = floors.heapEnd;
+    this.#taskFloor = floors.task?.stackStart ?? 0;
     this.#isFull &&= sp === this.#floor;
     if (this.#isFull) return;
-    const { floor, ceiling } = this.#floors().roomAround(sp);
+    const { floor, ceiling } = floors.roomAround(sp);
     this.#floor = floor;
     this.#ceiling = ceiling;
     const lowest = Math.max(floor + 1, 0);

@@ -74,11 +74,11 @@ export class Dispatcher {
 
   /** Takes a translated function's parameters and then the key. Exits if it has no function. */
   get run(): WasmFunction {
-    return (this.#instance ??= instantiate(this.#backing)).run;
+    return this.#instantiated().run;
   }
 
-  #table(): WasmTable {
-    return (this.#instance ??= instantiate(this.#backing)).table;
+  #instantiated(): Instance {
+    return (this.#instance ??= instantiate(this.#backing));
   }
 
   has(key: number): boolean {
@@ -88,7 +88,7 @@ export class Dispatcher {
   /** Puts a function in the table, and returns its index. */
   add(code: WasmFunction): number {
     const index = this.#freeIndexes.pop() ?? this.#used++;
-    this.#table().set(index, code);
+    this.#instantiated().table.set(index, code);
     return index;
   }
 
@@ -101,7 +101,7 @@ export class Dispatcher {
   remove(key: number, index: number): void {
     // The complement belongs in another slot, so no key matches it here.
     if (this.has(key)) this.#slots[slotOf(key) * 2] = ~key;
-    this.#table().set(index, null);
+    this.#instantiated().table.set(index, null);
     this.#freeIndexes.push(index);
   }
 }
